@@ -1,0 +1,17 @@
+find_package(GTest REQUIRED)
+find_library(MPFR_LIBRARY mpfr REQUIRED)
+include(GoogleTest)
+
+# One test program for each folder of C++ tests: tests/model/ builds test_model.
+file(GLOB sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*_test.cpp)
+list(TRANSFORM sources REPLACE "/.*" "" OUTPUT_VARIABLE folders)
+list(REMOVE_DUPLICATES folders)
+foreach(folder ${folders})
+  file(GLOB files CONFIGURE_DEPENDS ${folder}/*.cpp)
+  add_executable(test_${folder} ${files})
+  target_include_directories(test_${folder} PRIVATE ${PROJECT_SOURCE_DIR}/src ${CMAKE_CURRENT_SOURCE_DIR})
+  target_compile_options(test_${folder} PRIVATE -O0)
+  target_compile_definitions(test_${folder} PRIVATE STACKEL_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+  target_link_libraries(test_${folder} PRIVATE stackel GTest::gtest_main ${MPFR_LIBRARY})
+  gtest_discover_tests(test_${folder} DISCOVERY_MODE PRE_TEST)
+endforeach()
