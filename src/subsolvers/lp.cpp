@@ -1,0 +1,305 @@
+#include "subsolvers/lp.h"
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "subsolvers/clp_solver.h"
+#include "subsolvers/lp_certificate.h"
+#include "subsolvers/simplex/dense_simplex.h"
+
+namespace stackel {
+namespace {
+
+// A dense pivot costs in proportion to the tableau, a sparse one to the entries; docs/linear-subsolvers.md
+// has the measurements. Clp's QP method is slow, so QPs stay dense as long as the tableau is affordable.
+bool dense_is_faster(const LpData& data) {
+  const double cells = static_cast<double>(data.rows.size()) * data.column_count();
+  if (!data.quadratic.empty()) return cells <= 4e6;
+  return cells <= 2.5e5 || (cells <= 4e6 && cells <= 20.0 * data.rows.entries());
+}
+
+// Clp aborts on magnitudes from 1e25, and treats bounds from 1e27 as infinite.
+bool suits_clp(const LpData& data) {
+  const auto moderate = [](double value) { return std::abs(value) < 1e20; };
+  const auto all_bounds = [&](const std::vector<double>& bounds) {
+    return std::all_of(bounds.begin(), bounds.end(), [&](double b) { return moderate(b) || std::isinf(b); });
+  };
+  for (int row = 0; row < data.rows.size(); ++row) {
+    if (!std::all_of(data.rows.values(row).begin(), data.rows.values(row).end(), moderate)) return false;
+  }
+  return data.rows.entries() > 0 && std::all_of(data.cost.begin(), data.cost.end(), moderate) &&
+         all_bounds(data.lower) && all_bounds(data.upper) && all_bounds(data.rows.lower) &&
+         all_bounds(data.rows.upper);
+}
+
+bool has_empty_range(const std::vector<double>& lower, const std::vector<double>& upper) {
+  for (size_t k = 0; k < lower.size(); ++k) {
+    if (lower[k] > upper[k] || lower[k] == kInfinity || upper[k] == -kInfinity) return true;
+  }
+  return false;
+}
+
+}  // namespace
+
+struct Lp::State {
+  explicit State(LpEngine chosen) : engine(chosen) {}
+
+  LpStatus solve_dense(double cutoff);
+  LpStatus solve_sparse(double cutoff);
+  bool sparse_proof_holds();
+  // Whether the point satisfies the rows, relative to the size of their terms.
+  bool rows_hold(double tolerance) const;
+  bool bound_is_tight() const { return objective - bound <= 1e-7 * (1 + std::abs(objective)); }
+  void discard_solvers() {
+    dense_loaded = false;
+    clp.reset();
+  }
+
+  LpEngine engine;
+  LpData data;
+  DenseSimplex dense{data};
+  bool dense_loaded = false;
+  bool solved_densely = false;
+  std::unique_ptr<ClpSolver> clp;
+  LpCertificate certificate;
+  double seconds = kInfinity;
+
+  double bound = -kInfinity;
+  double objective = 0;
+  std::vector<double> primal;
+  std::vector<double> duals;
+  std::vector<double> ray;
+  std::vector<double> column_units;
+  std::vector<NonbasicVariable> nonbasic;
+  kernels::Vector rates;
+};
+
+bool Lp::State::rows_hold(double tolerance) const {
+  for (int row = 0; row < data.rows.size(); ++row) {
+    const double activity = data.rows.activity(row, primal);
+    const double violation = std::max(data.rows.lower[row] - activity, activity - data.rows.upper[row]);
+    if (violation <= tolerance) continue;
+    double size = 0;
+    for (size_t k = 0; k < data.rows.columns(row).size(); ++k) {
+      size += std::abs(data.rows.values(row)[k]) * (1 + std::abs(primal[data.rows.columns(row)[k]]));
+    }
+    if (!(violation <= tolerance * size)) return false;
+  }
+  return true;
+}
+
+// Solves until the claim is confirmed; between attempts the tableau is rebuilt, and once started afresh.
+LpStatus Lp::State::solve_dense(double cutoff) {
+  constexpr int kAttempts = 5;
+  Tableau& tableau = dense.tableau();
+  if (!dense_loaded) dense.load();
+  dense_loaded = solved_densely = true;
+  while (tableau.rows() < data.rows.size()) tableau.append_row(data);
+  column_units.resize(data.column_count());
+  for (int j = 0; j < data.column_count(); ++j) column_units[j] = tableau.variables[j].scale;
+
+  double early_cutoff = cutoff + 1e-11 * (1 + std::abs(cutoff));
+  for (int attempt = 0; attempt < kAttempts; ++attempt) {
+    const LpStatus status = dense.solve(early_cutoff);
+    dense.read_primal(primal);
+    if (status == LpStatus::infeasible) {
+      dense.read_infeasibility_proof(duals);
+      if (certificate.proves_infeasible(data, duals, primal, column_units, dense.proof_unit())) return status;
+    }
+    dense.read_duals(duals);
+    bound = certificate.lower_bound(data, duals, primal, column_units, dense.cost_unit());
+    objective = data.objective_at(primal);
+    if (bound >= cutoff) return LpStatus::cut_off;
+    if (status == LpStatus::optimal && (attempt > 0 || bound_is_tight()) && rows_hold(attempt > 0 ? 1e-7 : 1e-8)) {
+      return status;
+    }
+    if (status == LpStatus::unbounded && (attempt > 0 || tableau.pivots_since_rebuild < 20) && rows_hold(1e-7)) {
+      dense.read_ray(ray);
+      return status;
+    }
+    early_cutoff = kInfinity;
+    if (status == LpStatus::infeasible && attempt > 0 && dense.tolerate_violation()) continue;
+    if (attempt == 2 || !std::isfinite(objective)) {
+      dense.load();
+    } else {
+      dense.rebuild();
+    }
+  }
+  dense_loaded = false;
+  return LpStatus::failed;
+}
+
+bool Lp::State::sparse_proof_holds() {
+  double largest = 0;
+  for (const double dual : duals) largest = std::max(largest, std::abs(dual));
+  return certificate.proves_infeasible(data, duals, primal, column_units, largest);
+}
+
+LpStatus Lp::State::solve_sparse(double cutoff) {
+  if (!clp) clp = std::make_unique<ClpSolver>(data);
+  solved_densely = false;
+  column_units.assign(data.column_count(), 0);
+  for (int row = 0; row < data.rows.size(); ++row) {
+    for (size_t k = 0; k < data.rows.columns(row).size(); ++k) {
+      double& unit = column_units[data.rows.columns(row)[k]];
+      unit = std::max(unit, std::min(1.0, std::abs(data.rows.values(row)[k])));
+    }
+  }
+  double unit = 0;
+  for (const double cost : data.cost) unit = std::max(unit, std::abs(cost));
+  for (const double limit : {cutoff + 1e-7 * (1 + std::abs(cutoff)), kInfinity}) {
+    const LpStatus status = clp->solve(limit, seconds);
+    clp->read_primal(primal);
+    if (status == LpStatus::infeasible) {
+      clp->read_infeasibility_proof(duals);
+      if (sparse_proof_holds()) return status;
+      clp->minimise_violation(seconds, duals);
+      if (sparse_proof_holds()) return status;
+    }
+    clp->read_duals(duals);
+    bound = certificate.lower_bound(data, duals, primal, column_units, unit);
+    objective = data.objective_at(primal);
+    if (bound >= cutoff) return LpStatus::cut_off;
+    if (status == LpStatus::unbounded) clp->read_ray(ray);
+    if ((status == LpStatus::optimal || status == LpStatus::unbounded) && rows_hold(1e-7)) return status;
+    if (status == LpStatus::failed || limit == kInfinity) break;
+  }
+  return LpStatus::failed;
+}
+
+Lp::Lp(LpEngine engine) : state_(std::make_unique<State>(engine)) {}
+Lp::Lp(Lp&&) noexcept = default;
+Lp& Lp::operator=(Lp&&) noexcept = default;
+Lp::~Lp() = default;
+
+void Lp::clear() {
+  LpData& data = state_->data;
+  data.lower.clear();
+  data.upper.clear();
+  data.cost.clear();
+  data.rows.clear();
+  data.quadratic.clear();
+  state_->discard_solvers();
+}
+
+void Lp::load(const LpData& data) {
+  state_->data = data;
+  state_->discard_solvers();
+}
+
+int Lp::add_column(double lower, double upper, double cost) {
+  LpData& data = state_->data;
+  data.lower.push_back(lower);
+  data.upper.push_back(upper);
+  data.cost.push_back(cost);
+  state_->discard_solvers();
+  return data.column_count() - 1;
+}
+
+int Lp::add_row(std::span<const int> columns, std::span<const double> values, double lower, double upper) {
+  return state_->data.rows.add(columns, values, lower, upper);
+}
+
+void Lp::remove_rows(std::span<const int> rows) {
+  if (rows.empty()) return;
+  if (state_->dense_loaded) {
+    Tableau& tableau = state_->dense.tableau();
+    const auto held = std::lower_bound(rows.begin(), rows.end(), tableau.rows()) - rows.begin();
+    tableau.remove_rows(rows.first(held));
+  }
+  if (state_->clp) state_->clp->remove_rows(rows);
+  state_->data.rows.remove(rows);
+}
+
+void Lp::set_column_bounds(int column, double lower, double upper) {
+  state_->data.lower[column] = lower;
+  state_->data.upper[column] = upper;
+  if (state_->dense_loaded) state_->dense.tableau().set_bounds(column, lower, upper);
+}
+
+void Lp::set_row_bounds(int row, double lower, double upper) {
+  state_->data.rows.lower[row] = lower;
+  state_->data.rows.upper[row] = upper;
+  Tableau& tableau = state_->dense.tableau();
+  if (state_->dense_loaded && row < tableau.rows()) tableau.set_bounds(tableau.slots + row, lower, upper);
+}
+
+void Lp::set_cost(int column, double cost) {
+  if (state_->data.cost[column] == cost) return;
+  state_->data.cost[column] = cost;
+  state_->dense.costs_changed();
+}
+
+void Lp::set_quadratic(std::span<const QuadraticEntry> terms) {
+  state_->data.quadratic.assign(terms.begin(), terms.end());
+  state_->dense.costs_changed();
+  state_->clp.reset();
+}
+
+void Lp::set_time_limit(double seconds) { state_->seconds = seconds; }
+
+LpStatus Lp::solve(double cutoff) {
+  State& state = *state_;
+  const LpData& data = state.data;
+  LpStatus status = LpStatus::infeasible;
+  if (!has_empty_range(data.lower, data.upper) && !has_empty_range(data.rows.lower, data.rows.upper)) {
+    const bool automatic = state.engine == LpEngine::automatic;
+    const bool dense = automatic ? dense_is_faster(data) : state.engine == LpEngine::dense;
+    if (dense || !suits_clp(data)) {
+      status = state.solve_dense(cutoff);
+      if (status == LpStatus::failed && automatic && suits_clp(data)) status = state.solve_sparse(cutoff);
+    } else {
+      status = state.solve_sparse(cutoff);
+    }
+  }
+  if (status == LpStatus::infeasible) {
+    state.bound = kInfinity;
+    state.primal.resize(data.column_count());
+    state.duals.resize(data.rows.size());
+    state.certificate.reset(data.column_count());
+  }
+  return status;
+}
+
+double Lp::safe_bound() const { return state_->bound; }
+double Lp::objective() const { return state_->objective; }
+std::span<const double> Lp::primal() const { return state_->primal; }
+std::span<const double> Lp::row_duals() const { return state_->duals; }
+std::span<const double> Lp::reduced_costs() const { return state_->certificate.reduced_costs(); }
+std::span<const double> Lp::ray() const { return state_->ray; }
+const LpData& Lp::data() const { return state_->data; }
+
+double Lp::probe(int column, double lower, double upper, int pivots, double cutoff) {
+  State& state = *state_;
+  if (lower > upper) return kInfinity;
+  if (state.solved_densely) {
+    return state.objective + state.dense.probe(column, lower, upper, pivots, cutoff - state.objective);
+  }
+  return state.data.quadratic.empty() ? state.clp->probe(column, lower, upper, pivots) : state.objective;
+}
+
+std::span<const NonbasicVariable> Lp::nonbasic_variables() {
+  State& state = *state_;
+  state.nonbasic.clear();
+  if (!state.solved_densely || !state.dense_loaded) return {};
+  const Tableau& tableau = state.dense.tableau();
+  for (const int index : tableau.nonbasic) {
+    state.nonbasic.push_back({index, tableau.variables[index].value / tableau.variables[index].scale});
+  }
+  return state.nonbasic;
+}
+
+void Lp::add_rates(std::span<const int> columns, std::span<const double> values, std::span<double> rates) const {
+  const Tableau& tableau = state_->dense.tableau();
+  kernels::Vector& scaled = state_->rates;
+  scaled.assign(tableau.stride, 0);
+  for (size_t k = 0; k < columns.size(); ++k) {
+    tableau.add_rates(columns[k], values[k] / tableau.variables[columns[k]].scale, scaled.data());
+  }
+  for (int slot = 0; slot < tableau.slots; ++slot) {
+    rates[slot] += scaled[slot] * tableau.variables[tableau.nonbasic[slot]].scale;
+  }
+}
+
+}  // namespace stackel

@@ -1,0 +1,151 @@
+// A reduced-gradient method for convex QPs (Murtagh and Saunders): Newton steps in the nonbasic variables
+// that lie between their bounds. The Hessian may be singular; a direction without curvature is followed
+// to the next bound, as in the simplex method.
+
+#include <algorithm>
+#include <cmath>
+
+#include "subsolvers/simplex/dense_simplex.h"
+
+namespace stackel {
+
+LpStatus DenseSimplex::run_active_set() {
+  weights_.assign(tableau_.stride, 1);
+  int stalled = 0;
+  double best = kInfinity;
+  while (true) {
+    compute_reduced_costs();
+    const double objective = data_.objective_at(point_);
+    stalled = objective < best ? 0 : stalled + 1;
+    best = std::min(best, objective);
+    if (!choose_free_slots(stalled > kStallLength)) return LpStatus::optimal;
+    if (--pivots_left_ < 0) return LpStatus::failed;
+    compute_reduced_hessian();
+    if (!take_free_step(compute_free_direction())) return LpStatus::unbounded;
+  }
+}
+
+// The variables between their bounds, joined by one from a bound once they have nothing more to gain.
+bool DenseSimplex::choose_free_slots(bool stalled) {
+  free_slots_.clear();
+  double steepest = 0;
+  for (int slot = 0; slot < tableau_.slots; ++slot) {
+    if (!in_slot(slot).can_rise() || !in_slot(slot).can_fall()) continue;
+    free_slots_.push_back(slot);
+    steepest = std::max(steepest, std::abs(tableau_.reduced_costs[slot]));
+  }
+  if (steepest > (stalled ? 1e-8 : 2 * kDualTolerance)) return true;
+  for (const int slot : free_slots_) tableau_.reduced_costs[slot] = 0;
+  const int slot = choose_improving_slot(stalled);
+  if (slot < 0 || (stalled && std::abs(tableau_.reduced_costs[slot]) < 1e-9)) return false;
+  free_slots_.push_back(slot);
+  return true;
+}
+
+void DenseSimplex::compute_reduced_hessian() {
+  const size_t count = free_slots_.size();
+  const int columns = tableau_.slots;
+  directions_.assign(count * columns, 0);  // by column, then by free slot
+  curved_.assign(count * columns, 0);
+  for (int j = 0; j < columns; ++j) {
+    const Variable& variable = tableau_.variables[j];
+    const double unscale = 1 / variable.scale;
+    for (size_t k = 0; k < count; ++k) {
+      const int slot = free_slots_[k];
+      const double rate = variable.is_basic() ? tableau_.row(variable.place)[slot] : ~variable.place == slot;
+      directions_[j * count + k] = rate * unscale;
+    }
+  }
+  for (const QuadraticEntry& term : data_.quadratic) {
+    const double value = term.value * cost_scale_;
+    for (size_t k = 0; k < count; ++k) {
+      curved_[term.first * count + k] += value * directions_[term.second * count + k];
+      curved_[term.second * count + k] += value * directions_[term.first * count + k];
+    }
+  }
+  hessian_.assign(count * count, 0);
+  for (int j = 0; j < columns; ++j) {
+    for (size_t k = 0; k < count; ++k) {
+      const double factor = curved_[j * count + k];
+      if (factor == 0) continue;
+      for (size_t l = 0; l <= k; ++l) hessian_[k * count + l] += factor * directions_[j * count + l];
+    }
+  }
+}
+
+// Fills `free_rates_` from an LDL' factorisation and returns the step to the minimum along them. A vanishing
+// pivot gives a direction without curvature, which is taken if it descends and passed over otherwise.
+double DenseSimplex::compute_free_direction() {
+  const int count = static_cast<int>(free_slots_.size());
+  const auto at = [&](int row, int column) -> double& { return hessian_[row * count + column]; };
+  const auto substitute_back = [&](int last) {
+    for (int k = last; k > 0; --k) {
+      for (int l = 0; l < k; ++l) free_rates_[l] -= at(k, l) * free_rates_[k];
+    }
+  };
+  free_rates_.assign(count, 0);
+  for (int k = 0; k < count; ++k) {
+    const double diagonal = at(k, k);
+    double descent = -tableau_.reduced_costs[free_slots_[k]];
+    for (int l = 0; l < k; ++l) {
+      double entry = at(k, l);
+      for (int i = 0; i < l; ++i) entry -= at(k, i) * at(l, i) * at(i, i);
+      at(k, l) = at(l, l) > 0 ? entry / at(l, l) : 0;
+      at(k, k) -= at(k, l) * entry;
+      descent -= at(k, l) * free_rates_[l];
+    }
+    free_rates_[k] = descent;
+    if (at(k, k) > 1e-11 * diagonal + 1e-22) continue;
+    at(k, k) = 0;
+    if (std::abs(descent) > kDualTolerance) {
+      free_rates_.assign(count, 0);
+      free_rates_[k] = descent > 0 ? 1 : -1;
+      substitute_back(k);
+      return kInfinity;
+    }
+  }
+  for (int k = 0; k < count; ++k) free_rates_[k] = at(k, k) > 0 ? free_rates_[k] / at(k, k) : 0;
+  substitute_back(count - 1);
+  double largest = 0;
+  for (const double rate : free_rates_) largest = std::max(largest, std::abs(rate));
+  if (largest == 0) return 0;
+  for (double& rate : free_rates_) rate /= largest;
+  return largest;
+}
+
+// Returns false if nothing ends the step.
+bool DenseSimplex::take_free_step(double longest_step) {
+  const int count = static_cast<int>(free_slots_.size());
+  int stopped = -1;
+  for (int k = 0; k < count; ++k) {
+    if (std::abs(free_rates_[k]) <= kSmallestPivot) continue;
+    const Variable& variable = in_slot(free_slots_[k]);
+    const double step = ((free_rates_[k] > 0 ? variable.upper : variable.lower) - variable.value) / free_rates_[k];
+    if (step < longest_step) {
+      longest_step = step;
+      stopped = k;
+    }
+  }
+  basic_rates_.assign(tableau_.rows(), 0);
+  for (int row = 0; row < tableau_.rows(); ++row) {
+    for (int k = 0; k < count; ++k) basic_rates_[row] += tableau_.row(row)[free_slots_[k]] * free_rates_[k];
+  }
+  const Blocker blocker = find_blocker(longest_step);
+  if (blocker.step == kInfinity) return false;
+
+  for (int row = 0; row < tableau_.rows(); ++row) in_row(row).value += blocker.step * basic_rates_[row];
+  for (int k = 0; k < count; ++k) {
+    Variable& variable = in_slot(free_slots_[k]);
+    variable.value = std::clamp(variable.value + blocker.step * free_rates_[k], variable.lower, variable.upper);
+    if (k == stopped && blocker.row < 0) variable.value = free_rates_[k] > 0 ? variable.upper : variable.lower;
+  }
+  if (blocker.row >= 0) {
+    const double* entries = tableau_.row(blocker.row);
+    const auto by_size = [&](int a, int b) { return std::abs(entries[a]) < std::abs(entries[b]); };
+    in_row(blocker.row).value = blocker.bound;
+    tableau_.pivot(blocker.row, *std::max_element(free_slots_.begin(), free_slots_.end(), by_size));
+  }
+  return true;
+}
+
+}  // namespace stackel

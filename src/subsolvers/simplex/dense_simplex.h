@@ -1,0 +1,110 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "subsolvers/lp.h"
+#include "subsolvers/simplex/tableau.h"
+
+namespace stackel {
+
+// Dual and primal simplex methods, and an active-set method for convex QPs, on one dense tableau. Any basis
+// is a valid start: costs that are not dual feasible are shifted while the dual method runs, and the primal
+// method finishes. Its statuses are claims, which `Lp` checks.
+class DenseSimplex {
+ public:
+  explicit DenseSimplex(const LpData& data) : data_(data) {}
+
+  void load();
+  void rebuild();
+  void costs_changed() { costs_stale_ = true; }
+  Tableau& tableau() { return tableau_; }
+  const Tableau& tableau() const { return tableau_; }
+
+  LpStatus solve(double cutoff);
+  // The rise of the objective after a few dual pivots under other bounds, at most about `room`.
+  double probe(int column, double lower, double upper, int pivots, double room);
+  // After an `infeasible` that could not be proved: accepts the violation if it is tiny.
+  bool tolerate_violation();
+
+  void read_primal(std::vector<double>& point) const;
+  void read_duals(std::vector<double>& duals) const;
+  void read_infeasibility_proof(std::vector<double>& duals) const;
+  void read_ray(std::vector<double>& ray) const;
+  // What a scaled multiplier of one amounts to in the two kinds of duals.
+  double cost_unit() const { return 1 / cost_scale_; }
+  double proof_unit() const;
+
+ private:
+  using Variable = Tableau::Variable;
+  struct Breakpoint {
+    int slot;
+    double ratio;
+    double size;
+  };
+  struct Blocker {
+    int row;  // -1 if no basic variable blocks
+    double step;
+    double bound;
+  };
+
+  static constexpr double kDualTolerance = 2e-11;
+  static constexpr double kPivotTolerance = 1e-9;
+  static constexpr double kSmallestPivot = 1e-12;
+  static constexpr int kStallLength = 30;
+
+  Variable& in_slot(int slot) { return tableau_.variables[tableau_.nonbasic[slot]]; }
+  Variable& in_row(int row) { return tableau_.variables[tableau_.basic[row]]; }
+  bool is_quadratic() const { return !data_.quadratic.empty(); }
+  double random_fraction();
+  void compute_reduced_costs();
+  double scaled_objective();
+  bool is_primal_feasible();
+  void place_nonbasic(bool follow_costs);
+
+  // dual_simplex.cpp
+  LpStatus run_dual(double scaled_cutoff);
+  int choose_leaving_row();
+  int choose_entering_slot(int row, double direction, double violation);
+  void collect_breakpoints(int row, double direction, double smallest_pivot);
+  void perturb_costs();
+
+  // primal_simplex.cpp
+  LpStatus run_primal();
+  int choose_improving_slot(bool stalled);
+  void update_reference_weights(int row, int slot);
+  Blocker find_blocker(double longest_step);
+
+  // active_set.cpp
+  LpStatus run_active_set();
+  bool choose_free_slots(bool stalled);
+  void compute_reduced_hessian();
+  double compute_free_direction();
+  bool take_free_step(double longest_step);
+
+  const LpData& data_;
+  Tableau tableau_;
+  Tableau saved_;
+  double cost_scale_ = 1;
+  bool costs_stale_ = true;
+  bool costs_shifted_ = false;
+  int pivots_left_ = 0;
+  int infeasible_row_ = 0;
+  uint32_t random_state_ = 1;
+
+  kernels::Vector weights_;
+  std::vector<Breakpoint> breakpoints_;
+  std::vector<int> flips_;
+  std::vector<double> point_;
+  std::vector<double> gradient_;
+  // A primal move: the nonbasic variables that take part, their rates, and the basic variables' rates.
+  std::vector<int> free_slots_;
+  std::vector<double> free_rates_;
+  std::vector<double> basic_rates_;
+  std::vector<double> directions_;
+  std::vector<double> curved_;
+  std::vector<double> hessian_;
+};
+
+}  // namespace stackel

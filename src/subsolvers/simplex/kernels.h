@@ -1,0 +1,31 @@
+#pragma once
+
+#include <cstddef>
+#include <new>
+#include <vector>
+
+// The simplex method's inner loops, compiled for several instruction sets and chosen when the program loads.
+// Lengths are multiples of kLanes. Sums are taken in one fixed order, so every processor gets the same bits.
+namespace stackel::kernels {
+
+inline constexpr int kLanes = 8;
+
+template <typename T>
+struct CacheLineAllocator {
+  using value_type = T;
+  static constexpr std::align_val_t kAlignment{64};
+  T* allocate(size_t count) { return static_cast<T*>(::operator new(count * sizeof(T), kAlignment)); }
+  void deallocate(T* memory, size_t /*count*/) { ::operator delete(memory, kAlignment); }
+  bool operator==(const CacheLineAllocator&) const = default;
+};
+using Vector = std::vector<double, CacheLineAllocator<double>>;
+
+// target += factor * source
+void add_multiple(double* target, const double* source, double factor, int length);
+double dot(const double* first, const double* second, int length);
+// The sum of weights[k] * row[k]^2.
+double weighted_square(const double* row, const double* weights, int length);
+// Substitutes row `pivot_row` for the variable of column `slot` in every other row.
+void eliminate(double* matrix, int rows, int stride, int pivot_row, int slot);
+
+}  // namespace stackel::kernels

@@ -1,0 +1,202 @@
+#include "subsolvers/simplex/tableau.h"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <cstdint>
+
+#include "model/numbers.h"
+
+namespace stackel {
+namespace {
+
+constexpr double kMostColumnScaling = 0x1p40;
+
+// 1e-9 after scaling, and where the precision allows also 1e-8 before it.
+double tolerance_for(double scale) { return std::clamp(1e-8 * scale, 1e-12, 1e-9); }
+
+}  // namespace
+
+double power_of_two_below(double value) {
+  constexpr uint64_t kExponentBits = 0x7ffULL << 52;
+  return std::bit_cast<double>(std::bit_cast<uint64_t>(std::clamp(value, 0x1p-200, 0x1p200)) & kExponentBits);
+}
+
+void Tableau::load(const LpData& data) {
+  slots = data.column_count();
+  stride = std::max(1, (slots + kernels::kLanes - 1) / kernels::kLanes) * kernels::kLanes;
+  pivots_since_rebuild = 0;
+  variables.resize(slots);
+  nonbasic.resize(slots);
+  basic.clear();
+  matrix.clear();
+  matrix.reserve(static_cast<size_t>(data.rows.size()) * stride);
+  reduced_costs.assign(stride, 0);
+  scale_columns(data);
+  for (int j = 0; j < slots; ++j) {
+    Variable& variable = variables[j];
+    set_bounds(j, data.lower[j], data.upper[j]);
+    variable.value = std::min(std::max(0.0, variable.lower), variable.upper);
+    variable.tolerance = tolerance_for(variable.scale);
+    variable.place = ~j;
+    nonbasic[j] = j;
+  }
+  while (rows() < data.rows.size()) append_row(data);
+}
+
+// Each column's scale is the geometric mean of its extreme entries, once every row's largest entry is one.
+void Tableau::scale_columns(const LpData& data) {
+  for (int j = 0; j < slots; ++j) variables[j] = {.lower = kInfinity, .upper = 0};
+  for (int i = 0; i < data.rows.size(); ++i) {
+    const auto columns = data.rows.columns(i);
+    const auto values = data.rows.values(i);
+    double largest = 0;
+    for (const double value : values) largest = std::max(largest, std::abs(value));
+    const double inverse = 1 / largest;
+    for (size_t k = 0; k < columns.size(); ++k) {
+      Variable& extremes = variables[columns[k]];
+      extremes.lower = std::min(extremes.lower, std::abs(values[k]) * inverse);
+      extremes.upper = std::max(extremes.upper, std::abs(values[k]) * inverse);
+    }
+  }
+  for (Variable& extremes : variables) {
+    const double largest = extremes.upper;
+    const double mean = largest > 0 ? std::sqrt(largest * std::max(extremes.lower, 1e-6 * largest)) : 1;
+    extremes.scale = power_of_two_below(std::max(1.5 * mean, 1 / kMostColumnScaling));
+  }
+}
+
+void Tableau::append_row(const LpData& data) {
+  const int index = rows();
+  const auto columns = data.rows.columns(index);
+  const auto values = data.rows.values(index);
+  double largest = 0;
+  double activity = 0;
+  for (size_t k = 0; k < columns.size(); ++k) {
+    const double entry = values[k] / variables[columns[k]].scale;
+    largest = std::max(largest, std::abs(entry));
+    activity += entry * variables[columns[k]].value;
+  }
+  const double scale = largest > 0 ? 1 / power_of_two_below(largest) : 1;
+  variables.push_back({data.rows.lower[index] * scale, data.rows.upper[index] * scale, activity * scale, scale,
+                       tolerance_for(scale), index});
+  basic.push_back(slots + index);
+  matrix.resize(matrix.size() + stride);
+  write_row(data, index, row(index));
+}
+
+void Tableau::write_row(const LpData& data, int index, double* target) const {
+  const auto columns = data.rows.columns(index);
+  const auto values = data.rows.values(index);
+  const double scale = variables[slots + index].scale;
+  for (size_t k = 0; k < columns.size(); ++k) {
+    add_rates(columns[k], values[k] * scale / variables[columns[k]].scale, target);
+  }
+}
+
+void Tableau::add_rates(int variable, double factor, double* rates) const {
+  const int place = variables[variable].place;
+  if (place < 0) {
+    rates[~place] += factor;
+  } else {
+    kernels::add_multiple(rates, row(place), factor, stride);
+  }
+}
+
+void Tableau::remove_rows(std::span<const int> removed) {
+  for (const int index : removed) {
+    const Variable& variable = variables[slots + index];
+    if (!variable.is_basic()) {
+      const int slot = ~variable.place;
+      int best = 0;
+      for (int i = 1; i < rows(); ++i) {
+        if (std::abs(row(i)[slot]) > std::abs(row(best)[slot])) best = i;
+      }
+      pivot(best, slot);
+    }
+    const int last = rows() - 1;
+    const int place = variable.place;
+    if (place != last) std::copy_n(row(last), stride, row(place));
+    basic[place] = basic[last];
+    variables[basic[place]].place = place;
+    basic.pop_back();
+    matrix.resize(matrix.size() - stride);
+  }
+  int kept = slots;
+  size_t next = 0;
+  for (int index = slots; index < static_cast<int>(variables.size()); ++index) {
+    if (next < removed.size() && slots + removed[next] == index) {
+      ++next;
+      continue;
+    }
+    const int place = variables[index].place;
+    (place >= 0 ? basic[place] : nonbasic[~place]) = kept;
+    variables[kept++] = variables[index];
+  }
+  variables.resize(kept);
+}
+
+void Tableau::rebuild(const LpData& data) {
+  was_basic_.resize(variables.size());
+  for (int index = 0; index < static_cast<int>(variables.size()); ++index) {
+    was_basic_[index] = static_cast<char>(variables[index].is_basic());
+    variables[index].place = index < slots ? ~index : index - slots;
+    (index < slots ? nonbasic[index] : basic[index - slots]) = index;
+  }
+  std::fill(matrix.begin(), matrix.end(), 0.0);
+  for (int i = 0; i < rows(); ++i) write_row(data, i, row(i));
+  for (int slot = 0; slot < slots; ++slot) {
+    if (!was_basic_[slot]) continue;
+    int best = -1;
+    double largest = 1e-11;  // A column that depends on the others stays nonbasic.
+    for (int i = 0; i < rows(); ++i) {
+      if (was_basic_[basic[i]] || std::abs(row(i)[slot]) <= largest) continue;
+      largest = std::abs(row(i)[slot]);
+      best = i;
+    }
+    if (best >= 0) pivot(best, slot);
+  }
+  pivots_since_rebuild = 0;
+  compute_basic_values();
+}
+
+void Tableau::set_bounds(int variable, double lower, double upper) {
+  Variable& target = variables[variable];
+  target.lower = lower * target.scale;
+  target.upper = upper * target.scale;
+}
+
+void Tableau::pivot(int pivot_row, int slot) {
+  double* source = row(pivot_row);
+  const double inverse = 1 / source[slot];
+  for (int k = 0; k < stride; k += kernels::kLanes) {
+    for (int lane = 0; lane < kernels::kLanes; ++lane) source[k + lane] *= -inverse;
+  }
+  source[slot] = inverse;
+  kernels::eliminate(matrix.data(), rows(), stride, pivot_row, slot);
+  if (const double cost = reduced_costs[slot]; cost != 0) {
+    kernels::add_multiple(reduced_costs.data(), source, cost, stride);
+    reduced_costs[slot] = cost * inverse;
+  }
+  std::swap(basic[pivot_row], nonbasic[slot]);
+  variables[basic[pivot_row]].place = pivot_row;
+  variables[nonbasic[slot]].place = ~slot;
+  ++pivots_since_rebuild;
+}
+
+void Tableau::move(int slot, double value) {
+  Variable& variable = variables[nonbasic[slot]];
+  const double step = value - variable.value;
+  variable.value = value;
+  if (step == 0) return;
+  const double* entry = matrix.data() + slot;
+  for (int i = 0, count = rows(); i < count; ++i, entry += stride) variables[basic[i]].value += step * *entry;
+}
+
+void Tableau::compute_basic_values() {
+  scratch_.assign(stride, 0);
+  for (int slot = 0; slot < slots; ++slot) scratch_[slot] = variables[nonbasic[slot]].value;
+  for (int i = 0; i < rows(); ++i) variables[basic[i]].value = kernels::dot(row(i), scratch_.data(), stride);
+}
+
+}  // namespace stackel

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "subsolvers/simplex/kernels.h"
+#include "subsolvers/sparse_rows.h"
+
+namespace stackel {
+
+// The condensed simplex tableau of a scaled LP. The variables are the columns followed by the rows'
+// activities. Each tableau row gives one basic variable as a combination of the nonbasic ones, which sit in
+// "slots"; there are as many slots as columns. A nonbasic variable may rest between its bounds.
+struct Tableau {
+  struct Variable {
+    double lower;
+    double upper;
+    double value;
+    double scale;      // A power of two: scaled value = scale * original value.
+    double tolerance;  // Violation of the bounds that is accepted.
+    int place;         // The tableau row if basic, else ~slot.
+
+    bool is_basic() const { return place >= 0; }
+    bool can_rise() const { return value < upper; }
+    bool can_fall() const { return value > lower; }
+  };
+
+  int slots = 0;
+  int stride = 0;
+  int pivots_since_rebuild = 0;
+  std::vector<Variable> variables;
+  std::vector<int> basic;     // by tableau row
+  std::vector<int> nonbasic;  // by slot
+  kernels::Vector matrix;
+  kernels::Vector reduced_costs;  // by slot
+
+  int rows() const { return static_cast<int>(basic.size()); }
+  double* row(int index) { return matrix.data() + static_cast<size_t>(index) * stride; }
+  const double* row(int index) const { return matrix.data() + static_cast<size_t>(index) * stride; }
+
+  // Scales the problem and starts from the basis of all rows.
+  void load(const LpData& data);
+  // Takes in the first row of `data` that it does not hold yet.
+  void append_row(const LpData& data);
+  void remove_rows(std::span<const int> removed);
+  // Recomputes the matrix for the current basis from the original rows, which discards rounding errors.
+  void rebuild(const LpData& data);
+  // A nonbasic variable keeps its value until the next solve places it.
+  void set_bounds(int variable, double lower, double upper);
+
+  // Exchanges a basic and a nonbasic variable. Values do not change.
+  void pivot(int pivot_row, int slot);
+  // Moves a nonbasic variable, and the basic ones with it.
+  void move(int slot, double value);
+  void compute_basic_values();
+  // Adds the rates at which `factor` times a scaled variable changes with the nonbasic ones.
+  void add_rates(int variable, double factor, double* rates) const;
+
+ private:
+  void scale_columns(const LpData& data);
+  void write_row(const LpData& data, int index, double* target) const;
+
+  kernels::Vector scratch_;
+  std::vector<char> was_basic_;
+};
+
+// The largest power of two not above a positive number, kept within 2^±200.
+double power_of_two_below(double value);
+
+}  // namespace stackel
