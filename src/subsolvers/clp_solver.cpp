@@ -56,7 +56,8 @@ void load_hessian(const LpData& data, ClpSimplex& model) {
 void load_constraints(const LpData& data, ClpSimplex& model) {
   configure(model);
   model.resize(0, data.column_count());
-  for (int j = 0; j < data.column_count(); ++j) model.setColumnBounds(j, to_clp(data.lower[j]), to_clp(data.upper[j]));
+  for (int j = 0; j < data.column_count(); ++j)
+    model.setColumnBounds(j, to_clp(data.lower[j]), to_clp(data.upper[j]));
   if (data.rows.size() > 0) append_rows(data, model);
 }
 
@@ -112,10 +113,21 @@ LpStatus ClpSolver::solve(double cutoff, double seconds) {
   solved_before_ = true;
   switch (model_->status()) {
     case 0: return LpStatus::optimal;
-    case 1: return model_->secondaryStatus() == 1 && cutoff < kInfinity ? LpStatus::cut_off : LpStatus::infeasible;
-    case 2: return LpStatus::unbounded;
+    case 1:
+      return model_->secondaryStatus() == 1 && cutoff < kInfinity ? LpStatus::cut_off : LpStatus::infeasible;
+    case 2: return confirm_unbounded();
     default: return LpStatus::failed;
   }
+}
+
+// Clp reports dual infeasibility, with or without a feasible point.
+LpStatus ClpSolver::confirm_unbounded() {
+  take(model_->unboundedRay(), data_.column_count(), ray_);
+  for (int j = 0; j < data_.column_count(); ++j) model_->setObjectiveCoefficient(j, 0);
+  model_->allSlackBasis(true);
+  model_->primal();
+  if (model_->status() == 0) return LpStatus::unbounded;
+  return model_->status() == 1 ? LpStatus::infeasible : LpStatus::failed;
 }
 
 void ClpSolver::minimise_violation(double seconds, std::vector<double>& duals) const {
@@ -145,6 +157,7 @@ double ClpSolver::probe(int column, double lower, double upper, int pivots) {
   const std::vector<unsigned char> basis(status, status + model_->numberRows() + model_->numberColumns());
   model_->setColumnBounds(column, to_clp(lower), to_clp(upper));
   model_->setMaximumIterations(pivots);
+  model_->setDualObjectiveLimit(COIN_DBL_MAX);
   model_->dual();
   const double estimate = model_->status() == 1 ? kInfinity : model_->objectiveValue();
   model_->setColumnBounds(column, to_clp(data_.lower[column]), to_clp(data_.upper[column]));
@@ -168,6 +181,6 @@ void ClpSolver::read_infeasibility_proof(std::vector<double>& duals) const {
   for (double& dual : duals) dual = -dual;
 }
 
-void ClpSolver::read_ray(std::vector<double>& ray) const { take(model_->unboundedRay(), data_.column_count(), ray); }
+void ClpSolver::read_ray(std::vector<double>& ray) const { ray = ray_; }
 
 }  // namespace stackel

@@ -31,9 +31,11 @@ class ClpSolver {
  private:
   // Returns whether a cost changed.
   bool synchronise();
+  LpStatus confirm_unbounded();
 
   const LpData& data_;
   std::unique_ptr<ClpSimplex> model_;
+  std::vector<double> ray_;
   bool solved_before_ = false;
 };
 

@@ -16,7 +16,7 @@ namespace {
 bool dense_is_faster(const LpData& data) {
   const double cells = static_cast<double>(data.rows.size()) * data.column_count();
   if (!data.quadratic.empty()) return cells <= 4e6;
-  return cells <= 2.5e5 || (cells <= 4e6 && cells <= 20.0 * data.rows.entries());
+  return cells <= 4e5 || (cells <= 4e6 && cells <= 20.0 * data.rows.entries());
 }
 
 // Clp aborts on magnitudes from 1e25, and treats bounds from 1e27 as infinite.
@@ -111,10 +111,12 @@ LpStatus Lp::State::solve_dense(double cutoff) {
     bound = certificate.lower_bound(data, duals, primal, column_units, dense.cost_unit());
     objective = data.objective_at(primal);
     if (bound >= cutoff) return LpStatus::cut_off;
-    if (status == LpStatus::optimal && (attempt > 0 || bound_is_tight()) && rows_hold(attempt > 0 ? 1e-7 : 1e-8)) {
+    if (status == LpStatus::optimal && (attempt > 0 || bound_is_tight()) &&
+        rows_hold(attempt > 0 ? 1e-7 : 1e-8)) {
       return status;
     }
-    if (status == LpStatus::unbounded && (attempt > 0 || tableau.pivots_since_rebuild < 20) && rows_hold(1e-7)) {
+    if (status == LpStatus::unbounded && (attempt > 0 || tableau.pivots_since_rebuild < 20) &&
+        rows_hold(1e-7)) {
       dense.read_ray(ray);
       return status;
     }
@@ -290,7 +292,8 @@ std::span<const NonbasicVariable> Lp::nonbasic_variables() {
   return state.nonbasic;
 }
 
-void Lp::add_rates(std::span<const int> columns, std::span<const double> values, std::span<double> rates) const {
+void Lp::add_rates(std::span<const int> columns, std::span<const double> values,
+                   std::span<double> rates) const {
   const Tableau& tableau = state_->dense.tableau();
   kernels::Vector& scaled = state_->rates;
   scaled.assign(tableau.stride, 0);

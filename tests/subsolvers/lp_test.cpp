@@ -34,7 +34,8 @@ class RandomLp {
         activity += values.back() * centre[indices.back()];
       }
       const int kind = whole(0, 8);
-      data.rows.add(indices, values, kind < 4 ? -kInfinity : activity - whole(0, 2), kind > 4 ? kInfinity : activity);
+      data.rows.add(indices, values, kind < 4 ? -kInfinity : activity - whole(0, 2),
+                    kind > 4 ? kInfinity : activity);
     }
     return data;
   }
@@ -45,7 +46,8 @@ class RandomLp {
       const int second = whole(0, data.column_count() - 1);
       const double a = whole(1, 3);
       const double b = whole(-2, 2);
-      data.quadratic.insert(data.quadratic.end(), {{first, first, a * a}, {first, second, 2 * a * b}, {second, second, b * b}});
+      data.quadratic.insert(data.quadratic.end(),
+                            {{first, first, a * a}, {first, second, 2 * a * b}, {second, second, b * b}});
     }
   }
 
@@ -59,7 +61,6 @@ void expect_same_as_clp(Lp& lp) {
   const LpStatus expected = reference.solve();
   const LpStatus status = lp.solve();
   ASSERT_NE(status, LpStatus::failed);
-  if (expected == LpStatus::failed) return;
   ASSERT_EQ(status, expected);
   if (status != LpStatus::optimal) return;
   EXPECT_NEAR(lp.objective(), reference.objective(), 1e-6);

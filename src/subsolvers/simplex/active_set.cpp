@@ -120,7 +120,8 @@ bool DenseSimplex::take_free_step(double longest_step) {
   for (int k = 0; k < count; ++k) {
     if (std::abs(free_rates_[k]) <= kSmallestPivot) continue;
     const Variable& variable = in_slot(free_slots_[k]);
-    const double step = ((free_rates_[k] > 0 ? variable.upper : variable.lower) - variable.value) / free_rates_[k];
+    const double step =
+        ((free_rates_[k] > 0 ? variable.upper : variable.lower) - variable.value) / free_rates_[k];
     if (step < longest_step) {
       longest_step = step;
       stopped = k;
@@ -136,8 +137,10 @@ bool DenseSimplex::take_free_step(double longest_step) {
   for (int row = 0; row < tableau_.rows(); ++row) in_row(row).value += blocker.step * basic_rates_[row];
   for (int k = 0; k < count; ++k) {
     Variable& variable = in_slot(free_slots_[k]);
-    variable.value = std::clamp(variable.value + blocker.step * free_rates_[k], variable.lower, variable.upper);
-    if (k == stopped && blocker.row < 0) variable.value = free_rates_[k] > 0 ? variable.upper : variable.lower;
+    variable.value =
+        std::clamp(variable.value + blocker.step * free_rates_[k], variable.lower, variable.upper);
+    if (k == stopped && blocker.row < 0)
+      variable.value = free_rates_[k] > 0 ? variable.upper : variable.lower;
   }
   if (blocker.row >= 0) {
     const double* entries = tableau_.row(blocker.row);

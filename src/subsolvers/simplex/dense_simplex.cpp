@@ -47,7 +47,8 @@ double DenseSimplex::probe(int column, double lower, double upper, int pivots, d
   place_nonbasic(true);
   pivots_left_ = pivots;
   const LpStatus status = run_dual(before + room * cost_scale_);
-  const double rise = status == LpStatus::infeasible ? kInfinity : (scaled_objective() - before) / cost_scale_;
+  const double rise =
+      status == LpStatus::infeasible ? kInfinity : (scaled_objective() - before) / cost_scale_;
   std::swap(saved_, tableau_);
   costs_shifted_ = false;
   return rise;
@@ -69,16 +70,19 @@ double DenseSimplex::random_fraction() {
 void DenseSimplex::compute_reduced_costs() {
   if (is_quadratic()) {
     point_.resize(tableau_.slots);
-    for (int j = 0; j < tableau_.slots; ++j) point_[j] = tableau_.variables[j].value / tableau_.variables[j].scale;
+    for (int j = 0; j < tableau_.slots; ++j)
+      point_[j] = tableau_.variables[j].value / tableau_.variables[j].scale;
     data_.gradient_at(point_, gradient_);
   }
   const std::vector<double>& costs = is_quadratic() ? gradient_ : data_.cost;
   const auto& variables = tableau_.variables;
   double largest = 0;
-  for (int j = 0; j < tableau_.slots; ++j) largest = std::max(largest, std::abs(data_.cost[j]) / variables[j].scale);
+  for (int j = 0; j < tableau_.slots; ++j)
+    largest = std::max(largest, std::abs(data_.cost[j]) / variables[j].scale);
   for (const QuadraticEntry& term : data_.quadratic) {
     if (term.first != term.second) continue;
-    largest = std::max(largest, term.value * (1 + std::abs(point_[term.first])) / variables[term.first].scale);
+    largest =
+        std::max(largest, term.value * (1 + std::abs(point_[term.first])) / variables[term.first].scale);
   }
   cost_scale_ = largest > 0 ? 1 / power_of_two_below(largest) : 1;
   std::fill(tableau_.reduced_costs.begin(), tableau_.reduced_costs.end(), 0.0);
@@ -116,7 +120,8 @@ void DenseSimplex::place_nonbasic(bool follow_costs) {
     double& cost = tableau_.reduced_costs[slot];
     double value = std::min(std::max(variable.value, variable.lower), variable.upper);
     if (to_vertex && value > variable.lower && value < variable.upper) {
-      const double nearest = value - variable.lower <= variable.upper - value ? variable.lower : variable.upper;
+      const double nearest =
+          value - variable.lower <= variable.upper - value ? variable.lower : variable.upper;
       if (std::abs(nearest) < kFarBound) value = nearest;
     }
     if (follow_costs && std::abs(cost) > kDualTolerance) {
@@ -148,7 +153,8 @@ void DenseSimplex::read_duals(std::vector<double>& duals) const {
   for (int slot = 0; slot < tableau_.slots; ++slot) {
     const int index = tableau_.nonbasic[slot];
     if (index < tableau_.slots) continue;
-    duals[index - tableau_.slots] = tableau_.reduced_costs[slot] * tableau_.variables[index].scale / cost_scale_;
+    duals[index - tableau_.slots] =
+        tableau_.reduced_costs[slot] * tableau_.variables[index].scale / cost_scale_;
   }
 }
 
@@ -176,7 +182,8 @@ double DenseSimplex::proof_unit() const {
 void DenseSimplex::read_ray(std::vector<double>& ray) const {
   ray.assign(tableau_.slots, 0);
   const auto set = [&](int index, double rate) {
-    if (index < tableau_.slots && std::abs(rate) > kSmallestPivot) ray[index] = rate / tableau_.variables[index].scale;
+    if (index < tableau_.slots && std::abs(rate) > kSmallestPivot)
+      ray[index] = rate / tableau_.variables[index].scale;
   };
   for (size_t k = 0; k < free_slots_.size(); ++k) set(tableau_.nonbasic[free_slots_[k]], free_rates_[k]);
   for (int row = 0; row < tableau_.rows(); ++row) set(tableau_.basic[row], basic_rates_[row]);

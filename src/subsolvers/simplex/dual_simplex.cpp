@@ -9,7 +9,8 @@ namespace stackel {
 
 LpStatus DenseSimplex::run_dual(double scaled_cutoff) {
   weights_.assign(tableau_.stride, 0);
-  for (int slot = 0; slot < tableau_.slots; ++slot) weights_[slot] = in_slot(slot).lower < in_slot(slot).upper;
+  for (int slot = 0; slot < tableau_.slots; ++slot)
+    weights_[slot] = in_slot(slot).lower < in_slot(slot).upper;
   int stalled = 0;
   while (true) {
     const int row = choose_leaving_row();
@@ -22,7 +23,8 @@ LpStatus DenseSimplex::run_dual(double scaled_cutoff) {
     Variable& leaving = in_row(row);
     const double direction = leaving.value < leaving.lower ? 1 : -1;
     const double bound = direction > 0 ? leaving.lower : leaving.upper;
-    const int slot = choose_entering_slot(row, direction, std::abs(bound - leaving.value) - leaving.tolerance);
+    const int slot =
+        choose_entering_slot(row, direction, std::abs(bound - leaving.value) - leaving.tolerance);
     if (slot < 0) {
       infeasible_row_ = row;
       return LpStatus::infeasible;
@@ -85,7 +87,8 @@ int DenseSimplex::choose_entering_slot(int row, double direction, double violati
     double remaining = violation;
     while (!breakpoints_.empty()) {
       double reach = kInfinity;
-      for (const Breakpoint& point : breakpoints_) reach = std::min(reach, point.ratio + kDualTolerance / point.size);
+      for (const Breakpoint& point : breakpoints_)
+        reach = std::min(reach, point.ratio + kDualTolerance / point.size);
       const size_t earlier_flips = flips_.size();
       Breakpoint best{-1, 0, 0};
       size_t kept = 0;

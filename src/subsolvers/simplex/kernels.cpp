@@ -44,7 +44,8 @@ STACKEL_DISPATCHED double dot(const double* first, const double* second, int len
 STACKEL_DISPATCHED double weighted_square(const double* row, const double* weights, int length) {
   double sums[kLanes] = {};
   for (long k = 0; k < length; k += kLanes) {
-    for (long lane = 0; lane < kLanes; ++lane) sums[lane] += row[k + lane] * row[k + lane] * weights[k + lane];
+    for (long lane = 0; lane < kLanes; ++lane)
+      sums[lane] += row[k + lane] * row[k + lane] * weights[k + lane];
   }
   return total(sums);
 }

@@ -63,7 +63,8 @@ int DenseSimplex::choose_improving_slot(bool stalled) {
 void DenseSimplex::update_reference_weights(int row, int slot) {
   const double* entries = tableau_.row(row);
   const double weight = std::min(weights_[slot] / (entries[slot] * entries[slot]), 1e8);
-  for (int k = 0; k < tableau_.slots; ++k) weights_[k] = std::max(weights_[k], entries[k] * entries[k] * weight);
+  for (int k = 0; k < tableau_.slots; ++k)
+    weights_[k] = std::max(weights_[k], entries[k] * entries[k] * weight);
   weights_[slot] = std::max(weight, 1.0);
 }
 

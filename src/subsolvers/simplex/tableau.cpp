@@ -78,8 +78,8 @@ void Tableau::append_row(const LpData& data) {
     activity += entry * variables[columns[k]].value;
   }
   const double scale = largest > 0 ? 1 / power_of_two_below(largest) : 1;
-  variables.push_back({data.rows.lower[index] * scale, data.rows.upper[index] * scale, activity * scale, scale,
-                       tolerance_for(scale), index});
+  variables.push_back({data.rows.lower[index] * scale, data.rows.upper[index] * scale, activity * scale,
+                       scale, tolerance_for(scale), index});
   basic.push_back(slots + index);
   matrix.resize(matrix.size() + stride);
   write_row(data, index, row(index));
