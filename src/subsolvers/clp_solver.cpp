@@ -43,7 +43,7 @@ void load_hessian(const LpData& data, ClpSimplex& model) {
   std::vector<int> rows;
   std::vector<int> columns;
   std::vector<double> values;
-  for (const QuadraticEntry& term : data.quadratic) {
+  for (const QuadraticCost& term : data.quadratic) {
     rows.push_back(std::max(term.first, term.second));
     columns.push_back(std::min(term.first, term.second));
     values.push_back(term.first == term.second ? 2 * term.value : term.value);
@@ -115,19 +115,21 @@ LpStatus ClpSolver::solve(double cutoff, double seconds) {
     case 0: return LpStatus::optimal;
     case 1:
       return model_->secondaryStatus() == 1 && cutoff < kInfinity ? LpStatus::cut_off : LpStatus::infeasible;
-    case 2: return confirm_unbounded();
+    case 2: return LpStatus::unbounded;
     default: return LpStatus::failed;
   }
 }
 
-// Clp reports dual infeasibility, with or without a feasible point.
-LpStatus ClpSolver::confirm_unbounded() {
-  take(model_->unboundedRay(), data_.column_count(), ray_);
+LpStatus ClpSolver::solve_in_two_phases() {
   for (int j = 0; j < data_.column_count(); ++j) model_->setObjectiveCoefficient(j, 0);
+  model_->setDualObjectiveLimit(COIN_DBL_MAX);
   model_->allSlackBasis(true);
   model_->primal();
-  if (model_->status() == 0) return LpStatus::unbounded;
-  return model_->status() == 1 ? LpStatus::infeasible : LpStatus::failed;
+  if (model_->status() != 0) return model_->status() == 1 ? LpStatus::infeasible : LpStatus::failed;
+  synchronise();
+  model_->primal();
+  if (model_->status() == 2) return LpStatus::unbounded;
+  return model_->status() == 0 ? LpStatus::optimal : LpStatus::failed;
 }
 
 void ClpSolver::minimise_violation(double seconds, std::vector<double>& duals) const {
@@ -181,6 +183,8 @@ void ClpSolver::read_infeasibility_proof(std::vector<double>& duals) const {
   for (double& dual : duals) dual = -dual;
 }
 
-void ClpSolver::read_ray(std::vector<double>& ray) const { ray = ray_; }
+void ClpSolver::read_ray(std::vector<double>& ray) const {
+  take(model_->unboundedRay(), data_.column_count(), ray);
+}
 
 }  // namespace stackel

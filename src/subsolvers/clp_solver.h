@@ -19,6 +19,8 @@ class ClpSolver {
   // `rows` are about to be removed from the data. All other changes are picked up by `solve`.
   void remove_rows(std::span<const int> rows);
   LpStatus solve(double cutoff, double seconds);
+  // A second attempt that seeks a feasible point first: Clp can take an unbounded LP for infeasible.
+  LpStatus solve_in_two_phases();
   // Minimises the rows' total violation. If that is positive, its duals prove infeasibility.
   void minimise_violation(double seconds, std::vector<double>& duals) const;
   double probe(int column, double lower, double upper, int pivots);
@@ -31,11 +33,9 @@ class ClpSolver {
  private:
   // Returns whether a cost changed.
   bool synchronise();
-  LpStatus confirm_unbounded();
 
   const LpData& data_;
   std::unique_ptr<ClpSimplex> model_;
-  std::vector<double> ray_;
   bool solved_before_ = false;
 };
 

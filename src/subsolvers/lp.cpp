@@ -150,8 +150,9 @@ LpStatus Lp::State::solve_sparse(double cutoff) {
   }
   double unit = 0;
   for (const double cost : data.cost) unit = std::max(unit, std::abs(cost));
-  for (const double limit : {cutoff + 1e-7 * (1 + std::abs(cutoff)), kInfinity}) {
-    const LpStatus status = clp->solve(limit, seconds);
+  const double limit = cutoff + 1e-7 * (1 + std::abs(cutoff));
+  for (const bool first : {true, false}) {
+    const LpStatus status = first ? clp->solve(limit, seconds) : clp->solve_in_two_phases();
     clp->read_primal(primal);
     if (status == LpStatus::infeasible) {
       clp->read_infeasibility_proof(duals);
@@ -165,7 +166,7 @@ LpStatus Lp::State::solve_sparse(double cutoff) {
     if (bound >= cutoff) return LpStatus::cut_off;
     if (status == LpStatus::unbounded) clp->read_ray(ray);
     if ((status == LpStatus::optimal || status == LpStatus::unbounded) && rows_hold(1e-7)) return status;
-    if (status == LpStatus::failed || limit == kInfinity) break;
+    if (status == LpStatus::failed) break;
   }
   return LpStatus::failed;
 }
@@ -233,7 +234,7 @@ void Lp::set_cost(int column, double cost) {
   state_->dense.costs_changed();
 }
 
-void Lp::set_quadratic(std::span<const QuadraticEntry> terms) {
+void Lp::set_quadratic(std::span<const QuadraticCost> terms) {
   state_->data.quadratic.assign(terms.begin(), terms.end());
   state_->dense.costs_changed();
   state_->clp.reset();

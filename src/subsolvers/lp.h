@@ -45,7 +45,7 @@ class Lp {
   void set_row_bounds(int row, double lower, double upper);
   void set_cost(int column, double cost);
   // The sum of the terms must be convex.
-  void set_quadratic(std::span<const QuadraticEntry> terms);
+  void set_quadratic(std::span<const QuadraticCost> terms);
   // Each later solve of a large problem fails after this long.
   void set_time_limit(double seconds);
 

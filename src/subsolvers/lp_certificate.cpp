@@ -30,7 +30,7 @@ double LpCertificate::lower_bound(const LpData& data, std::span<double> duals, s
   magnitudes_.resize(reduced_.size());
   for (size_t j = 0; j < reduced_.size(); ++j) magnitudes_[j] = std::abs(reduced_[j]);
   Sum sum;
-  for (const QuadraticEntry& term : data.quadratic) {  // A convex function lies above its tangent.
+  for (const QuadraticCost& term : data.quadratic) {  // A convex function lies above its tangent.
     const double by_first = term.value * point[term.second];
     const double by_second = term.value * point[term.first];
     reduced_[term.first] += by_first;

@@ -51,13 +51,13 @@ void SparseRows::clear() {
 double LpData::objective_at(std::span<const double> point) const {
   double sum = 0;
   for (size_t j = 0; j < cost.size(); ++j) sum += cost[j] * point[j];
-  for (const QuadraticEntry& term : quadratic) sum += term.value * point[term.first] * point[term.second];
+  for (const QuadraticCost& term : quadratic) sum += term.value * point[term.first] * point[term.second];
   return sum;
 }
 
 void LpData::gradient_at(std::span<const double> point, std::vector<double>& gradient) const {
   gradient = cost;
-  for (const QuadraticEntry& term : quadratic) {
+  for (const QuadraticCost& term : quadratic) {
     gradient[term.first] += term.value * point[term.second];
     gradient[term.second] += term.value * point[term.first];
   }

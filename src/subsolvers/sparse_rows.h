@@ -38,7 +38,7 @@ class SparseRows {
 };
 
 // The term `value * x[first] * x[second]` of an objective.
-struct QuadraticEntry {
+struct QuadraticCost {
   int first;
   int second;
   double value;
@@ -50,7 +50,7 @@ struct LpData {
   std::vector<double> upper;
   std::vector<double> cost;
   SparseRows rows;
-  std::vector<QuadraticEntry> quadratic;
+  std::vector<QuadraticCost> quadratic;
 
   int column_count() const { return static_cast<int>(cost.size()); }
   double objective_at(std::span<const double> point) const;

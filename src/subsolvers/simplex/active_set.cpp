@@ -56,7 +56,7 @@ void DenseSimplex::compute_reduced_hessian() {
       directions_[j * count + k] = rate * unscale;
     }
   }
-  for (const QuadraticEntry& term : data_.quadratic) {
+  for (const QuadraticCost& term : data_.quadratic) {
     const double value = term.value * cost_scale_;
     for (size_t k = 0; k < count; ++k) {
       curved_[term.first * count + k] += value * directions_[term.second * count + k];

@@ -79,7 +79,7 @@ void DenseSimplex::compute_reduced_costs() {
   double largest = 0;
   for (int j = 0; j < tableau_.slots; ++j)
     largest = std::max(largest, std::abs(data_.cost[j]) / variables[j].scale);
-  for (const QuadraticEntry& term : data_.quadratic) {
+  for (const QuadraticCost& term : data_.quadratic) {
     if (term.first != term.second) continue;
     largest =
         std::max(largest, term.value * (1 + std::abs(point_[term.first])) / variables[term.first].scale);
