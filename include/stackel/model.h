@@ -1,0 +1,90 @@
+#pragma once
+
+#include <initializer_list>
+#include <limits>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "stackel/expr.h"
+
+namespace stackel {
+
+inline constexpr double infinity = std::numeric_limits<double>::infinity();
+
+enum class Domain { continuous, integer };
+
+/// A constraint that stands in a model.
+class Constraint {
+ public:
+  const std::string& name() const;
+  /// The rate at which a continuous convex follower's optimal value changes with this constraint's right
+  /// side. The leader may use it like a variable.
+  Var dual() const;
+
+ private:
+  friend class Block;
+  Constraint(std::shared_ptr<ModelData> model, int index) : model_(std::move(model)), index_(index) {}
+
+  std::shared_ptr<ModelData> model_;
+  int index_;
+};
+
+/// One level of a model: the leader, a follower, a `forall` or an `exists`. A handle: copies refer to the
+/// same block. An empty name is replaced by a generated one. Misuse throws InputError.
+class Block {
+ public:
+  Var var(const std::string& name, double lower = -infinity, double upper = infinity,
+          Domain domain = Domain::continuous);
+  Var binary(const std::string& name) { return var(name, 0, 1, Domain::integer); }
+  /// The variables `name[0]` to `name[count - 1]`.
+  std::vector<Var> vars(const std::string& name, int count, double lower = -infinity, double upper = infinity,
+                        Domain domain = Domain::continuous);
+
+  void minimize(const Expr& objective, const std::string& name = "");
+  void maximize(const Expr& objective, const std::string& name = "");
+
+  Constraint subject_to(const Relation& relation, const std::string& name = "");
+  std::vector<Constraint> subject_to(std::initializer_list<Relation> relations);
+
+  /// In a `forall`: restricts the scenarios.
+  Constraint where(const Relation& relation, const std::string& name = "");
+  /// In a `forall`: a block of recourse, chosen once the scenario is known.
+  Block exists(const std::string& name = "");
+
+  const std::string& name() const;
+
+ protected:
+  Block(std::shared_ptr<ModelData> model, int index) : model_(std::move(model)), index_(index) {}
+
+  std::shared_ptr<ModelData> model_;
+  int index_;
+
+ private:
+  friend class Model;
+};
+
+struct Options;
+struct Result;
+
+/// A whole problem, and its leader's block.
+class Model : public Block {
+ public:
+  Model();
+  explicit Model(ModelData data);
+
+  Block follower(const std::string& name = "");
+  Block forall(const std::string& name = "");
+
+  /// The variable of this name, on any level.
+  Var variable(const std::string& name) const;
+  std::vector<Var> variables() const;
+
+  Result solve() const;
+  Result solve(const Options& options) const;
+
+  /// The library's own form of the model; its type is not part of the public interface.
+  const ModelData& data() const { return *model_; }
+};
+
+}  // namespace stackel

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <functional>
+#include <limits>
+#include <string_view>
+
+#include "stackel/options/branch_cut.h"
+#include "stackel/options/hybrid.h"
+#include "stackel/options/outer_approx.h"
+#include "stackel/options/penalty.h"
+#include "stackel/options/sandwich.h"
+
+namespace stackel {
+
+struct Progress;
+
+enum class Method {
+  automatic,
+  sandwich,
+  sandwich_2014,
+  sandwich_2020,
+  kkt,
+  penalty,
+  branch_cut,
+  hybrid,
+  oa,
+  quadratic_oa,
+  lp_nlp,
+  qp_nlp,
+  spatial,
+};
+
+/// The name used on the command line, such as "auto" or "branch-cut".
+std::string_view to_string(Method method);
+
+struct Options {
+  Method method = Method::automatic;
+
+  /// A run stops once objective and bound are within either gap.
+  double abs_gap = 1e-4;
+  double rel_gap = 1e-4;
+  /// How far from optimal a follower's reply may be, relative to its objective where that exceeds 1.
+  double follower_tol = 1e-6;
+  /// The violation of a constraint allowed in the reported point.
+  double feas_tol = 1e-6;
+
+  double time_limit = std::numeric_limits<double>::infinity();  ///< seconds
+  std::int64_t node_limit = std::numeric_limits<std::int64_t>::max();
+  double memory_limit = std::numeric_limits<double>::infinity();  ///< megabytes resident in the process
+  int threads = 0;                                                ///< at most this many; 0 for all cores
+
+  bool relax_follower = false;  ///< drop the followers' integrality
+  bool assume_convex = false;   ///< trust convexity that cannot be proved
+  bool record = false;          ///< fill Result::record
+
+  SandwichOptions sandwich;
+  PenaltyOptions penalty;
+  BranchCutOptions branch_cut;
+  HybridOptions hybrid;
+  OuterApproxOptions outer_approx;
+
+  /// Called on the solving thread when a better point is found, and otherwise about ten times a second.
+  std::function<void(const Progress&)> on_progress;
+  /// Set it from any thread or a signal handler to stop with the best point and a valid bound.
+  const std::atomic<bool>* interrupt = nullptr;
+};
+
+}  // namespace stackel

@@ -1,0 +1,7 @@
+#pragma once
+
+namespace stackel {
+
+struct HybridOptions {};
+
+}  // namespace stackel

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "stackel/model.h"
+#include "stackel/options.h"
+#include "stackel/result.h"
+
+namespace stackel {
+
+/// Solves the model and verifies the answer. Throws InputError for a model or options that cannot be used.
+Result solve(const Model& model, const Options& options = {});
+
+struct LevelSummary {
+  std::string kind;  ///< leader, follower, forall or exists
+  std::string name;
+  int variables = 0;
+  int integer_variables = 0;
+  int constraints = 0;
+  int nonlinear_constraints = 0;
+  int equalities = 0;
+  std::string objective;  ///< such as "minimize, quadratic"; empty if there is none
+};
+
+struct Description {
+  ProblemClass problem_class = ProblemClass::single_level;
+  std::vector<LevelSummary> levels;
+  Method method = Method::automatic;  ///< the one that `solve` would run
+  std::string reason;
+  std::vector<std::string> notes;  ///< the reader's remarks
+};
+
+/// What was understood of the model, and how it would be solved.
+Description describe(const Model& model, const Options& options = {});
+
+struct Verification {
+  enum class Verdict { feasible, infeasible, undecided };
+
+  Verdict verdict = Verdict::undecided;
+  std::optional<double> objective;
+  double violation = 0;
+  std::vector<FollowerResult> followers;
+  std::vector<std::string> faults;  ///< a sentence for each, in the model's own names
+};
+
+/// Is this point feasible, would each follower really answer so, and does it hold in every scenario?
+Verification verify(const Model& model, const std::vector<NamedValue>& point, const Options& options = {});
+
+}  // namespace stackel

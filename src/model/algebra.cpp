@@ -1,0 +1,113 @@
+#include "model/algebra.h"
+
+#include <algorithm>
+#include <cmath>
+#include <queue>
+
+namespace stackel {
+namespace {
+
+/// The position of `id` in an ascending list of nodes.
+std::size_t position(const std::vector<NodeId>& order, NodeId id) {
+  return std::lower_bound(order.begin(), order.end(), id) - order.begin();
+}
+
+int power_degree(int base, double exponent) {
+  if (base == 0) return 0;
+  if (exponent < 0 || exponent != std::floor(exponent)) return kNotPolynomial;
+  return static_cast<int>(std::min<double>(base * exponent, kNotPolynomial));
+}
+
+}  // namespace
+
+std::vector<NodeId> reachable(const Graph& graph, std::span<const NodeId> roots) {
+  // Users have larger ids than operands, so a max-heap yields all copies of a node together.
+  std::priority_queue<NodeId> pending(roots.begin(), roots.end());
+  std::vector<NodeId> order;
+  while (!pending.empty()) {
+    const NodeId id = pending.top();
+    pending.pop();
+    if (!order.empty() && order.back() == id) continue;
+    order.push_back(id);
+    graph.for_each_operand(id, [&](NodeId operand) { pending.push(operand); });
+  }
+  std::reverse(order.begin(), order.end());
+  return order;
+}
+
+std::vector<int> variables_of(const Graph& graph, NodeId root) {
+  std::vector<int> variables;
+  for (const NodeId id : reachable(graph, {&root, 1})) {
+    if (graph[id].op == Op::variable) variables.push_back(graph[id].a);
+  }
+  return variables;
+}
+
+double value_at(const Graph& graph, NodeId root, std::span<const double> point) {
+  const std::vector<NodeId> order = reachable(graph, {&root, 1});
+  std::vector<double> values(order.size());
+  const auto value = [&](NodeId id) { return values[position(order, id)]; };
+  for (std::size_t k = 0; k < order.size(); ++k) {
+    const Node& node = graph[order[k]];
+    values[k] = node.op == Op::variable ? point[node.a] : node.value;
+    if (node.op == Op::sum) {
+      for (const Term& term : graph.terms(order[k])) values[k] += term.coefficient * value(term.node);
+    } else if (node.op > Op::sum) {
+      values[k] = apply_op(node.op, value(node.a), is_binary(node.op) ? value(node.b) : node.value);
+    }
+  }
+  return values.back();
+}
+
+std::vector<NodeId> substitute(Graph& graph, std::span<const NodeId> roots,
+                               std::unordered_map<NodeId, NodeId> replacements) {
+  const auto image = [&](NodeId id) {
+    const auto found = replacements.find(id);
+    return found == replacements.end() ? id : found->second;
+  };
+  std::vector<Term> terms;
+  for (const NodeId id : reachable(graph, roots)) {
+    bool changed = false;
+    graph.for_each_operand(id, [&](NodeId operand) { changed = changed || replacements.contains(operand); });
+    if (!changed || replacements.contains(id)) continue;
+    const Node node = graph[id];
+    NodeId rebuilt = kNoNode;
+    if (node.op == Op::sum) {
+      terms.clear();
+      for (const Term& term : graph.terms(id)) terms.push_back({image(term.node), term.coefficient});
+      rebuilt = graph.sum(terms, node.value);
+    } else if (node.op == Op::power) {
+      rebuilt = graph.power(image(node.a), node.value);
+    } else if (is_binary(node.op)) {
+      rebuilt = graph.binary(node.op, image(node.a), image(node.b));
+    } else {
+      rebuilt = graph.unary(node.op, image(node.a));
+    }
+    replacements.emplace(id, rebuilt);
+  }
+  std::vector<NodeId> images(roots.size());
+  std::transform(roots.begin(), roots.end(), images.begin(), image);
+  return images;
+}
+
+int degree(const Graph& graph, NodeId root, const std::function<bool(int)>& counts) {
+  const std::vector<NodeId> order = reachable(graph, {&root, 1});
+  std::vector<int> degrees(order.size());
+  const auto of = [&](NodeId id) { return degrees[position(order, id)]; };
+  for (std::size_t k = 0; k < order.size(); ++k) {
+    const Node& node = graph[order[k]];
+    int largest = 0;
+    graph.for_each_operand(order[k], [&](NodeId operand) { largest = std::max(largest, of(operand)); });
+    switch (node.op) {
+      case Op::variable: degrees[k] = !counts || counts(node.a) ? 1 : 0; break;
+      case Op::sum: degrees[k] = largest; break;
+      case Op::product: degrees[k] = std::min(of(node.a) + of(node.b), kNotPolynomial); break;
+      case Op::quotient: degrees[k] = of(node.b) == 0 ? largest : kNotPolynomial; break;
+      case Op::power: degrees[k] = power_degree(largest, node.value); break;
+      default: degrees[k] = largest == 0 ? 0 : kNotPolynomial;
+    }
+  }
+  return degrees.back();
+}
+
+}  // namespace stackel

@@ -1,0 +1,91 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <unordered_map>
+#include <vector>
+
+#include "model/graph.h"
+#include "model/numbers.h"
+#include "stackel/result.h"
+
+namespace stackel {
+
+enum class BlockKind { leader, follower, forall, exists };
+
+const char* to_string(BlockKind kind);
+
+/// A model's variable k is the graph's variable k.
+struct VariableData {
+  std::string name;
+  double lower = -kInfinity;
+  double upper = kInfinity;
+  bool integer = false;
+  int block = 0;
+  int dual_of = -1;  // the follower's constraint whose dual this is; such a variable is in no block's list
+  std::optional<double> start;  // the user's guess
+};
+
+/// lower <= body <= upper, where the body is the written left side minus the right side.
+struct ConstraintData {
+  std::string name;
+  NodeId body = Graph::kZero;
+  double lower = -kInfinity;
+  double upper = kInfinity;
+  int block = 0;
+  int dual = -1;  // the variable that stands for its dual, if the model uses it
+};
+
+struct BlockData {
+  BlockKind kind = BlockKind::leader;
+  std::string name;
+  int parent = -1;
+  std::vector<int> children;
+  std::vector<int> variables;
+  std::vector<int> constraints;
+  std::vector<int> conditions;  // a forall's `where` constraints, which are not among `constraints`
+  bool has_objective = false;
+  bool maximize = false;
+  NodeId objective = Graph::kZero;  // always to be minimised: the written one is sign() times this
+  std::string objective_name;
+
+  double sign() const { return maximize ? -1 : 1; }
+};
+
+/// A whole model. The functions that add to it throw InputError on misuse, with no file position.
+struct ModelData {
+  static constexpr int kLeader = 0;
+
+  ModelData();
+
+  /// An empty name is replaced by a generated one.
+  int add_block(BlockKind kind, int parent, std::string name = "");
+  /// Returns the variable's index. Names are unique in the model.
+  int add_variable(int block, std::string name, double lower, double upper, bool integer);
+  int add_constraint(int block, std::string name, NodeId body, double lower, double upper);
+  int add_condition(int block, std::string name, NodeId body, double lower, double upper);
+  /// `written` is the objective in the user's own sign.
+  void set_objective(int block, NodeId written, bool maximize, std::string name = "");
+  /// The index of the variable `constraint.dual`, made on first use.
+  int dual_variable(int constraint);
+
+  /// Checks that each formula uses only the variables that its block can see.
+  void validate() const;
+
+  const BlockData& leader() const { return blocks[kLeader]; }
+  NodeId node(int variable) const { return graph.variable(variable); }
+  /// The indices of the blocks of one kind.
+  std::vector<int> blocks_of(BlockKind kind) const;
+  ProblemClass problem_class() const;
+  bool uses_duals() const;
+  std::string format(NodeId formula) const;
+
+  Graph graph;
+  std::vector<VariableData> variables;
+  std::vector<ConstraintData> constraints;
+  std::vector<BlockData> blocks;
+  std::unordered_map<std::string, int> variable_by_name;
+  std::vector<std::string> notes;  // the reader's remarks for the user, such as skipped commands
+};
+
+}  // namespace stackel

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+
+#include "search/outcome.h"
+
+namespace stackel {
+
+struct Options;
+
+/// One run's limits, counters and progress reports, shared by a method and all of its subsolvers.
+class Budget {
+ public:
+  /// No limits and no reports.
+  Budget();
+  /// `options` must outlive the budget. `sign` turns minimised values into the model's own.
+  explicit Budget(const Options& options, double sign = 1);
+
+  /// Has time or memory run out, or the user interrupted? Cheap enough for every node; once true it stays so.
+  bool exhausted();
+  /// The same, or the node limit is reached. For the main loop of the method itself.
+  bool finished();
+  /// The limit that was met, or `stalled` if none was.
+  StopReason stop_reason() const { return reason_; }
+
+  double elapsed() const;
+  double seconds_left() const;
+
+  /// Tells the user the state of the run, in minimised values. Call it freely: it throttles itself.
+  void report(double objective, double bound, std::int64_t open_nodes, bool force = false);
+  bool recording() const;
+
+  Counts counts;
+  Record record;
+
+ private:
+  void deliver(double now);
+
+  const Options* options_;
+  double sign_;
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+  StopReason reason_ = StopReason::stalled;
+  bool exhausted_ = false;
+  double next_memory_check_ = 0;
+  double next_report_ = 0;
+  double next_record_ = 0;
+  double objective_ = kInfinity;
+  double bound_ = -kInfinity;
+  std::int64_t open_nodes_ = 0;
+};
+
+/// The user's gaps and tolerance, as the question for their own problem.
+Query top_level_query(const Options& options);
+
+}  // namespace stackel

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <string>
+#include <vector>
+
+#include "model/numbers.h"
+#include "stackel/result.h"
+
+namespace stackel {
+
+/// The question put to a single-level solver.
+struct Query {
+  double abs_gap = 1e-6;
+  double rel_gap = 0;
+  double feas_tol = 1e-8;
+  /// Only points below this matter. If there is none, the status is `infeasible` and the bound at least this.
+  double cutoff = kInfinity;
+  /// Any point at or below this will do: the search stops there, with the status `limit` if a gap remains.
+  double good_enough = -kInfinity;
+  /// The search stops, with the status `limit`, after this many nodes of its own.
+  std::int64_t node_limit = std::numeric_limits<std::int64_t>::max();
+  /// This is the user's own problem, so its nodes are counted and its progress is reported.
+  bool top_level = false;
+
+  /// How far below `objective` a bound may lie and still prove it optimal.
+  double gap_at(double objective) const { return std::max(abs_gap, rel_gap * std::abs(objective)); }
+};
+
+/// What a minimisation found and proved. A method's point has a value for each of the model's variables, a
+/// single-level solver's for each of the problem's unknowns.
+struct Outcome {
+  Status status = Status::limit;
+  std::vector<double> point;
+  double objective = kInfinity;  // at `point`; infinite when there is none
+  double bound = -kInfinity;     // proven, whatever the status
+  std::string message;
+  std::vector<Scenario> scenarios;
+
+  bool has_point() const { return objective < kInfinity; }
+};
+
+}  // namespace stackel

@@ -1,0 +1,7 @@
+#include "solve/route.h"
+
+namespace stackel {
+
+std::vector<Route> convex_routes() { return {}; }
+
+}  // namespace stackel
