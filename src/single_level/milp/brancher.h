@@ -1,0 +1,64 @@
+#pragma once
+
+#include <array>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "search/pseudocosts.h"
+#include "single_level/milp/domain.h"
+#include "subsolvers/lp.h"
+
+namespace stackel {
+
+struct BoundChange {
+  int column;
+  double lower;
+  double upper;
+};
+
+// A split of a node on an integer column (`object` is the column) or a pair (column count + its index).
+struct Branching {
+  int object = -1;
+  std::array<BoundChange, 2> sides{};
+  std::array<double, 2> distances{1, 1};  // what the pseudocosts are multiplied by
+  double violation = 0;
+  double score = 0;
+  int first_side = 0;
+};
+
+// Finds what a point violates and chooses among it by reliability branching.
+class Brancher {
+ public:
+  Brancher(const Milp& milp, const Domain& domain);
+
+  // Collects the violated integralities and pairs of the highest priority. Returns whether there are any.
+  bool find_violations(std::span<const double> point, double integer_tolerance);
+  // One of the violations. Those observed fewer than `reliability` times are tried out on the LP.
+  Branching choose(Lp& lp, double cutoff, int reliability);
+  // The violation that is nearest to being satisfied.
+  Branching choose_for_dive() const;
+  // Splits an integer column that is not fixed, although the point is integral.
+  std::optional<Branching> split_unfixed(std::span<const double> point) const;
+  // An undecided pair, preferably one that the unbounded ray from the point violates.
+  std::optional<Branching> split_against_ray(std::span<const double> point,
+                                             std::span<const double> ray) const;
+
+  void observe(int object, int side, double distance, double rise) {
+    pseudocosts_.observe(object, side, std::max(rise, 0.0) / std::max(distance, 1e-3));
+  }
+
+ private:
+  int priority(int column) const { return milp_.priority.empty() ? 0 : milp_.priority[column]; }
+  Branching on_column(int column, double value) const;
+  Branching on_pair(int index, double first_distance, double second_distance) const;
+  void rate(Branching& branching, std::array<double, 2> rises, double negligible) const;
+
+  const Milp& milp_;
+  const Domain& domain_;
+  std::vector<int> integers_;
+  Pseudocosts pseudocosts_;
+  std::vector<Branching> candidates_;
+};
+
+}  // namespace stackel

@@ -1,0 +1,110 @@
+#include "single_level/milp/cut_pool.h"
+
+#include <cmath>
+#include <functional>
+
+namespace stackel {
+namespace {
+
+constexpr int kIdleVisitsInLp = 8;
+constexpr int kIdleVisitsOfLocalCut = 2;
+constexpr size_t kWaitingCuts = 300;
+constexpr size_t kCutsPerRound = 12;
+
+double violation(const Cut& cut, std::span<const double> point) {
+  double activity = 0;
+  for (size_t k = 0; k < cut.columns.size(); ++k) activity += cut.values[k] * point[cut.columns[k]];
+  return std::max(cut.lower - activity, activity - cut.upper);
+}
+
+}  // namespace
+
+void CutPool::clear() {
+  removed_.clear();
+  for (int row = own_rows_; row < lp_.row_count(); ++row) removed_.push_back(row);
+  lp_.remove_rows(removed_);
+  rows_.clear();
+  global_.clear();
+  forget_at_ = 0;
+}
+
+bool CutPool::add(Cut cut, CutScope scope, std::span<const double> point) {
+  double largest = 0;
+  for (const double value : cut.values) largest = std::max(largest, std::abs(value));
+  const double tolerance = std::clamp(1e-8 * largest, 1e-300, std::max(1e-7, 1e-11 * largest));
+  const bool violated = point.empty() || violation(cut, point) > tolerance;
+  if (!violated && scope == CutScope::local) return false;
+  const auto entry = std::make_shared<Entry>(Entry{std::move(cut), scope, tolerance});
+  if (violated) insert(entry);
+  if (scope != CutScope::local) global_.push_back(entry);
+  if (global_.size() > forget_at_ + kWaitingCuts) forget_unused();
+  return violated;
+}
+
+void CutPool::forget_unused() {
+  const auto is_needed = [](const Handle& entry) {
+    return entry->in_lp || entry->scope == CutScope::permanent;
+  };
+  const auto rest = std::stable_partition(global_.begin(), global_.end(), is_needed);
+  std::stable_sort(rest, global_.end(), [](const Handle& a, const Handle& b) { return a->idle < b->idle; });
+  global_.resize(std::min(global_.size(), rest - global_.begin() + kWaitingCuts));
+  forget_at_ = global_.size();
+}
+
+void CutPool::insert(const Handle& entry) {
+  lp_.add_row(entry->cut.columns, entry->cut.values, entry->cut.lower, entry->cut.upper);
+  entry->in_lp = true;
+  entry->idle = 0;
+  rows_.push_back(entry);
+}
+
+bool CutPool::enforce(std::span<const double> point) {
+  violated_.clear();
+  for (size_t k = 0; k < global_.size(); ++k) {
+    Entry& entry = *global_[k];
+    if (entry.in_lp) continue;
+    ++entry.idle;
+    const double excess = violation(entry.cut, point) / entry.tolerance;
+    if (excess > (entry.scope == CutScope::permanent ? 1 : 100)) violated_.emplace_back(excess, k);
+  }
+  std::sort(violated_.begin(), violated_.end(), std::greater<>());
+  violated_.resize(std::min(violated_.size(), kCutsPerRound));
+  for (const auto& [excess, index] : violated_) insert(global_[index]);
+  return !violated_.empty();
+}
+
+void CutPool::leave_node(std::vector<Handle>& inherited) {
+  inherited.clear();
+  const auto duals = lp_.row_duals();
+  const auto point = lp_.primal();
+  for (size_t k = 0; k < rows_.size(); ++k) {
+    Entry& entry = *rows_[k];
+    const bool binds = own_rows_ + k >= duals.size() || duals[own_rows_ + k] != 0 ||
+                       violation(entry.cut, point) > -entry.tolerance;
+    entry.idle = binds ? 0 : entry.idle + 1;
+    if (entry.scope == CutScope::local && entry.idle <= kIdleVisitsOfLocalCut) inherited.push_back(rows_[k]);
+  }
+}
+
+void CutPool::enter_node(const std::vector<Handle>& local) {
+  ++stamp_;
+  for (const Handle& entry : local) entry->stamp = stamp_;
+  removed_.clear();
+  size_t kept = 0;
+  for (size_t k = 0; k < rows_.size(); ++k) {
+    Entry& entry = *rows_[k];
+    entry.in_lp = entry.scope == CutScope::local ? entry.stamp == stamp_ : entry.idle <= kIdleVisitsInLp;
+    if (entry.in_lp) {
+      std::swap(rows_[kept++], rows_[k]);
+    } else {
+      removed_.push_back(own_rows_ + static_cast<int>(k));
+    }
+  }
+  rows_.resize(kept);
+  lp_.remove_rows(removed_);
+  for (const Handle& entry : local) {
+    if (!entry->in_lp) insert(entry);
+  }
+}
+
+}  // namespace stackel

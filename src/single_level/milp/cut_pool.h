@@ -1,0 +1,59 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "single_level/milp/milp.h"
+#include "subsolvers/lp.h"
+
+namespace stackel {
+
+enum class CutScope {
+  local,      // valid in the current node and below it
+  global,     // valid everywhere; forgotten if it stays unused
+  permanent,  // valid everywhere and never forgotten, as a lazy constraint must be
+};
+
+// The cuts of one search. Those that bind are rows of the LP, after the problem's own; the others wait here
+// until a point violates them.
+class CutPool {
+ public:
+  struct Entry {
+    Cut cut;
+    CutScope scope;
+    double tolerance = 0;
+    bool in_lp = false;
+    int idle = 0;  // visits since it last bound or was violated
+    long stamp = 0;
+  };
+  using Handle = std::shared_ptr<Entry>;
+
+  // The LP's present rows are the problem's own.
+  explicit CutPool(Lp& lp) : lp_(lp), own_rows_(lp.row_count()) {}
+
+  void clear();
+  // Returns whether `point` violates the cut, in which case it enters the LP.
+  bool add(Cut cut, CutScope scope, std::span<const double> point);
+  // Moves the most violated waiting cuts into the LP. Returns whether there were any.
+  bool enforce(std::span<const double> point);
+  // Ages the LP's cuts by its last duals, and lists the local ones that the node's children should inherit.
+  void leave_node(std::vector<Handle>& inherited);
+  // Makes the LP hold exactly these local cuts, and drops global ones that have long been slack.
+  void enter_node(const std::vector<Handle>& local);
+
+ private:
+  void insert(const Handle& entry);
+  void forget_unused();
+
+  Lp& lp_;
+  int own_rows_;
+  long stamp_ = 0;
+  std::vector<Handle> rows_;
+  std::vector<Handle> global_;
+  size_t forget_at_ = 0;
+  std::vector<int> removed_;
+  std::vector<std::pair<double, int>> violated_;
+};
+
+}  // namespace stackel

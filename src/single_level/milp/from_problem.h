@@ -1,0 +1,23 @@
+#pragma once
+
+#include <optional>
+#include <span>
+
+#include "model/problem.h"
+#include "search/budget.h"
+#include "single_level/milp/milp.h"
+
+namespace stackel {
+
+// Whether a sum of quadratic terms is convex, up to rounding errors in its coefficients.
+bool is_convex(std::span<const QuadraticCost> terms);
+
+// The problem with column k for unknown k, if it has linear rows, a linear or convex quadratic objective,
+// and no disjunctions other than complementarity between two unknowns' bounds. Unknowns with equal bounds
+// count as constants. Row k is the problem's row k.
+std::optional<Milp> as_milp(const Problem& problem);
+
+// Solves the problem if `as_milp` accepts it.
+std::optional<Outcome> solve_as_milp(const Problem& problem, const Query& query, Budget& budget);
+
+}  // namespace stackel

@@ -1,0 +1,35 @@
+#include "single_level/milp/milp.h"
+
+#include <cmath>
+#include <cstdint>
+#include <numeric>
+
+namespace stackel {
+
+double common_divisor(std::span<const double> values) {
+  for (const double scale : {1.0, 12.0, 1e3, 1e6}) {
+    std::int64_t divisor = 0;
+    const bool whole = std::all_of(values.begin(), values.end(), [&](double value) {
+      const double scaled = std::abs(value) * scale;
+      if (!(scaled < 1e12) || std::abs(scaled - std::rint(scaled)) > 4 * kEpsilon * scaled) return false;
+      if (divisor != 1) divisor = std::gcd(divisor, std::llrint(scaled));
+      return true;
+    });
+    if (whole) return static_cast<double>(divisor) / scale;
+  }
+  return 0;
+}
+
+double violation_at(const LpData& data, std::span<const double> point) {
+  double worst = 0;
+  for (int j = 0; j < data.column_count(); ++j) {
+    worst = std::max({worst, data.lower[j] - point[j], point[j] - data.upper[j]});
+  }
+  for (int row = 0; row < data.rows.size(); ++row) {
+    const double activity = data.rows.activity(row, point);
+    worst = std::max({worst, data.rows.lower[row] - activity, activity - data.rows.upper[row]});
+  }
+  return worst;
+}
+
+}  // namespace stackel

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <vector>
+
+#include "model/numbers.h"
+#include "subsolvers/sparse_rows.h"
+
+namespace stackel {
+
+// At least one of two columns rests at the given value, which is one of its bounds.
+struct Complementarity {
+  std::array<int, 2> columns;
+  std::array<double, 2> values;
+};
+
+// Whether two distances from the resting values are too large to count as complementary.
+inline bool violates_complementarity(double first, double second) {
+  return std::min(first, second) > 1e-9 || first * second > 1e-10;
+}
+
+// A linear or convex quadratic program with integer columns and complementarity pairs.
+struct Milp : LpData {
+  double constant = 0;
+  std::vector<char> integer;
+  std::vector<Complementarity> pairs;
+  // By column, or empty. Columns of a higher priority are branched on first; pairs have priority 0.
+  std::vector<int> priority;
+
+  int add_column(double column_lower, double column_upper, double column_cost, bool is_integer) {
+    lower.push_back(column_lower);
+    upper.push_back(column_upper);
+    cost.push_back(column_cost);
+    integer.push_back(static_cast<char>(is_integer));
+    return column_count() - 1;
+  }
+};
+
+// lower <= values . x[columns] <= upper
+struct Cut {
+  std::vector<int> columns;
+  std::vector<double> values;
+  double lower = -kInfinity;
+  double upper = kInfinity;
+
+  void add(int column, double value) {
+    columns.push_back(column);
+    values.push_back(value);
+  }
+};
+
+// The largest g such that all values are whole multiples of g, if they have few decimals; else 0.
+double common_divisor(std::span<const double> values);
+
+// The largest violation of a row or a bound.
+double violation_at(const LpData& data, std::span<const double> point);
+
+}  // namespace stackel

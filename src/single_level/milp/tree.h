@@ -1,0 +1,175 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "search/budget.h"
+#include "search/node_queue.h"
+#include "single_level/milp/brancher.h"
+#include "single_level/milp/cut_pool.h"
+#include "single_level/milp/domain.h"
+#include "single_level/milp/milp.h"
+#include "subsolvers/lp.h"
+
+namespace stackel {
+
+class Tree;
+
+enum class Verdict {
+  accept,  // The point is feasible, and its objective is the true one.
+  reject,  // The node is solved again if the point was cut off, and else split on an unfixed integer.
+  close,   // The node holds nothing better than the points offered so far.
+};
+
+// What a method adds to the search. Every call may use the tree's `add_cut`, `tighten` and `offer`.
+class TreeHooks {
+ public:
+  virtual ~TreeHooks() = default;
+  // Before a node's LP. Returning false closes the node.
+  virtual bool enter(Tree& /*tree*/) { return true; }
+  // May replace the LP's point by another with the same objective, before violations are looked for.
+  virtual void refine(Tree& /*tree*/, std::span<double> /*point*/) {}
+  // At a point that violates integrality or complementarity. Returning false closes the node.
+  virtual bool separate(Tree& /*tree*/, std::span<const double> /*point*/) { return true; }
+  // At a point that satisfies the MILP; its integers are whole.
+  virtual Verdict check(Tree& /*tree*/, std::span<const double> /*point*/) { return Verdict::accept; }
+  // The node's LP is unbounded and its pairs are decided. `accept`: so is the problem, if the node has a
+  // point.
+  virtual Verdict check_unbounded(Tree& /*tree*/) { return Verdict::accept; }
+};
+
+struct TreeSettings {
+  int reliability = 2;       // strong branching until a pseudocost has this many observations
+  int root_cut_rounds = 20;  // calls of `separate` at the root
+  int node_cut_rounds = 1;   // and at every other node
+  bool general_cuts = true;  // restart with Cgl's cuts once the search proves long
+  bool diving = true;
+  // The objective of every accepted or offered point is the MILP's own. Then, if only integers have costs,
+  // bounds are rounded up to the next value that the objective can take.
+  bool exact_objective = true;
+};
+
+// Branch and cut over integer columns and complementarity pairs. It is made to be changed and solved again:
+// the basis, the pseudocosts and all memory carry over; cuts do not.
+class Tree {
+ public:
+  explicit Tree(Milp milp, TreeSettings settings = {});
+  Tree(const Tree&) = delete;
+  Tree& operator=(const Tree&) = delete;
+
+  const Milp& milp() const { return milp_; }
+  void set_column_bounds(int column, double lower, double upper);
+  void set_row_bounds(int row, double lower, double upper);
+  void set_cost(int column, double cost);
+
+  // The outcome lasts until the next solve.
+  const Outcome& solve(const Query& query, Budget& budget, TreeHooks* hooks = nullptr);
+  std::int64_t nodes() const { return nodes_; }
+
+  // For the hooks: the current node.
+  double lower(int column) const { return domain_[column].implied_lower; }
+  double upper(int column) const { return domain_[column].implied_upper; }
+  int depth() const { return depth_; }
+  int cut_round() const { return cut_round_; }
+  double node_bound() const { return node_bound_; }
+  Lp& lp() { return lp_; }
+  void tighten(int column, double lower, double upper);
+  // Returns whether the cut removes the current point. Each column may appear once.
+  bool add_cut(Cut cut, CutScope scope);
+  // A point known to be feasible, with its objective (constant included). Returns whether it is the best yet.
+  bool offer(std::span<const double> point, double objective);
+  const Outcome& incumbent() const { return outcome_; }
+  // Only points with an objective below this improve on the incumbent and meet the query.
+  double improvement_limit() const { return std::min(query_.cutoff, outcome_.objective); }
+  // Part of the search space was dropped with only this bound proved for it.
+  void concede(double bound) { closed_bound_ = std::min(closed_bound_, round_up(bound)); }
+  void declare_unbounded() { unbounded_ = true; }
+
+ private:
+  struct Node {
+    std::vector<BoundChange> changes;  // against the root; the last is the branching
+    std::vector<CutPool::Handle> cuts;
+    double bound;
+    double parent_objective;
+    double distance;
+    int object;
+    int side;
+    int depth;
+    size_t bytes;
+  };
+  enum class Step { solve_again, done };
+
+  // tree.cpp: the search
+  void start(const Query& query, Budget& budget, TreeHooks* hooks);
+  void explore_root();
+  void explore(int index);
+  bool must_stop();
+  double promising_bound() const;
+  double least_open_bound() const;
+  void restart_with_general_cuts();
+  void finish();
+  void update_cutoffs();
+  double round_up(double bound) const;
+  int make_child(const Branching& branching, int side);
+  void branch(const Branching& branching);
+
+  // tree_node.cpp: one node
+  void process_node(const Node* origin);
+  Step on_optimal();
+  Step on_integral();
+  Step on_unbounded();
+  Step follow(Verdict verdict);
+  void close(double bound);
+  void fix_by_reduced_costs(std::span<const double> costs, double bound, const std::vector<double>& lower,
+                            const std::vector<double>& upper);
+  void split_or_concede();
+
+  Milp milp_;
+  TreeSettings settings_;
+  Lp lp_;
+  Domain domain_;
+  Brancher brancher_;
+  CutPool cuts_;
+  NodeQueue queue_;
+  std::vector<Node> store_;
+  std::vector<int> free_nodes_;
+  size_t queue_bytes_ = 0;
+
+  Query query_;
+  Budget* budget_ = nullptr;
+  TreeHooks* hooks_ = nullptr;
+  TreeHooks no_hooks_;
+  Outcome outcome_;
+  std::int64_t nodes_ = 0;
+  std::int64_t next_dive_ = 0;
+  bool unbounded_ = false;
+  double objective_step_ = -1;  // the spacing of the objective's values; 0 if none, negative if unknown
+  double closed_bound_ = kInfinity;
+  double prune_above_ = kInfinity;  // within the gap of the incumbent
+  double fix_above_ = kInfinity;    // no better than the incumbent
+
+  struct Root {
+    std::vector<Domain::Bounds> bounds;
+    std::vector<double> reduced_costs;
+    std::vector<double> lower;  // the LP's bounds that go with the reduced costs
+    std::vector<double> upper;
+    double safe_bound = -kInfinity;
+    double bound = -kInfinity;
+    double fixed_above = kInfinity;
+  } root_;
+
+  int next_node_ = -1;
+  int depth_ = 0;
+  int cut_round_ = 0;
+  bool diving_ = false;
+  bool point_removed_ = false;
+  double node_bound_ = -kInfinity;
+  std::vector<double> point_;
+  std::vector<double> rounded_;
+  std::vector<BoundChange> changes_;
+  std::vector<CutPool::Handle> inherited_;
+  Node current_{};
+};
+
+}  // namespace stackel

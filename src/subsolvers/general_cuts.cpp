@@ -1,0 +1,129 @@
+#include "subsolvers/general_cuts.h"
+
+#include <CglClique.hpp>
+#include <CglFlowCover.hpp>
+#include <CglGomory.hpp>
+#include <CglKnapsackCover.hpp>
+#include <CglMixedIntegerRounding2.hpp>
+#include <CglProbing.hpp>
+#include <OsiClpSolverInterface.hpp>
+#include <OsiCuts.hpp>
+#include <algorithm>
+#include <cmath>
+
+namespace stackel {
+namespace {
+
+constexpr int kMostRounds = 15;
+constexpr double kLargestCoefficientRatio = 1e6;
+
+double to_coin(double bound) { return std::clamp(bound, -COIN_DBL_MAX, COIN_DBL_MAX); }
+double from_coin(double bound) { return std::abs(bound) < 1e20 ? bound : std::copysign(kInfinity, bound); }
+
+bool is_well_scaled(std::span<const double> values) {
+  double least = kInfinity;
+  double most = 0;
+  for (const double value : values) {
+    least = std::min(least, std::abs(value));
+    most = std::max(most, std::abs(value));
+  }
+  return most <= kLargestCoefficientRatio * least && most < 1e9 && least > 1e-7;
+}
+
+// Cgl works in plain floating point, so it is shown only the rows on which that is dependable.
+void load(const LpData& data, std::span<const char> integer, OsiClpSolverInterface& solver) {
+  CoinPackedMatrix matrix(false, 0, 0);
+  matrix.setDimensions(0, data.column_count());
+  matrix.reserve(data.rows.size(), data.rows.entries());
+  std::vector<double> row_lower;
+  std::vector<double> row_upper;
+  for (int row = 0; row < data.rows.size(); ++row) {
+    const auto columns = data.rows.columns(row);
+    if (columns.empty() || !is_well_scaled(data.rows.values(row))) continue;
+    matrix.appendRow(static_cast<int>(columns.size()), columns.data(), data.rows.values(row).data());
+    row_lower.push_back(to_coin(from_coin(data.rows.lower[row])));
+    row_upper.push_back(to_coin(from_coin(data.rows.upper[row])));
+  }
+  solver.messageHandler()->setLogLevel(0);
+  solver.getModelPtr()->setLogLevel(0);
+  solver.loadProblem(matrix, nullptr, nullptr, data.cost.data(), row_lower.data(), row_upper.data());
+  for (int j = 0; j < data.column_count(); ++j) {
+    solver.setColBounds(j, to_coin(from_coin(data.lower[j])), to_coin(from_coin(data.upper[j])));
+    if (integer[j]) solver.setInteger(j);
+  }
+}
+
+OsiCuts generate(const OsiClpSolverInterface& solver, int round) {
+  CglProbing probing;
+  probing.setUsingObjective(0);
+  probing.setRowCuts(3);
+  CglKnapsackCover covers;
+  CglClique cliques;
+  cliques.setStarCliqueReport(false);
+  cliques.setRowCliqueReport(false);
+  CglMixedIntegerRounding2 rounding;
+  CglFlowCover flows;
+  CglGomory gomory;
+  CglTreeInfo info;
+  info.level = 0;
+  info.pass = round;
+  OsiCuts cuts;
+  for (CglCutGenerator* generator :
+       std::initializer_list<CglCutGenerator*>{&probing, &covers, &cliques, &rounding, &flows, &gomory}) {
+    generator->generateCuts(solver, cuts, info);
+  }
+  return cuts;
+}
+
+void drop_slack_cuts(OsiClpSolverInterface& solver, int own_rows) {
+  std::vector<int> slack;
+  for (int row = own_rows; row < solver.getNumRows(); ++row) {
+    if (solver.getModelPtr()->getRowStatus(row) == ClpSimplex::basic) slack.push_back(row);
+  }
+  solver.deleteRows(static_cast<int>(slack.size()), slack.data());
+  solver.resolve();
+}
+
+}  // namespace
+
+GeneralCuts find_general_cuts(const LpData& data, std::span<const char> integer,
+                              const std::function<bool()>& must_stop) {
+  GeneralCuts found;
+  const bool has_integers = std::any_of(integer.begin(), integer.end(), [](char flag) { return flag != 0; });
+  const bool moderate =
+      std::all_of(data.cost.begin(), data.cost.end(), [](double c) { return std::abs(c) < 1e15; });
+  if (!has_integers || !moderate) return found;
+  OsiClpSolverInterface solver;
+  load(data, integer, solver);
+  const int own_rows = solver.getNumRows();
+  if (own_rows == 0) return found;
+  solver.initialSolve();
+  const double first = solver.getObjValue();
+  for (int round = 0; round < kMostRounds && solver.isProvenOptimal() && !must_stop(); ++round) {
+    const double before = solver.getObjValue();
+    OsiCuts cuts = generate(solver, round);
+    std::vector<const OsiRowCut*> usable;
+    for (int k = 0; k < cuts.sizeRowCuts(); ++k) {
+      const CoinPackedVector& row = cuts.rowCutPtr(k)->row();
+      const auto size = static_cast<size_t>(row.getNumElements());
+      if (size > 0 && is_well_scaled({row.getElements(), size})) usable.push_back(cuts.rowCutPtr(k));
+    }
+    solver.applyRowCuts(static_cast<int>(usable.size()), usable.data());
+    solver.resolve();
+    if (solver.isProvenOptimal()) drop_slack_cuts(solver, own_rows);
+    if (solver.getObjValue() - before <= 0.01 * (solver.getObjValue() - first)) break;
+  }
+  if (!solver.isProvenOptimal()) return found;
+  found.objective = solver.getObjValue();
+  for (int row = own_rows; row < solver.getNumRows(); ++row) {
+    const CoinShallowPackedVector cut = solver.getMatrixByRow()->getVector(row);
+    const auto size = static_cast<size_t>(cut.getNumElements());
+    const double lower = from_coin(solver.getRowLower()[row]);
+    const double upper = from_coin(solver.getRowUpper()[row]);
+    found.rows.add({cut.getIndices(), size}, {cut.getElements(), size}, lower - 1e-9 * (1 + std::abs(lower)),
+                   upper + 1e-9 * (1 + std::abs(upper)));
+  }
+  return found;
+}
+
+}  // namespace stackel
