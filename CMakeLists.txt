@@ -36,6 +36,8 @@ foreach(dependency ${STACKEL_DEPENDENCIES})
   include(${dependency})
 endforeach()
 
+add_subdirectory(app)
+
 if(STACKEL_TESTS)
   enable_testing()
   add_subdirectory(tests)

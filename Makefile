@@ -1,0 +1,57 @@
+# Shortcuts around CMake. Each target first installs what it needs and lacks.
+JOBS ?= $(shell nproc)
+PYTHON ?= /usr/bin/python3
+PREFIX ?= /usr/local
+VENV := .venv/bin
+CXX_FILES = $(shell find app include python src tests -name '*.cpp' -o -name '*.h')
+
+.PHONY: build run test build-all lint format docs wheel install clean packages test-packages
+
+build: packages
+	@test -f build/build.ninja || cmake -G Ninja -B build -DSTACKEL_TESTS=OFF
+	cmake --build build -j $(JOBS) --target stackel_command
+
+run: build
+	build/bin/stackel solve examples/moore_bard.mod
+
+test: build-all
+	ctest --test-dir build -j $(JOBS) --output-on-failure --progress
+	$(VENV)/python -m pytest -q
+
+build-all: $(VENV)/installed
+	cmake -G Ninja -B build -DSTACKEL_TESTS=ON -DSTACKEL_PYTHON=ON -DPython_EXECUTABLE="$(CURDIR)/$(VENV)/python"
+	cmake --build build -j $(JOBS)
+
+lint: build-all
+	clang-format --dry-run --Werror $(CXX_FILES)
+	$(VENV)/ruff check
+	$(VENV)/ruff format --check
+	$(VENV)/mypy
+	$(VENV)/python scripts/tidy.py
+
+format: $(VENV)/installed
+	clang-format -i $(CXX_FILES)
+	$(VENV)/ruff format
+
+docs: build
+	build/bin/stackel help --markdown > docs/options.md
+
+wheel: $(VENV)/installed
+	scripts/build-wheel dist
+
+install: build
+	cmake --install build --prefix "$(PREFIX)" --component stackel
+
+clean:
+	rm -rf build build-wheel dist
+
+packages:
+	@scripts/install-packages packages/*.txt
+
+test-packages:
+	@scripts/install-packages packages/*.txt packages/test/*.txt
+
+$(VENV)/installed: requirements-dev.txt | test-packages
+	$(PYTHON) -m venv .venv
+	$(VENV)/pip install --quiet --requirement requirements-dev.txt
+	touch $@

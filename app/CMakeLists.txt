@@ -1,0 +1,12 @@
+add_executable(stackel_command main.cpp arguments.cpp commands.cpp progress_table.cpp)
+set_target_properties(stackel_command PROPERTIES OUTPUT_NAME stackel)
+target_include_directories(stackel_command PRIVATE ${PROJECT_SOURCE_DIR}/src)
+target_compile_definitions(stackel_command PRIVATE STACKEL_VERSION="${PROJECT_VERSION}")
+target_link_libraries(stackel_command PRIVATE stackel fmt::fmt)
+
+# Most solves take about a millisecond, so loading and relocating libraries would dominate them.
+if(fmt_VERSION VERSION_GREATER_EQUAL 9 AND fmt_VERSION VERSION_LESS 10)
+  target_sources(stackel_command PRIVATE static_fmt.cpp)
+  target_link_options(stackel_command PRIVATE -static-libstdc++ -static-libgcc -no-pie
+                      LINKER:--as-needed,--gc-sections)
+endif()

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "stackel/options.h"
+
+namespace stackel::app {
+
+struct Arguments {
+  std::vector<std::string> files;
+  Options options;
+  std::string aux;
+  std::string output;
+  std::string report;
+  bool json = false;
+  bool quiet = false;
+  bool reformulation = false;
+};
+
+// The words after the command's name. Throws InputError for bad usage.
+Arguments parse_arguments(const std::string& command, std::span<const std::string> words);
+
+std::string help_text();
+
+// docs/options.md
+std::string options_markdown();
+
+}  // namespace stackel::app

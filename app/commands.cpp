@@ -1,0 +1,188 @@
+#include "commands.h"
+
+#include <fmt/core.h>
+
+#include <atomic>
+#include <cerrno>
+#include <chrono>
+#include <csignal>
+#include <cstdio>
+#include <cstdlib>
+#include <cstring>
+
+#include "io/json.h"
+#include "io/nl/nl_reader.h"
+#include "io/result_text.h"
+#include "io/text.h"
+#include "progress_table.h"
+#include "stackel/error.h"
+#include "stackel/io.h"
+#include "stackel/option_table.h"
+#include "stackel/solve.h"
+
+namespace stackel::app {
+namespace {
+
+std::atomic<bool> interrupted = false;  // a signal handler can reach nothing but a global
+
+// The first Ctrl-C ends the solve with its best point. Tools such as `timeout` send one signal twice, so only
+// a second one that comes a while later ends the process.
+void catch_interrupts(Options& options) {
+  struct sigaction action {};
+  action.sa_flags = SA_RESTART;
+  action.sa_handler = [](int signal) {
+    static std::atomic<long> first_second = 0;
+    timespec now{};
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    if (!interrupted.exchange(true)) first_second = now.tv_sec;
+    if (now.tv_sec - first_second >= 2) std::_Exit(128 + signal);
+  };
+  sigaction(SIGINT, &action, nullptr);
+  sigaction(SIGTERM, &action, nullptr);
+  options.interrupt = &interrupted;
+}
+
+Model read_model(const Arguments& arguments) {
+  if (arguments.files.empty()) throw InputError("name a model file; see 'stackel --help'");
+  std::vector<std::string> companions(arguments.files.begin() + 1, arguments.files.end());
+  if (!arguments.aux.empty()) companions.push_back(arguments.aux);
+  Model model = read(arguments.files[0], companions);
+  for (const std::string& note : model.data().notes) {
+    if (!arguments.quiet) std::fputs(fmt::format("note: {}\n", note).c_str(), stderr);
+  }
+  return model;
+}
+
+void check_destination(const Arguments& arguments, const std::string& path) {
+  if (path.empty()) return;
+  check_writable(path);
+  for (const std::string& input : arguments.files) {
+    if (same_file(path, input)) fail_file(path, "this is an input file, and will not be overwritten");
+  }
+}
+
+Result solve_with_progress(const Model& model, Options options, bool quiet) {
+  ProgressTable table;
+  if (!quiet) options.on_progress = [&table](const Progress& progress) { table.update(progress); };
+  catch_interrupts(options);
+  Result result = solve(model, options);
+  table.finish(result);
+  return result;
+}
+
+std::string description_text(const Description& description) {
+  std::string text = fmt::format("A {} problem.\n\n", to_string(description.problem_class));
+  constexpr const char* kRow = "{:<20} {:>9} {:>8} {:>12} {:>10} {:>11}  {}\n";
+  text += fmt::format(kRow, "level", "variables", "integer", "constraints", "nonlinear", "equalities", "objective");
+  for (const LevelSummary& level : description.levels) {
+    text += fmt::format(kRow, level.name == level.kind ? level.kind : level.kind + " " + level.name, level.variables,
+                        level.integer_variables, level.constraints, level.nonlinear_constraints, level.equalities,
+                        level.objective.empty() ? "-" : level.objective);
+  }
+  return text + fmt::format("\nMethod: {}, because {}.\n", to_string(description.method), description.reason);
+}
+
+std::string verification_text(const Verification& verification) {
+  using Verdict = Verification::Verdict;
+  std::string text = verification.verdict == Verdict::feasible     ? "The point is feasible.\n"
+                     : verification.verdict == Verdict::infeasible ? "The point is not feasible.\n"
+                                                                   : "The point could not be judged.\n";
+  for (const std::string& fault : verification.faults) text += fmt::format("  {}\n", fault);
+  text += fmt::format("\nobjective  {}\nviolation  {:.2g}\n", short_number(verification.objective), verification.violation);
+  for (const FollowerResult& follower : verification.followers) {
+    text += fmt::format("{}: objective {}, proven bound on its best reply {}\n", follower.name,
+                        short_number(follower.objective), short_number(follower.bound));
+  }
+  return text;
+}
+
+// AMPL allows `name=value`, `name = value` and `name value`, and Pyomo puts values in quotes.
+void apply_settings(Arguments& arguments, const std::string& settings) {
+  std::vector<std::string> words;
+  constexpr const char* kSeparators = " \t\n=\"'";
+  for (std::size_t at = settings.find_first_not_of(kSeparators); at != std::string::npos;) {
+    const std::size_t end = settings.find_first_of(kSeparators, at);
+    words.push_back(settings.substr(at, end - at));
+    at = settings.find_first_not_of(kSeparators, end);
+  }
+  for (std::size_t k = 0; k < words.size(); ++k) {
+    const std::string& name = words[k];
+    const OptionSpec* const spec = find_option(name);
+    const bool bare = k + 1 == words.size() || find_option(words[k + 1]) != nullptr;
+    std::string value = bare ? "" : words[++k];
+    if (spec != nullptr && spec->kind == OptionSpec::Kind::flag) {
+      value = bare || value == "True" ? "on" : value == "False" ? "off" : value;
+    }
+    if (name == "outlev") {
+      arguments.quiet = value == "0";
+    } else if (name != "wantsol") {
+      set_option(arguments.options, name, value);
+    }
+  }
+}
+
+}  // namespace
+
+void print(const std::string& text) {
+  if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
+    fail_file("standard output", fmt::format("cannot write: {}", std::strerror(errno)));
+  }
+}
+
+int run_solve(Arguments arguments) {
+  const auto start = std::chrono::steady_clock::now();
+  check_destination(arguments, arguments.output);
+  check_destination(arguments, arguments.report);
+  const Model model = read_model(arguments);
+  const std::chrono::duration<double> reading = std::chrono::steady_clock::now() - start;
+  Options options = arguments.options;
+  options.time_limit = std::max(0.0, options.time_limit - reading.count());
+  options.record = !arguments.report.empty();
+  const Result result = solve_with_progress(model, options, arguments.quiet);
+  print(arguments.json ? to_json(result) : to_text(result));
+  if (!arguments.output.empty()) write_file(arguments.output, to_json(result));
+  if (result.status == Status::error && arguments.json) std::fputs((result.message + "\n").c_str(), stderr);
+  return result.status == Status::error ? kInternalFailure : result.status == Status::limit ? kStoppedEarly : kProved;
+}
+
+int run_check(Arguments arguments) {
+  const Model model = read_model(arguments);
+  const Description description = describe(model, arguments.options);
+  print(arguments.json ? to_json(description) : description_text(description));
+  return kProved;
+}
+
+int run_verify(Arguments arguments) {
+  if (arguments.files.size() < 2) throw InputError("name the model and a result: stackel verify FILE RESULT.json");
+  const std::string result_path = arguments.files.back();
+  arguments.files.pop_back();
+  const Model model = read_model(arguments);
+  const std::vector<NamedValue> point = read_point(result_path);
+  catch_interrupts(arguments.options);
+  const Verification verification = verify(model, point, arguments.options);
+  print(arguments.json ? to_json(verification) : verification_text(verification));
+  return verification.verdict == Verification::Verdict::feasible ? kProved : kStoppedEarly;
+}
+
+int run_ampl(const std::string& stub, std::span<const std::string> settings) {
+  Arguments arguments;
+  if (const char* const inherited = std::getenv("stackel_options")) apply_settings(arguments, inherited);
+  for (const std::string& setting : settings) apply_settings(arguments, setting);
+  const bool has_extension = stub.ends_with(".nl") || stub.ends_with(".NL");
+  const std::string stem = has_extension ? stub.substr(0, stub.size() - 3) : stub;
+  nl::NlFile file = nl::read_nl(has_extension ? stub : stub + ".nl");
+  const Model model(std::move(file.model));
+  check_writable(stem + ".sol");
+  Result result;
+  try {
+    result = solve_with_progress(model, arguments.options, arguments.quiet);
+  } catch (const InputError& refusal) {  // the client shows what the .sol file says
+    result.message = refusal.what();
+  }
+  const std::string answer = nl::sol_text(file.options, model.data().variables.size(), model.data().constraints.size(), result);
+  write_file(stem + ".sol", answer);
+  print(answer.substr(0, answer.find('\n') + 1));
+  return kProved;  // clients take any other code for a crash, and would not read the file
+}
+
+}  // namespace stackel::app

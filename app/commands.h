@@ -1,0 +1,22 @@
+#pragma once
+
+#include <span>
+#include <string>
+
+#include "arguments.h"
+
+// Each command returns the process's exit code, and throws InputError for bad input.
+namespace stackel::app {
+
+enum ExitCode { kProved = 0, kStoppedEarly = 1, kBadInput = 2, kInternalFailure = 3 };
+
+int run_solve(Arguments arguments);
+int run_check(Arguments arguments);
+int run_verify(Arguments arguments);
+// `settings` are the words after -AMPL, each `name=value`.
+int run_ampl(const std::string& stub, std::span<const std::string> settings);
+
+// Writes to standard output, and throws if that fails.
+void print(const std::string& text);
+
+}  // namespace stackel::app

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "stackel/model.h"
+#include "stackel/result.h"
+
+// Files in and out. Every function throws InputError for a file that cannot be used.
+namespace stackel {
+
+/// Reads a .mod, .nl, or .mps and .aux model; the extension decides, and the file may be gzipped.
+/// `companions` are the .dat files of a .mod model, or the other file of an .mps and .aux pair where the stems
+/// differ.
+Model read(const std::string& path, const std::vector<std::string>& companions = {});
+
+/// Reads a model from text in the .mod language. `name` stands for the file in messages.
+Model parse(const std::string& text, const std::string& name = "<text>");
+
+/// The result as the command prints it, for people and with --json.
+std::string to_text(const Result& result);
+std::string to_json(const Result& result);
+
+/// The variables of a JSON result, or of a plain JSON object that maps names to numbers.
+std::vector<NamedValue> read_point(const std::string& path);
+
+/// Replaces the file in one step, so that nobody sees part of it.
+void write_file(const std::string& path, std::string_view content);
+/// Throws now if write_file is bound to fail, so that a long solve is not wasted.
+void check_writable(const std::string& path);
+
+}  // namespace stackel

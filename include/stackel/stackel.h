@@ -1,0 +1,11 @@
+#pragma once
+
+// The whole public interface.
+#include "stackel/error.h"
+#include "stackel/expr.h"
+#include "stackel/io.h"
+#include "stackel/model.h"
+#include "stackel/option_table.h"
+#include "stackel/options.h"
+#include "stackel/result.h"
+#include "stackel/solve.h"

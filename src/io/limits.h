@@ -1,0 +1,12 @@
+#pragma once
+
+#include <cstddef>
+
+// What the readers refuse. docs/language.md states these limits.
+namespace stackel {
+
+inline constexpr std::size_t kMaxFileBytes = std::size_t{1} << 29;  // after decompression
+inline constexpr int kMaxNesting = 200;
+inline constexpr std::size_t kMaxExpansion = 50'000'000;  // index combinations in one statement
+
+}  // namespace stackel

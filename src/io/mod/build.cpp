@@ -1,0 +1,254 @@
+// Declarations become the model's blocks, variables, constraints and objectives.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "io/mod/interpreter.h"
+#include "io/mod/mod_reader.h"
+#include "stackel/error.h"
+
+namespace stackel::mod {
+namespace {
+
+bool mentions(const Syntax& syntax, std::string_view name) {
+  return (syntax.form == Form::kName && syntax.text == name) ||
+         std::any_of(syntax.children.begin(), syntax.children.end(),
+                     [&](const Syntax& child) { return mentions(child, name); });
+}
+
+// Data first, then variables, and the leader's formulas last because they may use the followers' duals.
+int stage_of(const Entity& entity) {
+  if (entity.what() <= Declares::kParam) return 0;
+  if (entity.what() == Declares::kVar && entity.definition() == nullptr) return 1;
+  return entity.block == ModelData::kLeader ? 3 : 2;
+}
+
+}  // namespace
+
+ModelData Interpreter::run() {
+  model_.notes = program_.notes;
+  try {
+    for (std::size_t k = 1; k < program_.blocks.size(); ++k) {
+      const BlockSyntax& block = program_.blocks[k];
+      place_ = block.keyword;
+      const BlockKind kind = place_ == "follower" ? BlockKind::follower
+                             : place_ == "forall" ? BlockKind::forall
+                                                  : BlockKind::exists;
+      model_.add_block(kind, block.parent, std::string(block.name));
+    }
+    if (program_.basbl) model_.add_block(BlockKind::follower, ModelData::kLeader);
+    for (const Statement& statement : program_.statements) declare(statement);
+    for (const DataStatement& words : program_.data) read_data(*this, words);
+    for (int stage = 0; stage < 4; ++stage) {
+      for (Entity& entity : entities_) {
+        if (stage_of(entity) == stage) process(entity);
+      }
+    }
+    place_ = {};
+    if (model_.variables.empty()) fail(place_, "the model has no variables");
+    model_.validate();
+  } catch (const InputError& error) {
+    const bool placed = std::any_of(program_.sources.begin(), program_.sources.end(), [&](const SourceText& source) {
+      return std::string_view(error.what()).starts_with(source.path + ":");
+    });
+    if (placed) throw;
+    fail(place_, error.what());
+  }
+  return std::move(model_);
+}
+
+void Interpreter::declare(const Statement& statement) {
+  if (program_.basbl && statement.what == Declares::kVar && statement.name.starts_with("l")) return;
+  Entity& entity = entities_.emplace_back(Entity{.statement = &statement, .block = statement.block});
+  if (program_.basbl) assign_basbl_block(entity);
+  if (statement.what == Declares::kCheck || statement.name == "where") return;
+  const auto nested = [&](int inner, int outer) {
+    return inner == outer || outer == ModelData::kLeader || model_.blocks[inner].parent == outer;
+  };
+  std::vector<Entity*>& namesakes = by_name_[statement.name];
+  for (const Entity* other : namesakes) {
+    const bool labels = other->what() > Declares::kVar && entity.what() > Declares::kVar;
+    const bool followers = model_.blocks[other->block].kind == BlockKind::follower &&
+                           model_.blocks[entity.block].kind == BlockKind::follower;
+    if (labels ? other->block == entity.block
+               : followers || nested(other->block, entity.block) || nested(entity.block, other->block)) {
+      fail(statement.name, fmt::format("'{}' is already declared, on line {}", statement.name,
+                                       program_.source_of(other->statement->name).line_of(other->statement->name)));
+    }
+  }
+  namesakes.push_back(&entity);
+}
+
+void Interpreter::assign_basbl_block(Entity& entity) {
+  const std::string_view name = entity.statement->name;
+  const bool inner = entity.what() == Declares::kVar ? name.starts_with("y")
+                                                     : name.starts_with("inner_con") || name == "inner_obj";
+  if (inner) entity.block = static_cast<int>(model_.blocks.size()) - 1;
+}
+
+void Interpreter::for_each_element(const Entity& entity, const std::function<void(Key)>& visit) {
+  if (entity.statement->indexing) return for_each(*entity.statement->indexing, visit);
+  visit({});
+}
+
+void Interpreter::process(Entity& entity) {
+  const Frame frame(*this, entity);
+  const Statement& statement = *entity.statement;
+  spent_ = spent_on_course_to_fail_ = 0;
+  place_ = statement.name;
+  arity_of(entity);
+  for (int position = 0; position < static_cast<int>(entity.data_places.size()); ++position) {
+    const Frame element_frame(*this, entity);
+    const std::string_view place = entity.data_places[position];
+    const std::vector<Member> key(entity.keys[position].begin(), entity.keys[position].end());
+    bind_element(entity, key, place);
+    if (entity.what() == Declares::kSet) check_set(entity, *entity.sets[position], place);
+    if (entity.what() == Declares::kParam) check_parameter(entity, key, entity.values[position], place);
+  }
+  const Syntax* const definition = entity.definition();
+  switch (statement.what) {
+    case Declares::kSet: break;
+    case Declares::kParam:
+      // Working through a recurrence in order keeps the recursion shallow.
+      if (definition != nullptr && (!statement.indexing || mentions(*definition, statement.name))) {
+        for_each_element(entity, [&](Key key) { element(entity, key, statement.name); });
+      }
+      break;
+    case Declares::kVar: return add_variables(entity);
+    case Declares::kMinimize:
+    case Declares::kMaximize: return set_objective(entity);
+    case Declares::kCheck:
+      return for_each_element(entity, [&](Key key) {
+        if (!holds(statement.sides[0])) fail(statement.name, element_name("check", key) + " does not hold");
+      });
+    default: return program_.basbl && statement.name == "inner_obj" ? set_objective(entity) : add_constraints(entity);
+  }
+}
+
+void Interpreter::add_variables(Entity& entity) {
+  const Statement& statement = *entity.statement;
+  const bool defined = entity.definition() != nullptr;
+  if (defined && statement.attributes.size() > 1) {
+    fail(statement.name, "a variable defined by '=' takes no other attributes; add a constraint");
+  }
+  for_each_element(entity, [&](Key key) {
+    if (defined) {
+      element(entity, key, statement.name);
+    } else {
+      add_variable(entity, key);
+    }
+  });
+}
+
+void Interpreter::add_variable(Entity& entity, Key key) {
+  VariableData variable{element_name(entity.statement->name, key)};
+  const auto restrict_to = [&](double lower, double upper) {
+    variable.lower = std::max(variable.lower, lower);
+    variable.upper = std::min(variable.upper, upper);
+  };
+  for (const Attribute& attribute : entity.statement->attributes) {
+    if (attribute.keyword == "binary") restrict_to(0, 1);
+    variable.integer |= !attribute.value || attribute.keyword == "in";
+    if (!attribute.value) continue;
+    if (attribute.keyword == "in") {
+      const SharedSet set = set_of(*attribute.value);
+      const double first = set->size() > 0 ? std::floor((*set)[0][0].number) : 0;
+      int count = 0;
+      while (count < set->size() && (*set)[count][0] == Member{first + count}) ++count;
+      if (count == 0 || count < set->size() || set->dimension() != 1) {
+        fail(attribute.keyword, "a variable can be 'in' consecutive integers only, such as 0..5");
+      }
+      restrict_to(first, first + count - 1);
+      continue;
+    }
+    const double value = number(*attribute.value);
+    if (attribute.keyword == ">=") restrict_to(value, kInfinity);
+    if (attribute.keyword == "<=") restrict_to(-kInfinity, value);
+    if (attribute.keyword == ":=" || attribute.keyword == "default") variable.start = value;
+  }
+  if (model_.blocks[entity.block].kind > BlockKind::follower && by_name_[entity.statement->name].size() > 1) {
+    variable.name = model_.blocks[entity.block].name + "." + variable.name;
+  }
+  place_ = entity.statement->name;
+  const int index =
+      model_.add_variable(entity.block, std::move(variable.name), variable.lower, variable.upper, variable.integer);
+  model_.variables[index].start = variable.start;
+  entity.keys.append(key);
+  entity.values.push_back({1, -1, model_.node(index)});
+}
+
+void Interpreter::add_constraints(Entity& entity) {
+  for_each_element(entity, [&](Key key) {
+    const int index = add_constraint(entity, element_name(entity.statement->name, key));
+    entity.keys.append(key);
+    entity.constraints.push_back(index);
+  });
+  entity.expanded = true;
+}
+
+// Returns the model's constraint, or -1 where it took two.
+int Interpreter::add_constraint(const Entity& entity, const std::string& name) {
+  const Statement& statement = *entity.statement;
+  std::vector<Value> sides;
+  sides.reserve(3);
+  for (const Syntax& side : statement.sides) sides.push_back(numeric(side));
+  place_ = statement.name;
+  const std::string_view relation = statement.relations[0];
+  const auto relate = [&](Value left, Value right) {
+    double lower = relation == "<=" ? -kInfinity : 0;
+    double upper = relation == ">=" ? kInfinity : 0;
+    if (std::isinf(left.number) || std::isinf(right.number)) {
+      const double bound = std::isinf(right.number) ? right.number : -left.number;
+      lower = lower == 0 ? bound : lower;
+      upper = upper == 0 ? bound : upper;
+      (std::isinf(right.number) ? right : left) = Value{};
+    }
+    const Term terms[] = {{left.varies() ? left.node : Graph::kOne, left.number},
+                          {right.varies() ? right.node : Graph::kOne, -right.number}};
+    return add_row(entity, name, value_of(model_.graph.sum(terms)), lower, upper);
+  };
+  if (sides.size() == 2) return relate(sides[0], sides[1]);
+  if (statement.relations[1] != relation || relation[0] == '=') {
+    fail(statement.relations[1], "a double inequality has '<=' twice or '>=' twice");
+  }
+  if (sides[0].varies() || sides[2].varies()) {
+    relate(sides[0], sides[1]);
+    relate(sides[1], sides[2]);
+    return -1;
+  }
+  if (relation == ">=") std::swap(sides[0], sides[2]);
+  return add_row(entity, name, sides[1], sides[0].number, sides[2].number);
+}
+
+int Interpreter::add_row(const Entity& entity, const std::string& name, Value body, double lower, double upper) {
+  return entity.what() == Declares::kWhere ? model_.add_condition(entity.block, name, node_of(body), lower, upper)
+                                           : model_.add_constraint(entity.block, name, node_of(body), lower, upper);
+}
+
+void Interpreter::set_objective(Entity& entity) {
+  const Statement& statement = *entity.statement;
+  if (statement.indexing) fail(statement.name, "an objective cannot be indexed; use 'sum'");
+  if (statement.what == Declares::kConstraint &&
+      (statement.sides.size() != 2 || statement.relations[0][0] != '=' || number(statement.sides[1]) != 0)) {
+    fail(statement.name, "in a BASBL file, write the follower's objective as 'inner_obj: FORMULA = 0'");
+  }
+  const BlockData& block = model_.blocks[entity.block];
+  if (block.has_objective) {
+    fail(statement.name, fmt::format("'{}' has an objective already, '{}'{}", block.name, block.objective_name,
+                                     entity.block == 0 ? "; a follower's goes in 'follower { ... }'" : ""));
+  }
+  const Value objective = numeric(statement.sides[0]);
+  place_ = statement.name;
+  model_.set_objective(entity.block, node_of(objective), statement.what == Declares::kMaximize,
+                       std::string(statement.name));
+}
+
+ModelData read_mod(SourceText model, std::vector<SourceText> data) {
+  Program program;
+  parse(program, std::move(model), false);
+  for (SourceText& source : data) parse(program, std::move(source), true);
+  return Interpreter(program).run();
+}
+
+}  // namespace stackel::mod

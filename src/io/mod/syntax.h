@@ -1,0 +1,91 @@
+#pragma once
+
+#include <cstdint>
+#include <deque>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "io/text.h"
+
+// The syntax tree of a .mod file. Every string_view points into a source, and so is also a position.
+namespace stackel::mod {
+
+enum class Form : std::uint8_t {
+  kNumber,
+  kString,
+  kName,     // children: subscripts
+  kDual,     // as kName, for `name.dual`
+  kCall,     // children: arguments
+  kTuple,
+  kSum,      // children: terms, subtracted where `inverse`
+  kProduct,  // children: factors, divided by where `inverse`
+  kPower,
+  kBinary,   // div, mod and less
+  kCompare,
+  kAnd,
+  kOr,
+  kNot,
+  kIn,       // `inverse` on the second child means `not in`
+  kWithin,
+  kIf,       // children: condition, value, and perhaps the other value
+  kRange,    // children: first, last, and perhaps the step
+  kSetOperation,
+  kBraces,     // children: items, and perhaps a final kCondition
+  kCondition,
+  kIterated,   // sum, prod, min, max, setof, exists or forall; children: indexing and body
+};
+
+struct Syntax {
+  Form form = Form::kNumber;
+  bool inverse = false;
+  std::uint16_t height = 0;  // of the tree below
+  std::string_view text;     // the name, the operator or the first token
+  double number = 0;
+  std::vector<Syntax> children;
+};
+
+// One phrase of a declaration, such as `integer`, `>= 0` or `default 1`.
+struct Attribute {
+  std::string_view keyword;
+  std::optional<Syntax> value;
+};
+
+enum class Declares : std::uint8_t { kSet, kParam, kVar, kMinimize, kMaximize, kConstraint, kWhere, kCheck };
+
+struct Statement {
+  Declares what = Declares::kSet;
+  int block = 0;
+  std::string_view name;
+  std::optional<Syntax> indexing;
+  std::vector<Attribute> attributes;
+  std::vector<Syntax> sides;                // an objective has one, a constraint two or three
+  std::vector<std::string_view> relations;  // between the sides
+};
+
+struct BlockSyntax {
+  std::string_view keyword;  // follower, forall or exists; empty for the leader, which is block 0
+  std::string_view name;
+  int parent = -1;
+};
+
+// The words of one `set` or `param` statement in a data section, without the semicolon.
+using DataStatement = std::vector<std::string_view>;
+
+struct Program {
+  std::deque<SourceText> sources;
+  std::vector<BlockSyntax> blocks{1};
+  std::vector<Statement> statements;
+  std::vector<DataStatement> data;
+  std::vector<std::string> notes;
+  bool basbl = false;  // has a constraint `inner_obj` and no blocks
+
+  const SourceText& source_of(std::string_view place) const;
+  [[noreturn]] void fail(std::string_view place, const std::string& cause) const { source_of(place).fail(place, cause); }
+};
+
+// Adds a source's statements to the program. A .dat file starts as a data section.
+void parse(Program& program, SourceText source, bool starts_with_data);
+
+}  // namespace stackel::mod

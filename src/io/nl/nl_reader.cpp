@@ -1,0 +1,260 @@
+#include "io/nl/nl_reader.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "io/nl/nl_expression.h"
+#include "stackel/error.h"
+
+namespace stackel::nl {
+namespace {
+
+// A constraint or an objective, whose parts come in separate segments.
+struct Function {
+  std::vector<Term> terms;
+  double lower = -kInfinity;
+  double upper = kInfinity;
+  bool maximize = false;
+  bool defined = false;
+};
+
+std::vector<std::string> read_names(const std::string& model_path, std::string_view extension, std::size_t count) {
+  const std::string path = sibling_file(model_path, extension);
+  if (path.empty()) return {};
+  const SourceText source = read_text(path);
+  std::vector<std::string> names;
+  for (std::string_view rest = source.text; !rest.empty();) {
+    const std::string_view line = rest.substr(0, rest.find('\n'));
+    rest.remove_prefix(std::min(line.size() + 1, rest.size()));
+    const std::size_t begin = line.find_first_not_of(" \t");
+    if (begin != std::string_view::npos) names.emplace_back(line.substr(begin, line.find_last_not_of(" \t") + 1 - begin));
+  }
+  if (names.size() < count) fail_file(path, fmt::format("{} names are listed, but the model needs {}", names.size(), count));
+  return names;
+}
+
+class Reader {
+ public:
+  explicit Reader(const std::string& path) : path_(path), stream_(path) {}
+
+  NlFile run() {
+    header();
+    const std::vector<std::string> columns = read_names(path_, ".col", integer_.size());
+    std::vector<std::string> rows = read_names(path_, ".row", constraints_.size());
+    try {
+      for (std::size_t k = 0; k < integer_.size(); ++k) {
+        const std::string name = columns.empty() ? fmt::format("x[{}]", k + 1) : columns[k];
+        leaves_[k] = model().node(model().add_variable(0, name, -kInfinity, kInfinity, integer_[k]));
+      }
+      while (!stream_.at_end()) segment();
+      check_complete();
+      rows.resize(constraints_.size() + 1);
+      assemble(rows);
+    } catch (const InputError& error) {
+      if (std::string_view(error.what()).starts_with(path_ + ":")) throw;
+      stream_.fail(error.what());
+    }
+    return std::move(file_);
+  }
+
+ private:
+  ModelData& model() { return file_.model; }
+
+  void header() {
+    const std::vector<int> options = stream_.header_line(0, 10);
+    file_.options.assign(options.begin() + 1, options.begin() + 1 + std::min(options[0], 9));
+    const std::vector<int> sizes = stream_.header_line(3, 6);
+    if (sizes[5] > 0) stream_.fail("logical constraints are not supported");
+    if (stream_.header_line(2, 3)[2] > 0) stream_.fail("complementarity constraints are not supported");
+    stream_.header_line(2, 2);
+    const std::vector<int> nonlinear = stream_.header_line(2, 3);
+    const std::vector<int> formats = stream_.header_line(2, 4);
+    if (formats[1] > 0) stream_.fail("imported functions are not supported");
+    const std::vector<int> discrete = stream_.header_line(2, 5);
+    entries_left_ = stream_.header_line(2, 2);
+    stream_.header_line(2, 2);
+    const std::vector<int> shared = stream_.header_line(5, 5);
+    const std::size_t defined = std::accumulate(shared.begin(), shared.end(), std::size_t{0});
+    if (defined + sizes[0] + sizes[1] + sizes[2] > stream_.size()) {
+      stream_.fail("the header announces more than the file holds; the file is cut short");
+    }
+    if (sizes[0] == 0) stream_.fail("the model has no variables");
+    integer_.resize(sizes[0]);
+    leaves_.assign(sizes[0] + defined, kNoNode);
+    constraints_.resize(sizes[1]);
+    objectives_.resize(sizes[2]);
+
+    // The variables are sorted by where they are nonlinear, with the integers last in each group.
+    mark_integers(nonlinear[2], discrete[2]);
+    mark_integers(nonlinear[0], discrete[3]);
+    mark_integers(std::max(nonlinear[0], nonlinear[1]), discrete[4]);
+    mark_integers(sizes[0], discrete[1]);
+    mark_integers(sizes[0] - discrete[1], discrete[0]);
+    binaries_ = {sizes[0] - discrete[1] - discrete[0], sizes[0] - discrete[1]};
+    stream_.end_header(formats[2]);
+  }
+
+  void mark_integers(int end, int count) {
+    if (count > end || end > integer_.size()) stream_.fail("the header's counts of variables do not add up");
+    std::fill_n(integer_.begin() + (end - count), count, true);
+  }
+
+  void segment() {
+    switch (const char letter = stream_.letter()) {
+      case 'C': return nonlinear_part(constraints_[stream_.index(constraints_.size(), "constraint")]);
+      case 'O': {
+        Function& objective = objectives_[stream_.index(objectives_.size(), "objective")];
+        objective.maximize = stream_.integer() != 0;
+        return nonlinear_part(objective);
+      }
+      case 'V': return defined_variable();
+      case 'J':
+      case 'G': {
+        std::vector<Function>& functions = letter == 'J' ? constraints_ : objectives_;
+        Function& function = functions[stream_.index(functions.size(), letter == 'J' ? "constraint" : "objective")];
+        const int count = stream_.count();
+        entries_left_[letter == 'J' ? 0 : 1] -= count;
+        return linear_terms(count, function.terms);
+      }
+      case 'r':
+        has_ranges_ = true;
+        for (Function& constraint : constraints_) range(constraint.lower, constraint.upper);
+        return;
+      case 'b':
+        has_bounds_ = true;
+        for (VariableData& variable : model().variables) range(variable.lower, variable.upper);
+        return;
+      case 'x':
+      case 'd': return starting_values(letter == 'x');
+      case 'k':
+        for (int count = stream_.count(); count > 0; --count) stream_.integer();
+        return;
+      case 'S': return suffix();
+      default: stream_.fail("expected the letter of a segment");
+    }
+  }
+
+  void nonlinear_part(Function& function) {
+    if (function.defined) stream_.fail("this function is defined twice");
+    function.defined = true;
+    function.terms.push_back({read_expression(stream_, model().graph, leaves_), 1});
+  }
+
+  void linear_terms(int count, std::vector<Term>& terms) {
+    for (; count > 0; --count) {
+      const NodeId leaf = leaves_[stream_.index(leaves_.size(), "variable")];
+      if (leaf == kNoNode) stream_.fail("this defined variable is used before its definition");
+      terms.push_back({leaf, stream_.real()});
+    }
+  }
+
+  void defined_variable() {
+    const int index = stream_.index(leaves_.size(), "variable");
+    if (leaves_[index] != kNoNode) stream_.fail("this variable is defined already");
+    const int count = stream_.count();
+    stream_.integer();  // where it is used
+    std::vector<Term> terms;
+    linear_terms(count, terms);
+    terms.push_back({read_expression(stream_, model().graph, leaves_), 1});
+    leaves_[index] = model().graph.sum(terms);
+  }
+
+  void range(double& lower, double& upper) {
+    const char kind = stream_.letter();
+    if (kind < '0' || kind > '4') stream_.fail("expected a kind of bound from 0 to 4");
+    if (kind == '0' || kind == '2' || kind == '4') lower = stream_.real();
+    if (kind == '0' || kind == '1') upper = stream_.real();
+    if (kind == '4') upper = lower;
+    if (lower == kInfinity || upper == -kInfinity) stream_.fail("no number meets this bound");
+  }
+
+  void starting_values(bool primal) {
+    for (int count = stream_.count(); count > 0; --count) {
+      const int index = primal ? stream_.index(integer_.size(), "variable") : stream_.integer();
+      const double value = stream_.real();
+      if (primal && std::isfinite(value)) model().variables[index].start = value;
+    }
+  }
+
+  // Suffixes are hints, but for those that declare special ordered sets.
+  void suffix() {
+    const bool real_values = (stream_.integer() & 4) != 0;
+    int count = stream_.count();
+    const std::string_view name = stream_.name();
+    if (count > 0 && (name == "sosno" || name == "sos")) stream_.fail("special ordered sets are not supported");
+    for (; count > 0; --count) {
+      stream_.integer();
+      real_values ? stream_.real() : stream_.integer();
+    }
+  }
+
+  void check_complete() const {
+    const auto undefined = [](const Function& function) { return !function.defined; };
+    const bool incomplete = std::any_of(constraints_.begin(), constraints_.end(), undefined) ||
+                            std::any_of(objectives_.begin(), objectives_.end(), undefined) || !has_bounds_ ||
+                            (!has_ranges_ && !constraints_.empty()) || entries_left_[0] > 0 || entries_left_[1] > 0;
+    if (incomplete) stream_.fail("the file is cut short: parts that its header announces are missing");
+  }
+
+  void assemble(const std::vector<std::string>& names) {
+    for (int k = binaries_.first; k < binaries_.second; ++k) {
+      VariableData& variable = model().variables[k];
+      variable.lower = std::max(variable.lower, 0.0);
+      variable.upper = std::min(variable.upper, 1.0);
+    }
+    for (std::size_t k = 0; k < constraints_.size(); ++k) {
+      const Function& row = constraints_[k];
+      model().add_constraint(0, names[k].empty() ? fmt::format("c[{}]", k + 1) : names[k],
+                             model().graph.sum(row.terms), row.lower, row.upper);
+    }
+    if (objectives_.empty()) return;
+    model().set_objective(0, model().graph.sum(objectives_[0].terms), objectives_[0].maximize, names.back());
+    if (objectives_.size() > 1) model().notes.push_back(path_ + ": only the first objective is used");
+  }
+
+  const std::string& path_;
+  NlStream stream_;
+  NlFile file_;
+  std::vector<bool> integer_;
+  std::pair<int, int> binaries_;
+  std::vector<NodeId> leaves_;
+  std::vector<Function> constraints_;
+  std::vector<Function> objectives_;
+  std::vector<int> entries_left_;  // of the Jacobian and of the gradients
+  bool has_bounds_ = false;
+  bool has_ranges_ = false;
+};
+
+int solve_code(const Result& result) {
+  switch (result.status) {
+    case Status::optimal: return 0;
+    case Status::infeasible: return 200;
+    case Status::unbounded: return 300;
+    case Status::limit: return 400;
+    default: return 500;
+  }
+}
+
+}  // namespace
+
+NlFile read_nl(const std::string& path) { return Reader(path).run(); }
+
+std::string sol_text(const std::vector<int>& options, std::size_t variables, std::size_t constraints,
+                     const Result& result) {
+  std::string message = result.message;
+  std::replace(message.begin(), message.end(), '\n', ' ');  // an empty line would end it
+  std::string text = fmt::format("stackel: {}", to_string(result.status));
+  if (result.objective) text += fmt::format("; objective {}", *result.objective);
+  if (result.bound) text += fmt::format("; bound {}", *result.bound);
+  text += fmt::format("{}{}\n\nOptions\n{}\n", message.empty() ? "" : "; ", message, options.size());
+  // A second option of 3 would announce a tolerance for basic variables, which there is none of.
+  for (std::size_t k = 0; k < options.size(); ++k) text += fmt::format("{}\n", k == 1 && options[k] == 3 ? 1 : options[k]);
+  text += fmt::format("{}\n0\n{}\n{}\n", constraints, variables, result.variables.size());
+  for (const NamedValue& variable : result.variables) text += fmt::format("{}\n", variable.value);
+  return text + fmt::format("objno 0 {}\n", solve_code(result));
+}
+
+}  // namespace stackel::nl

@@ -1,0 +1,88 @@
+// A result for people to read.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "io/result_text.h"
+#include "stackel/io.h"
+
+namespace stackel {
+namespace {
+
+constexpr std::size_t kMostValuesShown = 60;
+
+std::string value_table(const std::vector<NamedValue>& values) {
+  const bool hide_zeros = values.size() > kMostValuesShown / 2;
+  std::vector<const NamedValue*> shown;
+  std::size_t zeros = 0;
+  std::size_t width = 0;
+  for (const NamedValue& value : values) {
+    if (hide_zeros && value.value == 0) {
+      ++zeros;
+    } else if (shown.size() < kMostValuesShown) {
+      shown.push_back(&value);
+      width = std::max(width, value.name.size());
+    }
+  }
+  std::string text;
+  for (const NamedValue* value : shown) text += fmt::format("  {:<{}} = {}\n", value->name, width, short_number(value->value));
+  if (const std::size_t rest = values.size() - zeros - shown.size(); rest > 0) {
+    text += fmt::format("  and {} more that are not 0; --json lists them all\n", rest);
+  }
+  if (zeros > 0) text += fmt::format("  the other {} variables are 0\n", zeros);
+  return text;
+}
+
+}  // namespace
+
+std::string short_number(std::optional<double> value) { return value ? fmt::format("{:.9g}", *value + 0.0) : "none"; }
+
+std::string value_list(const std::vector<NamedValue>& values) {
+  std::string text;
+  for (const NamedValue& value : values) {
+    text += fmt::format("{}{} = {}", text.empty() ? "" : ", ", value.name, short_number(value.value));
+  }
+  return text;
+}
+
+std::string status_sentence(const Result& result) {
+  switch (result.status) {
+    case Status::optimal: return "Optimal: no solution is better than the bound.";
+    case Status::infeasible: return "Infeasible: the problem has no solution.";
+    case Status::unbounded: return "Unbounded: the objective can be improved without end.";
+    case Status::error: return "Failed: there is no result.";
+    default: break;
+  }
+  const char* const cause = result.stop_reason == StopReason::time_limit     ? "Stopped at the time limit"
+                            : result.stop_reason == StopReason::node_limit   ? "Stopped at the node limit"
+                            : result.stop_reason == StopReason::memory_limit ? "Stopped at the memory limit"
+                            : result.stop_reason == StopReason::interrupted  ? "Interrupted"
+                                                                             : "Stopped without a proof";
+  return fmt::format("{}: {}.", cause, result.objective ? "this is the best point found" : "no point was found");
+}
+
+std::string to_text(const Result& result) {
+  std::string text = status_sentence(result) + "\n";
+  if (!result.message.empty()) text += result.message + "\n";
+  if (result.objective || result.bound) text += "\n";
+  if (result.objective) text += fmt::format("objective  {}\n", short_number(result.objective));
+  if (result.bound) text += fmt::format("bound      {}\n", short_number(result.bound));
+  if (!result.variables.empty()) text += "\n" + value_table(result.variables);
+  if (!result.followers.empty() || !result.scenarios.empty()) text += "\n";
+  for (const FollowerResult& follower : result.followers) {
+    text += fmt::format("{}: objective {}", follower.name, short_number(follower.objective));
+    if (follower.objective && follower.bound) {
+      text += fmt::format(", within {:.2g} of its best reply", std::abs(*follower.objective - *follower.bound));
+    }
+    text += "\n";
+  }
+  for (const Scenario& scenario : result.scenarios) {
+    text += fmt::format("{}: worst case {} (margin {:.2g})\n", scenario.block, value_list(scenario.values), scenario.margin);
+    if (!scenario.recourse.empty()) text += fmt::format("  recourse {}\n", value_list(scenario.recourse));
+  }
+  return text + fmt::format("\n{} problem, method {}: {} nodes, {} subproblems, {:.3f} s\n", to_string(result.problem_class),
+                            result.method, result.counts.nodes, result.counts.subproblems, result.seconds);
+}
+
+}  // namespace stackel
