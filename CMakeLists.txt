@@ -36,7 +36,9 @@ foreach(dependency ${STACKEL_DEPENDENCIES})
   include(${dependency})
 endforeach()
 
-add_subdirectory(app)
+if(EXISTS ${PROJECT_SOURCE_DIR}/src/solve/solve.cpp)
+  add_subdirectory(app)
+endif()
 
 if(STACKEL_TESTS)
   enable_testing()

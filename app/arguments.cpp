@@ -24,7 +24,8 @@ struct CommandOption {
 constexpr CommandOption kCommandOptions[] = {
     {"json", "", "", "print the answer as JSON", nullptr, &Arguments::json},
     {"output", "FILE", "solve", "also write the JSON result to this file", &Arguments::output},
-    {"report", "FILE.html", "solve", "write a page with the answer and the course of the run", &Arguments::report},
+    {"report", "FILE.html", "solve", "write a page with the answer and the course of the run",
+     &Arguments::report},
     {"quiet", "", "", "print no progress table and no notes", nullptr, &Arguments::quiet},
     {"aux", "FILE", "", "the .aux file of an .mps model, where the stems differ", &Arguments::aux},
     {"reformulation", "", "check", "also print the single-level problem that the method derives", nullptr,
@@ -39,10 +40,12 @@ constexpr CommandOption kCommandOptions[] = {
   const bool negated = name.starts_with("no-");
   std::string hint = suggestion(negated ? name.substr(3) : name, known);
   for (const std::string_view candidate : known) {
-    if (hint.empty() && !name.empty() && candidate.starts_with(name)) hint = fmt::format("; did you mean '{}'?", candidate);
+    if (hint.empty() && !name.empty() && candidate.starts_with(name))
+      hint = fmt::format("; did you mean '{}'?", candidate);
   }
   if (!hint.empty()) hint.insert(hint.find('\'') + 1, negated ? "--no-" : "--");
-  throw InputError(fmt::format("unknown option '{}'{}", word, hint.empty() ? "; see 'stackel --help'" : hint));
+  throw InputError(
+      fmt::format("unknown option '{}'{}", word, hint.empty() ? "; see 'stackel --help'" : hint));
 }
 
 // Word processors turn `--` into a dash.
@@ -55,7 +58,10 @@ std::string usage_of(const OptionSpec& spec) {
     return fmt::format("--{}{}", spec.get(Options()) == 0 ? "" : "[no-]", spec.name);
   }
   const bool choice = spec.kind == OptionSpec::Kind::choice;
-  return fmt::format("--{} {}", spec.name, choice ? "NAME" : spec.kind == OptionSpec::Kind::integer ? "N" : "X");
+  return fmt::format("--{} {}", spec.name,
+                     choice                                   ? "NAME"
+                     : spec.kind == OptionSpec::Kind::integer ? "N"
+                                                              : "X");
 }
 
 std::string help_row(const std::string& usage, std::string_view help) {
@@ -101,7 +107,8 @@ Arguments parse_arguments(const std::string& command, std::span<const std::strin
       if (!own->only_for.empty() && own->only_for != command) {
         throw InputError(fmt::format("the option '--{}' belongs to 'stackel {}'", name, own->only_for));
       }
-      if (own->flag != nullptr && attached) throw InputError(fmt::format("the option '--{}' takes no value", name));
+      if (own->flag != nullptr && attached)
+        throw InputError(fmt::format("the option '--{}' takes no value", name));
       if (own->flag != nullptr) arguments.*own->flag = true;
       if (own->text != nullptr) arguments.*own->text = value();
     } else if (const OptionSpec* spec = find_option(name)) {
@@ -116,7 +123,8 @@ Arguments parse_arguments(const std::string& command, std::span<const std::strin
 }
 
 std::string help_text() {
-  std::string text = R"(stackel proves global optima of bilevel, semi-infinite and mixed-integer nonlinear problems.
+  std::string text =
+      R"(stackel proves global optima of bilevel, semi-infinite and mixed-integer nonlinear problems.
 
 Usage
   stackel solve FILE [DATA.dat] [options]
@@ -137,7 +145,8 @@ Input and output
     text += fmt::format("\n{}\n", group.title);
     for (const OptionSpec& spec : group.options) {
       const std::string choices = spec.choices.empty() ? "" : "; " + spec.rule();
-      text += help_row(usage_of(spec), fmt::format("{}{} (default: {})", spec.help, choices, spec.text(Options())));
+      text += help_row(usage_of(spec),
+                       fmt::format("{}{} (default: {})", spec.help, choices, spec.text(Options())));
     }
   }
   return text;
@@ -163,13 +172,16 @@ These belong to the command alone.
 | --- | --- |
 )";
   for (const CommandOption& option : kCommandOptions) {
-    text += fmt::format("| `--{}{}{}` | {}{}{} |\n", option.name, option.placeholder.empty() ? "" : " ", option.placeholder,
-                        option.only_for, option.only_for.empty() ? "" : ": ", option.help);
+    text +=
+        fmt::format("| `--{}{}{}` | {}{}{} |\n", option.name, option.placeholder.empty() ? "" : " ",
+                    option.placeholder, option.only_for, option.only_for.empty() ? "" : ": ", option.help);
   }
   for (const OptionGroup& group : option_table()) {
-    text += fmt::format("\n## {}\n\n| option | default | values | meaning |\n| --- | --- | --- | --- |\n", group.title);
+    text += fmt::format("\n## {}\n\n| option | default | values | meaning |\n| --- | --- | --- | --- |\n",
+                        group.title);
     for (const OptionSpec& spec : group.options) {
-      text += fmt::format("| `--{}` | {} | {} | {} |\n", spec.name, spec.text(Options()), spec.rule(), spec.help);
+      text +=
+          fmt::format("| `--{}` | {} | {} | {} |\n", spec.name, spec.text(Options()), spec.rule(), spec.help);
     }
   }
   return text;

@@ -73,11 +73,13 @@ Result solve_with_progress(const Model& model, Options options, bool quiet) {
 std::string description_text(const Description& description) {
   std::string text = fmt::format("A {} problem.\n\n", to_string(description.problem_class));
   constexpr const char* kRow = "{:<20} {:>9} {:>8} {:>12} {:>10} {:>11}  {}\n";
-  text += fmt::format(kRow, "level", "variables", "integer", "constraints", "nonlinear", "equalities", "objective");
+  text += fmt::format(kRow, "level", "variables", "integer", "constraints", "nonlinear", "equalities",
+                      "objective");
   for (const LevelSummary& level : description.levels) {
-    text += fmt::format(kRow, level.name == level.kind ? level.kind : level.kind + " " + level.name, level.variables,
-                        level.integer_variables, level.constraints, level.nonlinear_constraints, level.equalities,
-                        level.objective.empty() ? "-" : level.objective);
+    text +=
+        fmt::format(kRow, level.name == level.kind ? level.kind : level.kind + " " + level.name,
+                    level.variables, level.integer_variables, level.constraints, level.nonlinear_constraints,
+                    level.equalities, level.objective.empty() ? "-" : level.objective);
   }
   return text + fmt::format("\nMethod: {}, because {}.\n", to_string(description.method), description.reason);
 }
@@ -88,7 +90,8 @@ std::string verification_text(const Verification& verification) {
                      : verification.verdict == Verdict::infeasible ? "The point is not feasible.\n"
                                                                    : "The point could not be judged.\n";
   for (const std::string& fault : verification.faults) text += fmt::format("  {}\n", fault);
-  text += fmt::format("\nobjective  {}\nviolation  {:.2g}\n", short_number(verification.objective), verification.violation);
+  text += fmt::format("\nobjective  {}\nviolation  {:.2g}\n", short_number(verification.objective),
+                      verification.violation);
   for (const FollowerResult& follower : verification.followers) {
     text += fmt::format("{}: objective {}, proven bound on its best reply {}\n", follower.name,
                         short_number(follower.objective), short_number(follower.bound));
@@ -142,7 +145,9 @@ int run_solve(Arguments arguments) {
   print(arguments.json ? to_json(result) : to_text(result));
   if (!arguments.output.empty()) write_file(arguments.output, to_json(result));
   if (result.status == Status::error && arguments.json) std::fputs((result.message + "\n").c_str(), stderr);
-  return result.status == Status::error ? kInternalFailure : result.status == Status::limit ? kStoppedEarly : kProved;
+  return result.status == Status::error   ? kInternalFailure
+         : result.status == Status::limit ? kStoppedEarly
+                                          : kProved;
 }
 
 int run_check(Arguments arguments) {
@@ -153,7 +158,8 @@ int run_check(Arguments arguments) {
 }
 
 int run_verify(Arguments arguments) {
-  if (arguments.files.size() < 2) throw InputError("name the model and a result: stackel verify FILE RESULT.json");
+  if (arguments.files.size() < 2)
+    throw InputError("name the model and a result: stackel verify FILE RESULT.json");
   const std::string result_path = arguments.files.back();
   arguments.files.pop_back();
   const Model model = read_model(arguments);
@@ -179,7 +185,8 @@ int run_ampl(const std::string& stub, std::span<const std::string> settings) {
   } catch (const InputError& refusal) {  // the client shows what the .sol file says
     result.message = refusal.what();
   }
-  const std::string answer = nl::sol_text(file.options, model.data().variables.size(), model.data().constraints.size(), result);
+  const std::string answer =
+      nl::sol_text(file.options, model.data().variables.size(), model.data().constraints.size(), result);
   write_file(stem + ".sol", answer);
   print(answer.substr(0, answer.find('\n') + 1));
   return kProved;  // clients take any other code for a crash, and would not read the file

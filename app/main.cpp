@@ -19,7 +19,9 @@ bool has(const std::vector<std::string>& words, std::string_view word) {
 int run(const std::vector<std::string>& words) {
   if (words.empty()) {
     const std::string help = help_text();
-    std::fputs((help.substr(0, help.find("Input and output")) + "'stackel --help' lists the options.\n").c_str(), stderr);
+    std::fputs(
+        (help.substr(0, help.find("Input and output")) + "'stackel --help' lists the options.\n").c_str(),
+        stderr);
     return kBadInput;
   }
   const std::string& command = words[0];
@@ -37,8 +39,10 @@ int run(const std::vector<std::string>& words) {
   if (command == "check") return run_check(parse_arguments(command, rest));
   if (command == "verify") return run_verify(parse_arguments(command, rest));
   std::string hint = suggestion(command, {"solve", "check", "verify", "help", "--help", "--version"});
-  if (hint.empty() && command.find('.') != std::string::npos) hint = fmt::format("; try 'stackel solve {}'", command);
-  throw InputError(fmt::format("unknown command '{}'{}", command, hint.empty() ? "; see 'stackel --help'" : hint));
+  if (hint.empty() && command.find('.') != std::string::npos)
+    hint = fmt::format("; try 'stackel solve {}'", command);
+  throw InputError(
+      fmt::format("unknown command '{}'{}", command, hint.empty() ? "; see 'stackel --help'" : hint));
 }
 
 // A script that asked for JSON gets JSON, whatever happens.

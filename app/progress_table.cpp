@@ -12,7 +12,8 @@ void ProgressTable::update(const Progress& progress) {
   constexpr int kEagerRows = 10;
   const double quiet_for = progress.seconds - last_row_at_;
   const bool improved = progress.objective != last_objective_;
-  const double interval = improved ? (rows_ < kEagerRows ? 0 : 0.2) : std::clamp(progress.seconds / 10, 1.0, 30.0);
+  const double interval =
+      improved ? (rows_ < kEagerRows ? 0 : 0.2) : std::clamp(progress.seconds / 10, 1.0, 30.0);
   if (quiet_for >= interval) print(progress);
 }
 
@@ -24,11 +25,15 @@ void ProgressTable::finish(const Result& result) {
 
 void ProgressTable::print(const Progress& progress, bool running) {
   constexpr const char* kRow = "{:1}{:>9} {:>10} {:>9} {:>12} {:>16} {:>16} {:>9}\n";
-  const auto number = [](std::optional<double> value) { return value ? fmt::format("{:.9g}", *value + 0.0) : "-"; };
+  const auto number = [](std::optional<double> value) {
+    return value ? fmt::format("{:.9g}", *value + 0.0) : "-";
+  };
   std::string text;
-  if (rows_++ == 0) text = fmt::format(kRow, "", "seconds", "nodes", "open", "subproblems", "objective", "bound", "gap");
-  const std::string gap =
-      progress.objective && progress.bound ? fmt::format("{:.2g}", std::abs(*progress.objective - *progress.bound)) : "-";
+  if (rows_++ == 0)
+    text = fmt::format(kRow, "", "seconds", "nodes", "open", "subproblems", "objective", "bound", "gap");
+  const std::string gap = progress.objective && progress.bound
+                              ? fmt::format("{:.2g}", std::abs(*progress.objective - *progress.bound))
+                              : "-";
   text += fmt::format(kRow, running && progress.objective != last_objective_ ? "*" : "",
                       fmt::format("{:.3f}", progress.seconds), progress.counts.nodes,
                       running ? std::to_string(progress.open_nodes) : "", progress.counts.subproblems,

@@ -11,8 +11,8 @@
 namespace stackel {
 
 /// Reads a .mod, .nl, or .mps and .aux model; the extension decides, and the file may be gzipped.
-/// `companions` are the .dat files of a .mod model, or the other file of an .mps and .aux pair where the stems
-/// differ.
+/// `companions` are the .dat files of a .mod model, or the other file of an .mps and .aux pair where the
+/// stems differ.
 Model read(const std::string& path, const std::vector<std::string>& companions = {});
 
 /// Reads a model from text in the .mod language. `name` stands for the file in messages.

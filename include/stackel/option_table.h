@@ -21,7 +21,8 @@ struct OptionSpec {
   double least = 0;
   double most = 1;
   std::vector<std::string_view> choices;
-  /// Values travel as numbers: a flag is 0 or 1, a choice its position. Nothing means that the method decides.
+  /// Values travel as numbers: a flag is 0 or 1, a choice its position. Nothing means that the method
+  /// decides.
   std::function<std::optional<double>(const Options&)> get;
   std::function<void(Options&, double)> set;
 

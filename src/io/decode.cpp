@@ -81,10 +81,20 @@ const char* plain_form(char32_t code) {
     std::u32string_view symbols;
     const char* plain;
   };
-  static constexpr Form kForms[] = {{U"−–—‐‑‒﹣－", "-"}, {U"≤⩽≦", "<="}, {U"≥⩾≧", ">="}, {U"≠", "!="},
-                                    {U"×·⋅∗∙", "*"},     {U"÷∕⁄", "/"},  {U"＋", "+"},   {U"＝", "="},
-                                    {U"∞", "Infinity"},  {U"∈", " in "}, {U"ˆ", "^"},    {U"≔", ":="},
-                                    {U"\u00A0\u202F\u205F\u3000", " "},  {U"\uFEFF\u200B\u2060\u00AD", ""},
+  static constexpr Form kForms[] = {{U"−–—‐‑‒﹣－", "-"},
+                                    {U"≤⩽≦", "<="},
+                                    {U"≥⩾≧", ">="},
+                                    {U"≠", "!="},
+                                    {U"×·⋅∗∙", "*"},
+                                    {U"÷∕⁄", "/"},
+                                    {U"＋", "+"},
+                                    {U"＝", "="},
+                                    {U"∞", "Infinity"},
+                                    {U"∈", " in "},
+                                    {U"ˆ", "^"},
+                                    {U"≔", ":="},
+                                    {U"\u00A0\u202F\u205F\u3000", " "},
+                                    {U"\uFEFF\u200B\u2060\u00AD", ""},
                                     {U"\u2028\u2029", "\n"}};
   if (code >= 0x2000 && code <= 0x200A) return " ";
   for (const Form& form : kForms) {

@@ -44,8 +44,9 @@ std::string json_follower(const FollowerResult& follower) {
 }
 
 std::string json_scenario(const Scenario& scenario) {
-  return fmt::format(R"({{"block": {}, "values": {}, "recourse": {}, "margin": {}}})", json_string(scenario.block),
-                     json_values(scenario.values), json_values(scenario.recourse), json_number(scenario.margin));
+  return fmt::format(R"({{"block": {}, "values": {}, "recourse": {}, "margin": {}}})",
+                     json_string(scenario.block), json_values(scenario.values),
+                     json_values(scenario.recourse), json_number(scenario.margin));
 }
 
 Json parse_json(const SourceText& source) {
@@ -82,31 +83,34 @@ std::string to_json(const Result& result) {
   add("violation", json_number(result.violation));
   add("message", json_string(result.message));
   add("seconds", fmt::format("{:.6f}", result.seconds));
-  add("counts", fmt::format(R"({{"iterations": {}, "nodes": {}, "subproblems": {}}})", result.counts.iterations,
-                            result.counts.nodes, result.counts.subproblems));
+  add("counts", fmt::format(R"({{"iterations": {}, "nodes": {}, "subproblems": {}}})",
+                            result.counts.iterations, result.counts.nodes, result.counts.subproblems));
   return text + "}\n";
 }
 
 std::string to_json(const Description& description) {
   const auto level = [](const LevelSummary& summary) {
-    return fmt::format(R"({{"kind": {}, "name": {}, "variables": {}, "integer_variables": {}, "constraints": {}, )"
-                       R"("nonlinear_constraints": {}, "equalities": {}, "objective": {}}})",
-                       json_string(summary.kind), json_string(summary.name), summary.variables,
-                       summary.integer_variables, summary.constraints, summary.nonlinear_constraints,
-                       summary.equalities, json_string(summary.objective));
+    return fmt::format(
+        R"({{"kind": {}, "name": {}, "variables": {}, "integer_variables": {}, "constraints": {}, )"
+        R"("nonlinear_constraints": {}, "equalities": {}, "objective": {}}})",
+        json_string(summary.kind), json_string(summary.name), summary.variables, summary.integer_variables,
+        summary.constraints, summary.nonlinear_constraints, summary.equalities,
+        json_string(summary.objective));
   };
-  return fmt::format(R"({{"format": 1, "problem_class": {}, "method": {}, "reason": {},{} "levels": [{}],{} "notes": [{}]}}{})",
-                     json_string(to_string(description.problem_class)), json_string(to_string(description.method)),
-                     json_string(description.reason), '\n', joined(description.levels, ",\n  ", level), '\n',
-                     joined(description.notes, ", ", json_string), '\n');
+  return fmt::format(
+      R"({{"format": 1, "problem_class": {}, "method": {}, "reason": {},{} "levels": [{}],{} "notes": [{}]}}{})",
+      json_string(to_string(description.problem_class)), json_string(to_string(description.method)),
+      json_string(description.reason), '\n', joined(description.levels, ",\n  ", level), '\n',
+      joined(description.notes, ", ", json_string), '\n');
 }
 
 std::string to_json(const Verification& verification) {
   constexpr const char* kVerdicts[] = {"feasible", "infeasible", "undecided"};
-  return fmt::format(R"({{"format": 1, "verdict": "{}", "objective": {}, "violation": {}, "followers": [{}], "faults": [{}]}}{})",
-                     kVerdicts[static_cast<int>(verification.verdict)], json_number(verification.objective),
-                     json_number(verification.violation), joined(verification.followers, ", ", json_follower),
-                     joined(verification.faults, ", ", json_string), '\n');
+  return fmt::format(
+      R"({{"format": 1, "verdict": "{}", "objective": {}, "violation": {}, "followers": [{}], "faults": [{}]}}{})",
+      kVerdicts[static_cast<int>(verification.verdict)], json_number(verification.objective),
+      json_number(verification.violation), joined(verification.followers, ", ", json_follower),
+      joined(verification.faults, ", ", json_string), '\n');
 }
 
 std::vector<NamedValue> read_point(const std::string& path) {

@@ -46,7 +46,8 @@ void write_file(const std::string& path, std::string_view content) {
   const bool exists = stat(path.c_str(), &status) == 0;
   if (exists && !S_ISREG(status.st_mode)) {  // a pipe or a device cannot be replaced
     const int descriptor = open(path.c_str(), O_WRONLY | O_CLOEXEC);
-    if (const int error = descriptor < 0 ? errno : write_and_close(descriptor, content)) fail_to_write(path, error);
+    if (const int error = descriptor < 0 ? errno : write_and_close(descriptor, content))
+      fail_to_write(path, error);
     return;
   }
   const std::unique_ptr<char, void (*)(void*)> resolved(realpath(path.c_str(), nullptr), std::free);

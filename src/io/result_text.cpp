@@ -26,7 +26,8 @@ std::string value_table(const std::vector<NamedValue>& values) {
     }
   }
   std::string text;
-  for (const NamedValue* value : shown) text += fmt::format("  {:<{}} = {}\n", value->name, width, short_number(value->value));
+  for (const NamedValue* value : shown)
+    text += fmt::format("  {:<{}} = {}\n", value->name, width, short_number(value->value));
   if (const std::size_t rest = values.size() - zeros - shown.size(); rest > 0) {
     text += fmt::format("  and {} more that are not 0; --json lists them all\n", rest);
   }
@@ -36,7 +37,9 @@ std::string value_table(const std::vector<NamedValue>& values) {
 
 }  // namespace
 
-std::string short_number(std::optional<double> value) { return value ? fmt::format("{:.9g}", *value + 0.0) : "none"; }
+std::string short_number(std::optional<double> value) {
+  return value ? fmt::format("{:.9g}", *value + 0.0) : "none";
+}
 
 std::string value_list(const std::vector<NamedValue>& values) {
   std::string text;
@@ -59,7 +62,8 @@ std::string status_sentence(const Result& result) {
                             : result.stop_reason == StopReason::memory_limit ? "Stopped at the memory limit"
                             : result.stop_reason == StopReason::interrupted  ? "Interrupted"
                                                                              : "Stopped without a proof";
-  return fmt::format("{}: {}.", cause, result.objective ? "this is the best point found" : "no point was found");
+  return fmt::format("{}: {}.", cause,
+                     result.objective ? "this is the best point found" : "no point was found");
 }
 
 std::string to_text(const Result& result) {
@@ -73,16 +77,19 @@ std::string to_text(const Result& result) {
   for (const FollowerResult& follower : result.followers) {
     text += fmt::format("{}: objective {}", follower.name, short_number(follower.objective));
     if (follower.objective && follower.bound) {
-      text += fmt::format(", within {:.2g} of its best reply", std::abs(*follower.objective - *follower.bound));
+      text +=
+          fmt::format(", within {:.2g} of its best reply", std::abs(*follower.objective - *follower.bound));
     }
     text += "\n";
   }
   for (const Scenario& scenario : result.scenarios) {
-    text += fmt::format("{}: worst case {} (margin {:.2g})\n", scenario.block, value_list(scenario.values), scenario.margin);
+    text += fmt::format("{}: worst case {} (margin {:.2g})\n", scenario.block, value_list(scenario.values),
+                        scenario.margin);
     if (!scenario.recourse.empty()) text += fmt::format("  recourse {}\n", value_list(scenario.recourse));
   }
-  return text + fmt::format("\n{} problem, method {}: {} nodes, {} subproblems, {:.3f} s\n", to_string(result.problem_class),
-                            result.method, result.counts.nodes, result.counts.subproblems, result.seconds);
+  return text + fmt::format("\n{} problem, method {}: {} nodes, {} subproblems, {:.3f} s\n",
+                            to_string(result.problem_class), result.method, result.counts.nodes,
+                            result.counts.subproblems, result.seconds);
 }
 
 }  // namespace stackel

@@ -126,10 +126,12 @@ double parse_number(const SourceText& source, std::string_view word) {
   std::string plain(word);
   std::erase(plain, ',');
   if (try_number(plain, value)) {
-    source.fail(word, fmt::format("'{}' has a decimal comma or a thousands separator; write numbers as 1234.5",
-                                  word));
+    source.fail(
+        word,
+        fmt::format("'{}' has a decimal comma or a thousands separator; write numbers as 1234.5", word));
   }
-  source.fail(word, fmt::format("expected a number in the range of a double, found '{}'", word.substr(0, 40)));
+  source.fail(word,
+              fmt::format("expected a number in the range of a double, found '{}'", word.substr(0, 40)));
 }
 
 std::string extension_of(const std::string& path) {
@@ -155,7 +157,8 @@ std::string sibling_file(const std::string& path, std::string_view extension) {
 bool same_file(const std::string& first, const std::string& second) {
   struct stat a {};
   struct stat b {};
-  return stat(first.c_str(), &a) == 0 && stat(second.c_str(), &b) == 0 && a.st_dev == b.st_dev && a.st_ino == b.st_ino;
+  return stat(first.c_str(), &a) == 0 && stat(second.c_str(), &b) == 0 && a.st_dev == b.st_dev &&
+         a.st_ino == b.st_ino;
 }
 
 }  // namespace stackel

@@ -16,21 +16,28 @@ using Kind = OptionSpec::Kind;
 
 OptionGroup general_options() {
   std::vector<std::string_view> methods;
-  for (int k = 0; k <= static_cast<int>(Method::spatial); ++k) methods.push_back(to_string(static_cast<Method>(k)));
-  return {"General",
-          {choice_option("method", STACKEL_FIELD(method), methods, "the algorithm; auto picks from the model's structure"),
-           number_option("abs-gap", STACKEL_FIELD(abs_gap), 0, kInfinity, "stop once objective and bound are this close"),
-           number_option("rel-gap", STACKEL_FIELD(rel_gap), 0, kInfinity, "or this close relative to the objective"),
-           number_option("follower-tol", STACKEL_FIELD(follower_tol), 1e-12, kInfinity,
-                         "how far from optimal a follower's reply may be"),
-           number_option("feas-tol", STACKEL_FIELD(feas_tol), 1e-12, 1, "constraint violation allowed in the reported point"),
-           number_option("time-limit", STACKEL_FIELD(time_limit), 0, kInfinity, "seconds of wall-clock time"),
-           number_option("node-limit", STACKEL_FIELD(node_limit), 0, kInfinity, "nodes of the method's own tree"),
-           number_option("memory-limit", STACKEL_FIELD(memory_limit), 1, kInfinity, "megabytes resident in the process"),
-           number_option("threads", STACKEL_FIELD(threads), 0, 1024, "use at most this many; 0 for all cores"),
-           flag_option("relax-follower", STACKEL_FIELD(relax_follower), "drop the followers' integrality"),
-           flag_option("assume-convex", STACKEL_FIELD(assume_convex),
-                       "trust convexity that cannot be proved; the result says so")}};
+  for (int k = 0; k <= static_cast<int>(Method::spatial); ++k)
+    methods.push_back(to_string(static_cast<Method>(k)));
+  return {
+      "General",
+      {choice_option("method", STACKEL_FIELD(method), methods,
+                     "the algorithm; auto picks from the model's structure"),
+       number_option("abs-gap", STACKEL_FIELD(abs_gap), 0, kInfinity,
+                     "stop once objective and bound are this close"),
+       number_option("rel-gap", STACKEL_FIELD(rel_gap), 0, kInfinity,
+                     "or this close relative to the objective"),
+       number_option("follower-tol", STACKEL_FIELD(follower_tol), 1e-12, kInfinity,
+                     "how far from optimal a follower's reply may be"),
+       number_option("feas-tol", STACKEL_FIELD(feas_tol), 1e-12, 1,
+                     "constraint violation allowed in the reported point"),
+       number_option("time-limit", STACKEL_FIELD(time_limit), 0, kInfinity, "seconds of wall-clock time"),
+       number_option("node-limit", STACKEL_FIELD(node_limit), 0, kInfinity, "nodes of the method's own tree"),
+       number_option("memory-limit", STACKEL_FIELD(memory_limit), 1, kInfinity,
+                     "megabytes resident in the process"),
+       number_option("threads", STACKEL_FIELD(threads), 0, 1024, "use at most this many; 0 for all cores"),
+       flag_option("relax-follower", STACKEL_FIELD(relax_follower), "drop the followers' integrality"),
+       flag_option("assume-convex", STACKEL_FIELD(assume_convex),
+                   "trust convexity that cannot be proved; the result says so")}};
 }
 
 std::string dashed(std::string_view name) {
@@ -80,7 +87,8 @@ std::string OptionSpec::rule() const {
   if (kind == Kind::flag) return "on or off";
   if (kind == Kind::choice) {
     std::string list;
-    for (const std::string_view choice : choices) list += fmt::format("{}{}", list.empty() ? "one of " : ", ", choice);
+    for (const std::string_view choice : choices)
+      list += fmt::format("{}{}", list.empty() ? "one of " : ", ", choice);
     return list;
   }
   const char* const noun = kind == Kind::integer ? "a whole number" : "a number";
@@ -115,8 +123,9 @@ void set_option(Options& options, std::string_view name, std::string_view value)
   const double number = parse_value(*spec, decode_text(std::string(name), std::string(value)).text);
   if (!allowed(*spec, number)) {
     const bool comma = spec->kind == Kind::real && value.find(',') != std::string_view::npos;
-    throw InputError(fmt::format("the option '{}' is '{}', but must be {}{}", name, value, spec->rule(),
-                                 comma ? "; write a decimal point, not a decimal comma" : suggestion(value, spec->choices)));
+    throw InputError(fmt::format(
+        "the option '{}' is '{}', but must be {}{}", name, value, spec->rule(),
+        comma ? "; write a decimal point, not a decimal comma" : suggestion(value, spec->choices)));
   }
   spec->set(options, number);
 }
@@ -126,7 +135,8 @@ void validate(const Options& options) {
     for (const OptionSpec& spec : group.options) {
       const std::optional<double> value = spec.get(options);
       if (value && !allowed(spec, *value)) {
-        throw InputError(fmt::format("the option '{}' is {}, but must be {}", spec.name, spec.text(options), spec.rule()));
+        throw InputError(
+            fmt::format("the option '{}' is {}, but must be {}", spec.name, spec.text(options), spec.rule()));
       }
     }
   }

@@ -12,7 +12,8 @@
 //   flag_option("cuts", STACKEL_FIELD(branch_cut.cuts), "add cuts")           // --cuts and --no-cuts
 //   number_option("rounds", STACKEL_FIELD(branch_cut.rounds), 1, kInfinity, "rounds of cuts")
 //   choice_option("order", STACKEL_FIELD(branch_cut.order), {"depth", "best"}, "in the enum's order")
-#define STACKEL_FIELD(path) [](auto& options) -> auto& { return options.path; }
+#define STACKEL_FIELD(path) \
+  [](auto& options) -> auto& { return options.path; }
 
 namespace stackel {
 
@@ -60,9 +61,11 @@ OptionSpec flag_option(std::string_view name, Field field, std::string_view help
 }
 
 template <class Field>
-OptionSpec number_option(std::string_view name, Field field, double least, double most, std::string_view help) {
+OptionSpec number_option(std::string_view name, Field field, double least, double most,
+                         std::string_view help) {
   const bool whole = std::is_integral_v<option_detail::ValueOf<Field>>;
-  return option_detail::bound_to(field, {name, help, whole ? OptionSpec::Kind::integer : OptionSpec::Kind::real, least, most});
+  return option_detail::bound_to(
+      field, {name, help, whole ? OptionSpec::Kind::integer : OptionSpec::Kind::real, least, most});
 }
 
 template <class Field>

@@ -27,7 +27,8 @@ std::string summary(const ModelData& model) {
     for (const int index : block.variables) {
       const VariableData& variable = model.variables[index];
       const bool free = std::isinf(variable.lower) && std::isinf(variable.upper);
-      text += variable.name + (variable.integer ? " int" : "") + (free ? "" : range_text(variable.lower, variable.upper)) + "; ";
+      text += variable.name + (variable.integer ? " int" : "") +
+              (free ? "" : range_text(variable.lower, variable.upper)) + "; ";
     }
     if (block.has_objective) text += "min " + model.format(block.objective) + "; ";
     for (const auto* list : {&block.conditions, &block.constraints}) {
@@ -54,8 +55,9 @@ std::string error_from(Action action) {
 }
 
 testing::AssertionResult mentions(const std::string& message, const std::string& part) {
-  return message.find(part) != std::string::npos ? testing::AssertionSuccess()
-                                                 : testing::AssertionFailure() << "'" << part << "' is not in: " << message;
+  return message.find(part) != std::string::npos
+             ? testing::AssertionSuccess()
+             : testing::AssertionFailure() << "'" << part << "' is not in: " << message;
 }
 
 testing::AssertionResult refused(const std::string& text, const std::string& part) {
@@ -81,8 +83,9 @@ TEST(ModReader, ReadsBlocksAndLateDeclarations) {
   EXPECT_EQ(read_mod("maximize F: x + 10*y + g.dual; var x integer >= 0, <= 8;"
                      "follower f1 { var y binary; minimize f: y; s.t. g: 2*y <= x; }"),
             "x int[0,8]; min -x - 10*y - g.dual; | f1 y int[0,1]; min y; g: -x + 2*y [,0];");
-  EXPECT_EQ(read_mod("var x; forall { var y; where w: y <= x; exists { var z; subject to c: 1 <= z + y <= 2; } }"),
-            "x; | forall y; where w: -x + y [,0]; | exists z; c: y + z [1,2];");
+  EXPECT_EQ(
+      read_mod("var x; forall { var y; where w: y <= x; exists { var z; subject to c: 1 <= z + y <= 2; } }"),
+      "x; | forall y; where w: -x + y [,0]; | exists z; c: y + z [1,2];");
   EXPECT_EQ(read_mod("var x; forall a { var y; c: y <= x; } forall b { var y; c: y >= x; }"),
             "x; | a a.y; c: -x + a.y [,0]; | b b.y; c: -x + b.y [0,];");
 }
@@ -91,7 +94,8 @@ TEST(ModReader, FollowsTheBasblConvention) {
   EXPECT_EQ(read_mod("var x; var y{1..2} >= 0 <= 1; var l{1..2}; minimize outer_obj: x; subject to\n"
                      "outer_con: y[1] <= 0; inner_obj: x*y[2] = 0; inner_con_1: x <= y[1];"
                      "stationarity: l[7] + ( = 0; complementarity_1: nonsense = 0;"),
-            "x; min x; outer_con: y[1] [,0]; | follower y[1][0,1]; y[2][0,1]; min x*y[2]; inner_con_1: x - y[1] [,0];");
+            "x; min x; outer_con: y[1] [,0]; | follower y[1][0,1]; y[2][0,1]; min x*y[2]; inner_con_1: x - "
+            "y[1] [,0];");
   EXPECT_EQ(read_mod("# inner_obj: is only mentioned\nvar l; var y;"), "l; y;");
 }
 
@@ -110,8 +114,9 @@ TEST(ModReader, KeepsAmplPrecedence) {
 }
 
 TEST(ModReader, EvaluatesSets) {
-  const std::string sets = "set A := {(1,'a'), (1,'b'), (2,'a')}; set I ordered := 1..4;"
-                           "set OUT{i in I} := setof {(i,j) in A} j;";
+  const std::string sets =
+      "set A := {(1,'a'), (1,'b'), (2,'a')}; set I ordered := 1..4;"
+      "set OUT{i in I} := setof {(i,j) in A} j;";
   EXPECT_EQ(constant("card(A) + card(I cross I)", sets), 19);
   EXPECT_EQ(constant("sum {i in I, (i,j) in A} i", sets), 4);
   EXPECT_EQ(constant("sum {(i,'a') in A} i", sets), 3);
@@ -126,15 +131,19 @@ TEST(ModReader, EvaluatesSets) {
 TEST(ModReader, ReadsEveryFormOfData) {
   const std::string model = "set I; set J; param a{I,J} default 9; data; set I := p 'q r'; set J := 1, 2;";
   const std::string formula = "1000*a['p',1] + 100*a['p',2] + 10*a['q r',1] + a['q r',2]";
-  for (const char* data : {"param a := p 1 1  p 2 2  'q r' 1 3;", "param a : 1 2 := p 1 2  'q r' 3 .;",
-                           "param a (tr) : p 'q r' := 1 1 3  2 2 .;", "param a := [p,*] 1 1 2 2 [*,1] 'q r' 3;",
-                           "param a := [p,1] 1 [p,2] 2 ['q r',1] 3;", "param : a := p 1 1, p 2 2, 'q r' 1 3;"}) {
+  for (const char* data :
+       {"param a := p 1 1  p 2 2  'q r' 1 3;", "param a : 1 2 := p 1 2  'q r' 3 .;",
+        "param a (tr) : p 'q r' := 1 1 3  2 2 .;", "param a := [p,*] 1 1 2 2 [*,1] 'q r' 3;",
+        "param a := [p,1] 1 [p,2] 2 ['q r',1] 3;", "param : a := p 1 1, p 2 2, 'q r' 1 3;"}) {
     EXPECT_EQ(constant(formula, model + data), 1239) << data;
   }
   EXPECT_EQ(constant("sum {(i,j) in A} c[i,j]*u[i,j]",
-                     "set A dimen 2; param c{A}; param u{A}; data; param : A : c u := s t 2 3  t s -1 4;"), 2);
+                     "set A dimen 2; param c{A}; param u{A}; data; param : A : c u := s t 2 3  t s -1 4;"),
+            2);
   for (const char* data : {"(1,2) (2,3)", "1 2 2 3", "(1,*) 2 (*,3) 2", ": 2 3 := 1 + -  2 - +"}) {
-    EXPECT_EQ(constant("sum {(i,j) in A} i*j", "set A within 1..3 cross 1..3; data; set A := "s + data + ";"), 8) << data;
+    EXPECT_EQ(constant("sum {(i,j) in A} i*j", "set A within 1..3 cross 1..3; data; set A := "s + data + ";"),
+              8)
+        << data;
   }
   const ScratchFile text("model.MOD", "param n; var x{1..n};");
   const ScratchFile data("model.dat", "param n := 2;\nend;");
@@ -142,7 +151,8 @@ TEST(ModReader, ReadsEveryFormOfData) {
 }
 
 TEST(ModReader, SkipsOnlyHarmlessCommands) {
-  const Model model = parse("var x; let x := 1; option solver 'a;b'; solve; for {i in 1..2} { display x; }", "m.mod");
+  const Model model =
+      parse("var x; let x := 1; option solver 'a;b'; solve; for {i in 1..2} { display x; }", "m.mod");
   ASSERT_EQ(model.data().notes.size(), 4);
   EXPECT_EQ(model.data().notes[2], "m.mod:1: skipped the command 'solve'");
   EXPECT_TRUE(refused("var x; fix x := 1; solve;", "the command 'fix' may change the model"));
@@ -151,7 +161,8 @@ TEST(ModReader, SkipsOnlyHarmlessCommands) {
 
 TEST(ModReader, PointsAtTheFault) {
   EXPECT_EQ(error_from([] { parse("var price;\nminimize f: 2*prise;", "m.mod"); }),
-            "m.mod:2:15: 'prise' is not declared; did you mean 'price'?\n  minimize f: 2*prise;\n                ^");
+            "m.mod:2:15: 'prise' is not declared; did you mean 'price'?\n  minimize f: 2*prise;\n            "
+            "    ^");
   const std::pair<const char*, const char*> cases[] = {
       {"var x\nvar y;", "m.mod:1:6: expected ';'"},
       {"var x; minimise f: x;", "did you mean 'minimize'?"},
@@ -196,8 +207,9 @@ TEST(Decoding, GivesOneModelHoweverItWasSaved) {
   for (const char c : plain) wide += {c, '\0'};
   for (const std::string& text :
        {"\xEF\xBB\xBF" + plain, "\xFF\xFE" + wide, wide, "\xFE\xFF\0"s + wide.substr(0, wide.size() - 1),
-        "var\tx >= \x96" "1; # caf\xE9\r\nc: 2*x^2 <= 3;\r\n"s, "var x >= -1; # it's\rc: 2*x^2 ≤ 3;"s,
-        "var x ≥\u00A0−1;\nc: 2·x² ≤ 3;"s}) {
+        "var\tx >= \x96"
+        "1; # caf\xE9\r\nc: 2*x^2 <= 3;\r\n"s,
+        "var x >= -1; # it's\rc: 2*x^2 ≤ 3;"s, "var x ≥\u00A0−1;\nc: 2·x² ≤ 3;"s}) {
     EXPECT_EQ(read_mod(text), "x[-1,]; c: 2*x^2 - 3 [,0];");
   }
   EXPECT_TRUE(refused("var x;\0\1"s, "not a text file"));
@@ -206,20 +218,25 @@ TEST(Decoding, GivesOneModelHoweverItWasSaved) {
 constexpr const char* kNlHeader =
     "3 1 1 0\n 2 1 1 1 0\n 1 1\n 0 0\n 1 1 1\n 0 0 0 1\n 0 1 0 0 0\n 2 1\n 0 0\n 1 0 0 0 0\n";
 constexpr const char* kNlBody =
-    "V2 1 0\n0 3\no44\nv0\nC0 #c\no1\no16\nv2\no1\nn1\no5\nv0\nn2\nO0 1\nv2\nr\n0 -1 4\nb\n2 0\n0 1 5\nk1\n1\n"
+    "V2 1 0\n0 3\no44\nv0\nC0 #c\no1\no16\nv2\no1\nn1\no5\nv0\nn2\nO0 1\nv2\nr\n0 -1 4\nb\n2 0\n0 1 "
+    "5\nk1\n1\n"
     "J0 2\n0 0\n1 2\nG0 1\n1 1\n";
 
 TEST(NlReader, ReadsDefinedVariablesRangesAndNames) {
   const ScratchFile file("a.nl", "g"s + kNlHeader + kNlBody);
   const ScratchFile columns("a.col", "u\r\nn[1]\r\n");
   const ScratchFile rows("a.row", "limit\nprofit");
-  EXPECT_EQ(summary(read(file.path).data()),
-            "u[0,]; n[1] int[1,5]; min -3*u - n[1] - exp(u); limit: -3*u + 2*n[1] - exp(u) + u^2 - 1 [-1,4];");
+  EXPECT_EQ(
+      summary(read(file.path).data()),
+      "u[0,]; n[1] int[1,5]; min -3*u - n[1] - exp(u); limit: -3*u + 2*n[1] - exp(u) + u^2 - 1 [-1,4];");
 }
 
 TEST(NlReader, ReadsBinaryFiles) {
-  std::string bytes = "b3 1 1 0\n 1 0 1 0 0\n 0 1\n 0 0\n 0 1 0\n 0 0 0 1\n 0 0 0 0 1\n 0 0\n 0 0\n 0 0 0 0 0\n";
-  const auto put = [&](auto... values) { (bytes.append(reinterpret_cast<const char*>(&values), sizeof values), ...); };
+  std::string bytes =
+      "b3 1 1 0\n 1 0 1 0 0\n 0 1\n 0 0\n 0 1 0\n 0 0 0 1\n 0 0 0 0 1\n 0 0\n 0 0\n 0 0 0 0 0\n";
+  const auto put = [&](auto... values) {
+    (bytes.append(reinterpret_cast<const char*>(&values), sizeof values), ...);
+  };
   put('O', 0, 0, 'o', 5, 'v', 0, 's', short{4}, 'b', '0', -1.5, 2.0);
   const ScratchFile file("b.nl", bytes);
   EXPECT_EQ(summary(read(file.path).data()), "x[1] int[-1.5,2]; min x[1]^4;");
@@ -232,7 +249,8 @@ TEST(NlReader, RefusesTruncatedFilesAndUnknownOperators) {
     EXPECT_THROW(read(file.path), InputError) << length;
   }
   const ScratchFile file("floor.nl", text.replace(text.find("o44"), 3, "o13"));
-  EXPECT_TRUE(mentions(error_from([&] { read(file.path); }), "floor.nl:13:2: the operator o13 (floor) is not supported"));
+  EXPECT_TRUE(mentions(error_from([&] { read(file.path); }),
+                       "floor.nl:13:2: the operator o13 (floor) is not supported"));
 }
 
 TEST(Json, ReadsBackAnyNameAndNumber) {
@@ -245,7 +263,8 @@ TEST(Json, ReadsBackAnyNameAndNumber) {
   EXPECT_EQ(point[0].name, result.variables[0].name);
   EXPECT_EQ(point[0].value, 0.1 + 0.2);
   const ScratchFile broken("broken.json", "{\n\"x\": 1,5}");
-  EXPECT_TRUE(mentions(error_from([&] { read_point(broken.path); }), "broken.json:2:8: this is not valid JSON"));
+  EXPECT_TRUE(
+      mentions(error_from([&] { read_point(broken.path); }), "broken.json:2:8: this is not valid JSON"));
 }
 
 TEST(OptionTable, SetsChecksAndSuggests) {
@@ -254,12 +273,15 @@ TEST(OptionTable, SetsChecksAndSuggests) {
   set_option(options, "node_limit", "1e3");
   EXPECT_EQ(options.method, Method::lp_nlp);
   EXPECT_EQ(options.node_limit, 1000);
-  EXPECT_TRUE(mentions(error_from([&] { set_option(options, "time_limt", "1"); }), "did you mean 'time_limit'?"));
-  EXPECT_TRUE(mentions(error_from([&] { set_option(options, "method", "sandwitch"); }), "did you mean 'sandwich'?"));
+  EXPECT_TRUE(
+      mentions(error_from([&] { set_option(options, "time_limt", "1"); }), "did you mean 'time_limit'?"));
+  EXPECT_TRUE(
+      mentions(error_from([&] { set_option(options, "method", "sandwitch"); }), "did you mean 'sandwich'?"));
   EXPECT_TRUE(mentions(error_from([&] { set_option(options, "abs-gap", "0,1"); }), "decimal comma"));
   EXPECT_NO_THROW(validate(options));
   options.rel_gap = -1;
-  EXPECT_EQ(error_from([&] { validate(options); }), "the option 'rel-gap' is -1, but must be a number of at least 0");
+  EXPECT_EQ(error_from([&] { validate(options); }),
+            "the option 'rel-gap' is -1, but must be a number of at least 0");
 }
 
 }  // namespace

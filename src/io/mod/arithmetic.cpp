@@ -12,9 +12,9 @@ namespace stackel::mod {
 namespace {
 
 constexpr std::pair<std::string_view, Op> kFunctions[] = {
-    {"exp", Op::exp}, {"log", Op::log},   {"log10", Op::log}, {"sqrt", Op::power}, {"sin", Op::sin},
-    {"cos", Op::cos}, {"tan", Op::tan},   {"atan", Op::atan}, {"tanh", Op::tanh},  {"abs", Op::abs},
-    {"min", Op::min}, {"max", Op::max}};
+    {"exp", Op::exp},   {"log", Op::log}, {"log10", Op::log}, {"sqrt", Op::power},
+    {"sin", Op::sin},   {"cos", Op::cos}, {"tan", Op::tan},   {"atan", Op::atan},
+    {"tanh", Op::tanh}, {"abs", Op::abs}, {"min", Op::min},   {"max", Op::max}};
 
 double whole_operation(std::string_view operation, double a, double b) {
   if (operation == "less") return std::max(a - b, 0.0);
@@ -161,7 +161,8 @@ Value Interpreter::iterated(const Syntax& syntax) {
   for_each(syntax.children[0], [&](Key) {
     const Value next = numeric(syntax.children[1]);
     place_ = word;
-    result = word == "prod" ? multiply(result, next) : extreme(word == "min" ? Op::min : Op::max, result, next);
+    result =
+        word == "prod" ? multiply(result, next) : extreme(word == "min" ? Op::min : Op::max, result, next);
   });
   return result;
 }
@@ -172,7 +173,8 @@ Value Interpreter::call(const Syntax& syntax) {
                                             [&](const auto& entry) { return entry.first == name; });
   if (function == std::end(kFunctions)) return constant_call(syntax);
   const Op op = function->second;
-  if (!is_binary(op) && syntax.children.size() > 1) fail_list(syntax, fmt::format("'{}' takes one argument", name));
+  if (!is_binary(op) && syntax.children.size() > 1)
+    fail_list(syntax, fmt::format("'{}' takes one argument", name));
   Value value = numeric(syntax.children[0]);
   for (std::size_t k = 1; k < syntax.children.size(); ++k) {
     const Value next = numeric(syntax.children[k]);
@@ -197,7 +199,8 @@ Value Interpreter::constant_call(const Syntax& syntax) {
       {"floor", std::floor}, {"ceil", std::ceil}, {"round", std::round}, {"trunc", std::trunc},
       {"asin", std::asin},   {"acos", std::acos}, {"sinh", std::sinh},   {"cosh", std::cosh}};
   const std::string_view name = syntax.text;
-  std::vector<std::string_view> known = {"card", "first", "last", "member", "ord", "next", "prev", "nextw", "prevw"};
+  std::vector<std::string_view> known = {"card", "first", "last",  "member", "ord",
+                                         "next", "prev",  "nextw", "prevw"};
   if (std::find(known.begin(), known.end(), name) != known.end()) return ordered_call(syntax);
   for (const auto& [label, function] : functions) {
     known.push_back(label);
@@ -211,7 +214,8 @@ Value Interpreter::constant_call(const Syntax& syntax) {
     fail(name, fmt::format("'{}' is not a function; subscripts go in [ ], and a product needs '*'", name));
   }
   for (const auto& entry : kFunctions) known.push_back(entry.first);
-  fail(name, fmt::format("unknown function '{}'{}", name, name == "ln" ? "; the natural logarithm is 'log'" : suggestion(name, known)));
+  fail(name, fmt::format("unknown function '{}'{}", name,
+                         name == "ln" ? "; the natural logarithm is 'log'" : suggestion(name, known)));
 }
 
 // Every set keeps the order in which its members were given.
@@ -251,7 +255,8 @@ bool Interpreter::compare(std::string_view relation, Member left, Member right) 
   if (relation == "<>" || relation == "!=") return left != right;
   if ((left.symbol < 0) != (right.symbol < 0)) fail(relation, "a number and a string have no order");
   if (left == right) return relation.ends_with("=");
-  const bool less = left.symbol < 0 ? left.number < right.number : symbols_[left.symbol] < symbols_[right.symbol];
+  const bool less =
+      left.symbol < 0 ? left.number < right.number : symbols_[left.symbol] < symbols_[right.symbol];
   return less == relation.starts_with("<");
 }
 

@@ -49,9 +49,10 @@ ModelData Interpreter::run() {
     if (model_.variables.empty()) fail(place_, "the model has no variables");
     model_.validate();
   } catch (const InputError& error) {
-    const bool placed = std::any_of(program_.sources.begin(), program_.sources.end(), [&](const SourceText& source) {
-      return std::string_view(error.what()).starts_with(source.path + ":");
-    });
+    const bool placed =
+        std::any_of(program_.sources.begin(), program_.sources.end(), [&](const SourceText& source) {
+          return std::string_view(error.what()).starts_with(source.path + ":");
+        });
     if (placed) throw;
     fail(place_, error.what());
   }
@@ -73,8 +74,9 @@ void Interpreter::declare(const Statement& statement) {
                            model_.blocks[entity.block].kind == BlockKind::follower;
     if (labels ? other->block == entity.block
                : followers || nested(other->block, entity.block) || nested(entity.block, other->block)) {
-      fail(statement.name, fmt::format("'{}' is already declared, on line {}", statement.name,
-                                       program_.source_of(other->statement->name).line_of(other->statement->name)));
+      fail(statement.name,
+           fmt::format("'{}' is already declared, on line {}", statement.name,
+                       program_.source_of(other->statement->name).line_of(other->statement->name)));
     }
   }
   namesakes.push_back(&entity);
@@ -122,7 +124,9 @@ void Interpreter::process(Entity& entity) {
       return for_each_element(entity, [&](Key key) {
         if (!holds(statement.sides[0])) fail(statement.name, element_name("check", key) + " does not hold");
       });
-    default: return program_.basbl && statement.name == "inner_obj" ? set_objective(entity) : add_constraints(entity);
+    default:
+      return program_.basbl && statement.name == "inner_obj" ? set_objective(entity)
+                                                             : add_constraints(entity);
   }
 }
 
@@ -171,8 +175,8 @@ void Interpreter::add_variable(Entity& entity, Key key) {
     variable.name = model_.blocks[entity.block].name + "." + variable.name;
   }
   place_ = entity.statement->name;
-  const int index =
-      model_.add_variable(entity.block, std::move(variable.name), variable.lower, variable.upper, variable.integer);
+  const int index = model_.add_variable(entity.block, std::move(variable.name), variable.lower,
+                                        variable.upper, variable.integer);
   model_.variables[index].start = variable.start;
   entity.keys.append(key);
   entity.values.push_back({1, -1, model_.node(index)});
@@ -221,9 +225,11 @@ int Interpreter::add_constraint(const Entity& entity, const std::string& name) {
   return add_row(entity, name, sides[1], sides[0].number, sides[2].number);
 }
 
-int Interpreter::add_row(const Entity& entity, const std::string& name, Value body, double lower, double upper) {
-  return entity.what() == Declares::kWhere ? model_.add_condition(entity.block, name, node_of(body), lower, upper)
-                                           : model_.add_constraint(entity.block, name, node_of(body), lower, upper);
+int Interpreter::add_row(const Entity& entity, const std::string& name, Value body, double lower,
+                         double upper) {
+  return entity.what() == Declares::kWhere
+             ? model_.add_condition(entity.block, name, node_of(body), lower, upper)
+             : model_.add_constraint(entity.block, name, node_of(body), lower, upper);
 }
 
 void Interpreter::set_objective(Entity& entity) {
@@ -235,8 +241,9 @@ void Interpreter::set_objective(Entity& entity) {
   }
   const BlockData& block = model_.blocks[entity.block];
   if (block.has_objective) {
-    fail(statement.name, fmt::format("'{}' has an objective already, '{}'{}", block.name, block.objective_name,
-                                     entity.block == 0 ? "; a follower's goes in 'follower { ... }'" : ""));
+    fail(statement.name,
+         fmt::format("'{}' has an objective already, '{}'{}", block.name, block.objective_name,
+                     entity.block == 0 ? "; a follower's goes in 'follower { ... }'" : ""));
   }
   const Value objective = numeric(statement.sides[0]);
   place_ = statement.name;

@@ -20,7 +20,9 @@ class DataReader {
     Entity& entity = named(take(), Declares::kParam);
     if (!fallback) fallback = default_value();
     if (fallback) entity.data_default = fallback;
-    entries(owner_.arity_of(entity), "[", "]", [&](Key key, std::string_view word) { store(entity, key, word); }, true);
+    entries(
+        owner_.arity_of(entity), "[", "]", [&](Key key, std::string_view word) { store(entity, key, word); },
+        true);
   }
 
  private:
@@ -68,7 +70,9 @@ class DataReader {
       owner_.fail(name, fmt::format("'{}' is not a {}", name, what == Declares::kSet ? "set" : "parameter"));
     }
     if (entity.definition() != nullptr) {
-      owner_.fail(name, fmt::format("'{}' has its value in the model; use 'default' there to let data replace it", name));
+      owner_.fail(
+          name,
+          fmt::format("'{}' has its value in the model; use 'default' there to let data replace it", name));
     }
     owner_.arity_of(entity);
     return entity;
@@ -119,7 +123,8 @@ class DataReader {
   }
 
   // Lists, templates and tables in any order. The entries of a parameter end with a value, a set's do not.
-  void entries(int length, std::string_view opener, std::string_view closer, const Store& store, bool valued) {
+  void entries(int length, std::string_view opener, std::string_view closer, const Store& store,
+               bool valued) {
     Template pattern(length);
     bool transposed = false;
     while (!done()) {
@@ -194,7 +199,8 @@ class DataReader {
   void store_set(Entity& entity, Key key, const SharedSet& set) {
     const std::string_view place = words_[0];
     if (key.size() != entity.arity || set->dimension() != owner_.dimension_of(entity)) {
-      owner_.fail(place, fmt::format("these members do not fit the declaration of '{}'", entity.statement->name));
+      owner_.fail(place,
+                  fmt::format("these members do not fit the declaration of '{}'", entity.statement->name));
     }
     if (!entity.keys.insert(key)) {
       owner_.fail(place, fmt::format("{} is given twice", owner_.element_name(entity.statement->name, key)));
@@ -207,14 +213,16 @@ class DataReader {
     Entity& entity = named(take(), Declares::kSet);
     std::vector<Member> key;
     if (at("[")) {
-      key = fill(read_template("]", entity.arity), [&]() -> Member { owner_.fail(words_[1], "expected a subscript"); });
+      key = fill(read_template("]", entity.arity),
+                 [&]() -> Member { owner_.fail(words_[1], "expected a subscript"); });
     }
     const auto set = std::make_shared<TupleSet>(owner_.dimension_of(entity));
     constexpr std::size_t kWordsOfOnePair = 6;  // set S := 1,2
     if (set->dimension() == 1 && words_.size() > kWordsOfOnePair) refuse_decimal_commas();
     const auto add = [&](Key tuple, std::string_view word) {
       if (word == "-") return;
-      if (!word.empty() && word != "+" && word != "(") owner_.fail(word, "a set's table holds only '+' and '-'");
+      if (!word.empty() && word != "+" && word != "(")
+        owner_.fail(word, "a set's table holds only '+' and '-'");
       if (tuple[0].symbol >= 0 && owner_.symbols_[tuple[0].symbol].find("..") != std::string::npos) {
         owner_.fail(word, "a range cannot stand in data; list the members, or define the set in the model");
       }

@@ -14,7 +14,8 @@ Interpreter::Item Interpreter::item_of(const Syntax& syntax) {
 
 // Any other component of a pattern has a value already, and selects a slice of the set.
 bool Interpreter::is_new_dummy(const Syntax& syntax) const {
-  if (syntax.form != Form::kName || !syntax.children.empty() || find_dummy(syntax.text) != nullptr) return false;
+  if (syntax.form != Form::kName || !syntax.children.empty() || find_dummy(syntax.text) != nullptr)
+    return false;
   const auto declared = by_name_.find(syntax.text);  // a dummy hides any name but a scalar parameter's
   return declared == by_name_.end() || declared->second[0]->what() != Declares::kParam ||
          declared->second[0]->statement->indexing.has_value();
@@ -52,7 +53,8 @@ void Interpreter::extend(const Syntax& braces, std::size_t item, std::size_t bas
   if (set->size() == 0) return;
   const int expected = current.pattern.empty() ? dimension_of(*current.set) : current.pattern.size();
   if (expected != set->dimension()) {
-    fail(current.set->text, fmt::format("this set's members have {} components, not {}", set->dimension(), expected));
+    fail(current.set->text,
+         fmt::format("this set's members have {} components, not {}", set->dimension(), expected));
   }
   std::uint32_t mask = 0;
   std::vector<Member> fixed;
@@ -62,7 +64,8 @@ void Interpreter::extend(const Syntax& braces, std::size_t item, std::size_t bas
     fixed.push_back(member(current.pattern[k]));
   }
   if (fixed.size() == expected) {
-    fail(current.pattern[0].text, fmt::format("'{}' already has a value here; use a new name", current.pattern[0].text));
+    fail(current.pattern[0].text,
+         fmt::format("'{}' already has a value here; use a new name", current.pattern[0].text));
   }
   const std::span<const int> slice = mask == 0 ? std::span<const int>() : set->slice(mask, fixed);
   const int count = mask == 0 ? set->size() : static_cast<int>(slice.size());
@@ -72,7 +75,8 @@ void Interpreter::extend(const Syntax& braces, std::size_t item, std::size_t bas
   for (int i = 0; i < count; ++i) {
     const Key tuple = (*set)[mask == 0 ? i : slice[i]];
     for (std::size_t k = 0; k < tuple.size(); ++k) {
-      if ((mask >> k & 1) == 0) dummies_.push_back({current.pattern.empty() ? "" : current.pattern[k].text, tuple[k]});
+      if ((mask >> k & 1) == 0)
+        dummies_.push_back({current.pattern.empty() ? "" : current.pattern[k].text, tuple[k]});
     }
     extend(braces, item + 1, base, tuples, names);
     dummies_.resize(top);

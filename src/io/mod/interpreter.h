@@ -149,7 +149,9 @@ class Interpreter {
   void for_each(const Syntax& braces, const std::function<void(Key)>& visit);
   void spend(double count, std::string_view place);
 
-  [[noreturn]] void fail(std::string_view place, const std::string& cause) const { program_.fail(place, cause); }
+  [[noreturn]] void fail(std::string_view place, const std::string& cause) const {
+    program_.fail(place, cause);
+  }
   [[noreturn]] void fail_list(const Syntax& list, const std::string& cause) const;
 
   const Program& program_;
@@ -196,7 +198,8 @@ class Interpreter::Descent {
  public:
   Descent(Interpreter& owner, std::string_view place) : depth_(owner.depth_) {
     constexpr int kDeepest = 1500;
-    if (++depth_ > kDeepest) owner.fail(place, "this is defined in terms of itself, or through too many others");
+    if (++depth_ > kDeepest)
+      owner.fail(place, "this is defined in terms of itself, or through too many others");
   }
   ~Descent() { --depth_; }
 

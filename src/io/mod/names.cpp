@@ -182,12 +182,14 @@ void Interpreter::check_parameter(const Entity& entity, Key key, Value value, st
     fail(place, fmt::format("{} is {}, but must be {}", element_name(entity.statement->name, key),
                             format_key({&given, 1}), rule));
   };
-  if (value.varies()) fail(place, "a parameter cannot depend on a variable; declare it with 'var NAME = ...'");
+  if (value.varies())
+    fail(place, "a parameter cannot depend on a variable; declare it with 'var NAME = ...'");
   if (value.symbol >= 0 && !entity.has_flag("symbolic")) refuse("a number");
   for (const Attribute& attribute : entity.statement->attributes) {
     const std::string_view keyword = attribute.keyword;
     if (keyword == "integer" && value.number != std::floor(value.number)) refuse("an integer");
-    if ((keyword == "binary" || keyword == "logical") && value.number != 0 && value.number != 1) refuse("0 or 1");
+    if ((keyword == "binary" || keyword == "logical") && value.number != 0 && value.number != 1)
+      refuse("0 or 1");
     if (!attribute.value) continue;
     if (keyword == "in" && !contains(*attribute.value, {&given, 1})) refuse("in the declared set");
     if (is_comparison(keyword) && keyword != "=") {
@@ -210,7 +212,8 @@ void Interpreter::check_set(const Entity& entity, const TupleSet& set, std::stri
 }
 
 Member Interpreter::intern(std::string_view text) {
-  if (const auto found = symbol_numbers_.find(text); found != symbol_numbers_.end()) return {0, found->second};
+  if (const auto found = symbol_numbers_.find(text); found != symbol_numbers_.end())
+    return {0, found->second};
   const int symbol = static_cast<int>(symbols_.size());
   symbol_numbers_.emplace(symbols_.emplace_back(text), symbol);
   return {0, symbol};

@@ -24,8 +24,9 @@ bool is_harmless_command(std::string_view word) {
 
 // Skipping one of these before `solve` would solve a model other than the one that AMPL solves.
 bool is_changing_command(std::string_view word) {
-  return is_one_of(word, {"let", "fix", "unfix", "drop", "restore", "objective", "problem", "include", "for",
-                          "repeat", "if", "else", "read", "table", "redeclare", "delete", "update", "commands"});
+  return is_one_of(
+      word, {"let", "fix", "unfix", "drop", "restore", "objective", "problem", "include", "for", "repeat",
+             "if", "else", "read", "table", "redeclare", "delete", "update", "commands"});
 }
 
 bool has_inner_objective(Lexer lexer) {
@@ -68,12 +69,14 @@ class Parser {
     if (word == "where" && lexer_.at(":")) return constraint(Declares::kWhere, word);
     if (!lexer_.at(":") && keyword_statement(word)) return;
     if (!lexer_.at(":") && !lexer_.at("{")) {
-      const std::vector<std::string_view> keywords = {"set",      "param",   "var",   "minimize", "maximize",
-                                                      "subject",  "where",   "data",  "follower", "forall",
-                                                      "exists",   "display", "solve", "option"};
-      source_.fail(word, fmt::format("'{}' does not start a declaration{}", word, suggestion(word, keywords)));
+      const std::vector<std::string_view> keywords = {"set",     "param",   "var",   "minimize", "maximize",
+                                                      "subject", "where",   "data",  "follower", "forall",
+                                                      "exists",  "display", "solve", "option"};
+      source_.fail(word,
+                   fmt::format("'{}' does not start a declaration{}", word, suggestion(word, keywords)));
     }
-    if (after_where_) source_.fail(word, "after a 'where', start each constraint with 'where' or 'subject to'");
+    if (after_where_)
+      source_.fail(word, "after a 'where', start each constraint with 'where' or 'subject to'");
     if (Lexer ahead = lexer_; ahead.accept("{") && (ahead.at("var") || ahead.at("minimize"))) {
       source_.fail(word, fmt::format("'{}' is not a kind of block{}", word,
                                      suggestion(word, {"follower", "forall", "exists"})));
@@ -140,11 +143,10 @@ class Parser {
     while (!lexer_.at(";")) {
       lexer_.accept(",");
       const std::string_view word = lexer_.peek().text;
-      const bool valued =
-          is_one_of(word, {":=", "=", "default"}) ||
-          (what == Declares::kSet ? is_one_of(word, {"dimen", "within", "in"})
-                                  : is_one_of(word, {"<=", ">=", "in"}) ||
-                                        (what == Declares::kParam && is_comparison(word)));
+      const bool valued = is_one_of(word, {":=", "=", "default"}) ||
+                          (what == Declares::kSet ? is_one_of(word, {"dimen", "within", "in"})
+                                                  : is_one_of(word, {"<=", ">=", "in"}) ||
+                                                        (what == Declares::kParam && is_comparison(word)));
       if (!valued && std::find(flags.begin(), flags.end(), word) == flags.end()) {
         const std::string hint = suggestion(word, flags);
         if (!hint.empty()) source_.fail(word, fmt::format("unknown attribute '{}'{}", word, hint));
@@ -196,7 +198,8 @@ class Parser {
 
   void open_block(std::string_view keyword) {
     const std::string_view outer = program_.blocks[block_].keyword;
-    if (keyword == "exists" && outer != "forall") source_.fail(keyword, "'exists' belongs directly in a 'forall'");
+    if (keyword == "exists" && outer != "forall")
+      source_.fail(keyword, "'exists' belongs directly in a 'forall'");
     if (keyword != "exists" && block_ != 0) {
       source_.fail(keyword, fmt::format("a '{}' block cannot stand in a '{}' block", keyword, outer));
     }
@@ -217,9 +220,10 @@ class Parser {
   void command(std::string_view word) {
     if (is_changing_command(word) && !solved_) {
       if (word != "let" || !assigns_variable()) {
-        source_.fail(word, fmt::format("the command '{}' may change the model and is not supported; state its "
-                                       "effect in the declarations or the data",
-                                       word));
+        source_.fail(word,
+                     fmt::format("the command '{}' may change the model and is not supported; state its "
+                                 "effect in the declarations or the data",
+                                 word));
       }
     }
     if (word == "reset" && !program_.statements.empty() && !solved_) {

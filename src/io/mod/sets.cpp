@@ -24,7 +24,8 @@ bool Interpreter::is_set(const Syntax& syntax) {
     case Form::kBraces: return true;
     case Form::kIterated: return syntax.text == "setof" || syntax.text == "union" || syntax.text == "inter";
     case Form::kIf: return is_set(syntax.children[1]);
-    case Form::kName: return find_dummy(syntax.text) == nullptr && entity_named(syntax.text).what() == Declares::kSet;
+    case Form::kName:
+      return find_dummy(syntax.text) == nullptr && entity_named(syntax.text).what() == Declares::kSet;
     default: return false;
   }
 }
@@ -42,7 +43,8 @@ int Interpreter::dimension_of(const Syntax& syntax) {
   if (syntax.form == Form::kRange) return 1;
   if (syntax.form == Form::kName) return dimension_of(entity_named(syntax.text));
   if (syntax.form == Form::kIf) return dimension_of(parts[1]);
-  if (syntax.form == Form::kIterated) return syntax.text == "setof" ? length_of(parts[1]) : dimension_of(parts[1]);
+  if (syntax.form == Form::kIterated)
+    return syntax.text == "setof" ? length_of(parts[1]) : dimension_of(parts[1]);
   int dimension = 0;
   if (syntax.form == Form::kSetOperation) {
     dimension = dimension_of(parts[0]) + (syntax.text == "cross" ? dimension_of(parts[1]) : 0);
@@ -62,7 +64,8 @@ int Interpreter::dimension_of(const Syntax& syntax) {
     }
     dummies_.resize(base);
   }
-  if (dimension > kMostComponents) fail(syntax.text, fmt::format("tuples have at most {} components", kMostComponents));
+  if (dimension > kMostComponents)
+    fail(syntax.text, fmt::format("tuples have at most {} components", kMostComponents));
   return dimension;
 }
 
@@ -115,7 +118,8 @@ SharedSet Interpreter::set_of(const Syntax& syntax) {
     return set_element(entity, subscripts(entity, syntax), syntax.text);
   }
   if (syntax.form == Form::kIterated) return iterated_set(syntax);
-  if (syntax.form == Form::kSetOperation) return set_operation(syntax.text, set_of(parts[0]), set_of(parts[1]));
+  if (syntax.form == Form::kSetOperation)
+    return set_operation(syntax.text, set_of(parts[0]), set_of(parts[1]));
   if (syntax.form == Form::kIf) {
     if (parts.size() < 3) fail(syntax.text, "an 'if' that gives a set needs an 'else'");
     return set_of(parts[holds(parts[0]) ? 1 : 2]);
@@ -141,7 +145,8 @@ SharedSet Interpreter::set_of(const Syntax& syntax) {
   return set;
 }
 
-SharedSet Interpreter::set_operation(std::string_view operation, const SharedSet& left, const SharedSet& right) {
+SharedSet Interpreter::set_operation(std::string_view operation, const SharedSet& left,
+                                     const SharedSet& right) {
   if (operation == "cross") {
     spend(static_cast<double>(left->size()) * right->size(), operation);
     const auto result = std::make_shared<TupleSet>(left->dimension() + right->dimension());
@@ -160,7 +165,8 @@ SharedSet Interpreter::set_operation(std::string_view operation, const SharedSet
   }
   const bool takes_right = operation == "union" || operation == "symdiff";
   spend(left->size() + (takes_right ? right->size() : 0), operation);
-  const auto result = std::make_shared<TupleSet>((left->size() == 0 && right->size() > 0 ? right : left)->dimension());
+  const auto result =
+      std::make_shared<TupleSet>((left->size() == 0 && right->size() > 0 ? right : left)->dimension());
   for (int i = 0; i < left->size(); ++i) {
     const bool shared = right->find((*left)[i]) >= 0;
     if (operation == "union" || shared == (operation == "inter")) result->append((*left)[i]);

@@ -15,26 +15,26 @@ namespace stackel::mod {
 enum class Form : std::uint8_t {
   kNumber,
   kString,
-  kName,     // children: subscripts
-  kDual,     // as kName, for `name.dual`
-  kCall,     // children: arguments
+  kName,  // children: subscripts
+  kDual,  // as kName, for `name.dual`
+  kCall,  // children: arguments
   kTuple,
   kSum,      // children: terms, subtracted where `inverse`
   kProduct,  // children: factors, divided by where `inverse`
   kPower,
-  kBinary,   // div, mod and less
+  kBinary,  // div, mod and less
   kCompare,
   kAnd,
   kOr,
   kNot,
-  kIn,       // `inverse` on the second child means `not in`
+  kIn,  // `inverse` on the second child means `not in`
   kWithin,
-  kIf,       // children: condition, value, and perhaps the other value
-  kRange,    // children: first, last, and perhaps the step
+  kIf,     // children: condition, value, and perhaps the other value
+  kRange,  // children: first, last, and perhaps the step
   kSetOperation,
-  kBraces,     // children: items, and perhaps a final kCondition
+  kBraces,  // children: items, and perhaps a final kCondition
   kCondition,
-  kIterated,   // sum, prod, min, max, setof, exists or forall; children: indexing and body
+  kIterated,  // sum, prod, min, max, setof, exists or forall; children: indexing and body
 };
 
 struct Syntax {
@@ -82,7 +82,9 @@ struct Program {
   bool basbl = false;  // has a constraint `inner_obj` and no blocks
 
   const SourceText& source_of(std::string_view place) const;
-  [[noreturn]] void fail(std::string_view place, const std::string& cause) const { source_of(place).fail(place, cause); }
+  [[noreturn]] void fail(std::string_view place, const std::string& cause) const {
+    source_of(place).fail(place, cause);
+  }
 };
 
 // Adds a source's statements to the program. A .dat file starts as a data section.

@@ -9,16 +9,41 @@ namespace stackel::nl {
 namespace {
 
 enum Code {
-  kPlus = 0, kMinus = 1, kTimes = 2, kDivide = 3, kPower = 5, kLess = 6, kMinList = 11, kMaxList = 12, kAbs = 15,
-  kNegate = 16, kTanh = 37, kTan = 38, kSqrt = 39, kSinh = 40, kSin = 41, kLog10 = 42, kLog = 43, kExp = 44,
-  kCosh = 45, kCos = 46, kAtan = 49, kSumList = 54, kConstantExponent = 76, kSquare = 77, kConstantBase = 78,
+  kPlus = 0,
+  kMinus = 1,
+  kTimes = 2,
+  kDivide = 3,
+  kPower = 5,
+  kLess = 6,
+  kMinList = 11,
+  kMaxList = 12,
+  kAbs = 15,
+  kNegate = 16,
+  kTanh = 37,
+  kTan = 38,
+  kSqrt = 39,
+  kSinh = 40,
+  kSin = 41,
+  kLog10 = 42,
+  kLog = 43,
+  kExp = 44,
+  kCosh = 45,
+  kCos = 46,
+  kAtan = 49,
+  kSumList = 54,
+  kConstantExponent = 76,
+  kSquare = 77,
+  kConstantBase = 78,
 };
 
 const char* unsupported_name(int code) {
-  constexpr std::pair<int, const char*> kNames[] = {
-      {4, "mod"},    {13, "floor"}, {14, "ceil"}, {35, "if-then-else"}, {47, "atanh"}, {48, "atan2"},
-      {50, "asinh"}, {51, "asin"},  {52, "acosh"}, {53, "acos"},        {55, "div"},   {57, "round"},
-      {58, "trunc"}, {64, "a piecewise-linear term"}};
+  constexpr std::pair<int, const char*> kNames[] = {{4, "mod"},    {13, "floor"},
+                                                    {14, "ceil"},  {35, "if-then-else"},
+                                                    {47, "atanh"}, {48, "atan2"},
+                                                    {50, "asinh"}, {51, "asin"},
+                                                    {52, "acosh"}, {53, "acos"},
+                                                    {55, "div"},   {57, "round"},
+                                                    {58, "trunc"}, {64, "a piecewise-linear term"}};
   for (const auto& [known, name] : kNames) {
     if (known == code) return name;
   }
@@ -43,8 +68,10 @@ int operand_count(NlStream& stream, int code) {
     if (count == 0) stream.fail("this operator needs an operand");
     return count;
   }
-  if ((code >= kPlus && code <= kLess && code != 4) || code == kConstantExponent || code == kConstantBase) return 2;
-  if (code == kAbs || code == kNegate || (code >= kTanh && code <= kCos) || code == kAtan || code == kSquare) return 1;
+  if ((code >= kPlus && code <= kLess && code != 4) || code == kConstantExponent || code == kConstantBase)
+    return 2;
+  if (code == kAbs || code == kNegate || (code >= kTanh && code <= kCos) || code == kAtan || code == kSquare)
+    return 1;
   stream.fail(fmt::format("the operator o{} ({}) is not supported", code, unsupported_name(code)));
 }
 
@@ -75,7 +102,8 @@ NodeId apply(Graph& graph, int code, std::span<const Term> operands) {
     }
     case kMinList:
     case kMaxList:
-      for (const Term& operand : operands) a = graph.binary(code == kMinList ? Op::min : Op::max, a, operand.node);
+      for (const Term& operand : operands)
+        a = graph.binary(code == kMinList ? Op::min : Op::max, a, operand.node);
       return a;
     default: return graph.general_power(a, b);
   }
@@ -95,7 +123,8 @@ NodeId read_leaf(NlStream& stream, char letter, Graph& graph, std::span<const No
 // The sign with which the operator's next operand enters its sum.
 double next_sign(const Pending& parent) {
   if (!is_sum(parent.code)) return 1;
-  return parent.code == kNegate || (parent.code == kMinus && parent.missing == 1) ? -parent.sign : parent.sign;
+  return parent.code == kNegate || (parent.code == kMinus && parent.missing == 1) ? -parent.sign
+                                                                                  : parent.sign;
 }
 
 }  // namespace

@@ -21,7 +21,8 @@ struct Function {
   bool defined = false;
 };
 
-std::vector<std::string> read_names(const std::string& model_path, std::string_view extension, std::size_t count) {
+std::vector<std::string> read_names(const std::string& model_path, std::string_view extension,
+                                    std::size_t count) {
   const std::string path = sibling_file(model_path, extension);
   if (path.empty()) return {};
   const SourceText source = read_text(path);
@@ -30,9 +31,11 @@ std::vector<std::string> read_names(const std::string& model_path, std::string_v
     const std::string_view line = rest.substr(0, rest.find('\n'));
     rest.remove_prefix(std::min(line.size() + 1, rest.size()));
     const std::size_t begin = line.find_first_not_of(" \t");
-    if (begin != std::string_view::npos) names.emplace_back(line.substr(begin, line.find_last_not_of(" \t") + 1 - begin));
+    if (begin != std::string_view::npos)
+      names.emplace_back(line.substr(begin, line.find_last_not_of(" \t") + 1 - begin));
   }
-  if (names.size() < count) fail_file(path, fmt::format("{} names are listed, but the model needs {}", names.size(), count));
+  if (names.size() < count)
+    fail_file(path, fmt::format("{} names are listed, but the model needs {}", names.size(), count));
   return names;
 }
 
@@ -114,7 +117,8 @@ class Reader {
       case 'J':
       case 'G': {
         std::vector<Function>& functions = letter == 'J' ? constraints_ : objectives_;
-        Function& function = functions[stream_.index(functions.size(), letter == 'J' ? "constraint" : "objective")];
+        Function& function =
+            functions[stream_.index(functions.size(), letter == 'J' ? "constraint" : "objective")];
         const int count = stream_.count();
         entries_left_[letter == 'J' ? 0 : 1] -= count;
         return linear_terms(count, function.terms);
@@ -184,7 +188,8 @@ class Reader {
     const bool real_values = (stream_.integer() & 4) != 0;
     int count = stream_.count();
     const std::string_view name = stream_.name();
-    if (count > 0 && (name == "sosno" || name == "sos")) stream_.fail("special ordered sets are not supported");
+    if (count > 0 && (name == "sosno" || name == "sos"))
+      stream_.fail("special ordered sets are not supported");
     for (; count > 0; --count) {
       stream_.integer();
       real_values ? stream_.real() : stream_.integer();
@@ -195,7 +200,8 @@ class Reader {
     const auto undefined = [](const Function& function) { return !function.defined; };
     const bool incomplete = std::any_of(constraints_.begin(), constraints_.end(), undefined) ||
                             std::any_of(objectives_.begin(), objectives_.end(), undefined) || !has_bounds_ ||
-                            (!has_ranges_ && !constraints_.empty()) || entries_left_[0] > 0 || entries_left_[1] > 0;
+                            (!has_ranges_ && !constraints_.empty()) || entries_left_[0] > 0 ||
+                            entries_left_[1] > 0;
     if (incomplete) stream_.fail("the file is cut short: parts that its header announces are missing");
   }
 
@@ -251,7 +257,8 @@ std::string sol_text(const std::vector<int>& options, std::size_t variables, std
   if (result.bound) text += fmt::format("; bound {}", *result.bound);
   text += fmt::format("{}{}\n\nOptions\n{}\n", message.empty() ? "" : "; ", message, options.size());
   // A second option of 3 would announce a tolerance for basic variables, which there is none of.
-  for (std::size_t k = 0; k < options.size(); ++k) text += fmt::format("{}\n", k == 1 && options[k] == 3 ? 1 : options[k]);
+  for (std::size_t k = 0; k < options.size(); ++k)
+    text += fmt::format("{}\n", k == 1 && options[k] == 3 ? 1 : options[k]);
   text += fmt::format("{}\n0\n{}\n{}\n", constraints, variables, result.variables.size());
   for (const NamedValue& variable : result.variables) text += fmt::format("{}\n", variable.value);
   return text + fmt::format("objno 0 {}\n", solve_code(result));

@@ -21,7 +21,8 @@ NlStream::NlStream(const std::string& path) {
   binary_file_ = bytes.starts_with("b");
   source_ = binary_file_ ? SourceText{path, std::move(bytes)} : decode_text(path, std::move(bytes));
   last_ = rest_ = source_.text;
-  if (at_end() || (rest_[0] != 'g' && !binary_file_)) fail("this is not a .nl file, which starts with 'g' or 'b'");
+  if (at_end() || (rest_[0] != 'g' && !binary_file_))
+    fail("this is not a .nl file, which starts with 'g' or 'b'");
   rest_.remove_prefix(1);
 }
 
@@ -96,7 +97,8 @@ int NlStream::integer() {
 
 int NlStream::index(std::size_t count, const char* what) {
   const int value = integer();
-  if (value < 0 || value >= count) fail(fmt::format("there is no {} {}; the header announces {}", what, value, count));
+  if (value < 0 || value >= count)
+    fail(fmt::format("there is no {} {}; the header announces {}", what, value, count));
   return value;
 }
 
