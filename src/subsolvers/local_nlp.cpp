@@ -1,0 +1,46 @@
+#include "subsolvers/local_nlp.h"
+
+#include "subsolvers/active_set.h"
+#include "subsolvers/slsqp.h"
+
+namespace stackel {
+
+struct LocalNlp::State {
+  explicit State(const Problem& source)
+      : problem(source), evaluator(problem.tape), rows(pointers_to(problem.rows)) {}
+
+  LocalProblem local() { return {evaluator, problem.objective, rows, box}; }
+
+  CompiledProblem problem;
+  PointEvaluator evaluator;
+  std::vector<const TapeRow*> rows;
+  std::vector<Interval> box;
+  std::vector<double> point;
+  std::vector<double> multipliers;
+};
+
+LocalNlp::LocalNlp(const Problem& problem) : state_(std::make_unique<State>(problem)) {}
+
+LocalNlp::~LocalNlp() = default;
+
+LocalNlp::Result LocalNlp::solve(std::span<const Interval> box, std::span<double> point, Budget& budget) {
+  state_->box.assign(box.begin(), box.end());
+  const LocalProblem local = state_->local();
+  slsqp(local, point, budget);
+  if (const double violation = local.violation(); violation > 1e-10 && violation < 1e-2)
+    project(local, point);
+  state_->point.assign(point.begin(), point.end());
+  const double objective = state_->evaluator.value(local.objective.slot);
+  return std::isfinite(objective) ? Result{objective, local.violation()} : Result{};
+}
+
+std::span<const double> LocalNlp::multipliers() {
+  const LocalProblem local = state_->local();
+  const ActiveSet active(local, state_->point);
+  state_->multipliers.assign(state_->rows.size(), 0);
+  for (std::size_t i = 0; i < active.rows().size(); ++i)
+    state_->multipliers[active.rows()[i]] = active.multipliers()[i];
+  return state_->multipliers;
+}
+
+}  // namespace stackel
