@@ -1,0 +1,53 @@
+#pragma once
+
+#include "evaluate/relaxation.h"
+#include "search/budget.h"
+#include "subsolvers/lp.h"
+
+namespace stackel {
+
+/// Bounds the objective, and the variables, over a region's linear relaxation.
+class LpBounder {
+ public:
+  explicit LpBounder(const CompiledProblem& problem);
+
+  /// A proven lower bound on the objective over the propagated region, at least `cutoff` if it holds nothing
+  /// below.
+  double bound(const Region& region, const Propagator& propagator, double cutoff, int rounds, Budget& budget);
+
+  /// After `bound`: shrinks the region by reduced costs. Returns whether a range shrank noticeably.
+  bool tighten_by_reduced_costs(Region& region, double cutoff);
+  /// After `bound`: minimises and maximises each of the slots, and leaves a range empty if nothing is
+  /// feasible. Returns whether a range shrank noticeably.
+  bool tighten_by_optimising(Region& region, std::span<const int> slots, Budget& budget);
+
+  /// Whether the last `bound` found a solution of the relaxation.
+  bool has_solution() const { return !solution_.empty(); }
+  /// What that solution takes a slot's value to be.
+  double value(int slot) const { return relaxation_.value(slot, solution_); }
+  bool has_column(int slot) const { return relaxation_.column_of(slot) >= 0; }
+  /// How strongly the bound depends on the relaxation of a slot, for each unit of its value.
+  double weight(int slot) const { return weights_[slot]; }
+  /// A direction in the variables along which the relaxation is unbounded; empty if it is not.
+  const std::vector<double>& ray() const { return ray_; }
+
+ private:
+  void load_new_rows();
+  void set_objective(int slot);
+  void record_solution(LpStatus status);
+  bool shrink(Region& region, int column, Interval scaled);
+
+  const CompiledProblem& problem_;
+  Relaxation relaxation_;
+  Lp lp_;
+  std::vector<double> costs_;
+  Interval offset_;
+  double cost_scale_ = 1;
+  LpStatus status_ = LpStatus::failed;
+  std::vector<double> solution_;
+  std::vector<double> weights_;
+  std::vector<double> ray_;
+  std::vector<char> reached_;  // for each column, the ends that some solution has touched
+};
+
+}  // namespace stackel

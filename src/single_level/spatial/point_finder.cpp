@@ -1,0 +1,131 @@
+#include "single_level/spatial/point_finder.h"
+
+#include "single_level/spatial/brancher.h"
+#include "subsolvers/slsqp.h"
+
+namespace stackel {
+namespace {
+
+/// A point that violates the rows by more than this is projected onto them, so that it cannot gain from the
+/// tolerance.
+constexpr double kClean = 1e-12;
+
+/// Points further out than this are not worth projecting.
+constexpr double kNearlyFeasible = 1e-4;
+
+bool is_large(const Problem& problem) {
+  const auto is_free = [](const Unknown& unknown) {
+    return !unknown.integer && unknown.lower < unknown.upper;
+  };
+  return std::count_if(problem.unknowns.begin(), problem.unknowns.end(), is_free) > kLargestDenseNlp;
+}
+
+}  // namespace
+
+PointFinder::PointFinder(const Problem& source, const CompiledProblem& problem)
+    : problem_(problem),
+      evaluator_(problem.tape),
+      large_solver_(is_large(source) ? std::make_unique<LocalNlp>(source) : nullptr),
+      trial_(problem.variable_count()) {}
+
+void PointFinder::reset(std::span<const Interval> box, const Query& query) {
+  box_.assign(box.begin(), box.begin() + problem_.variable_count());
+  best_.clear();
+  objective_ = kInfinity;
+  cutoff_ = query.cutoff;
+  tolerance_ = query.feas_tol;
+}
+
+void PointFinder::start_from(std::span<const double> point) {
+  fixed_box_ = box_;
+  for (std::size_t k = 0; k < trial_.size(); ++k) {
+    trial_[k] = box_[k].clamp(problem_.integer[k] != 0 ? std::round(point[k]) : point[k]);
+    if (problem_.integer[k] != 0) fixed_box_[k] = Interval::point(trial_[k]);
+  }
+  evaluator_.move_to(trial_);
+}
+
+void PointFinder::choose_rows() {
+  rows_.clear();
+  for (const TapeRow& row : problem_.rows) rows_.push_back(&row);
+  for (const std::vector<TapeAlternative>& alternatives : problem_.disjunctions) {
+    const auto nearer = [this](const TapeAlternative& a, const TapeAlternative& b) {
+      return violation_of(a, evaluator_) < violation_of(b, evaluator_);
+    };
+    const auto nearest = std::min_element(alternatives.begin(), alternatives.end(), nearer);
+    if (nearest == alternatives.end()) continue;
+    for (const TapeRow& row : nearest->rows) rows_.push_back(&row);
+  }
+}
+
+bool PointFinder::accept() {
+  const auto improves = [this] {
+    const double value = evaluator_.value(problem_.objective.slot);
+    return std::isfinite(value) && value < std::min(objective_, cutoff_);
+  };
+  if (!improves()) return false;
+  choose_rows();
+  const LocalProblem local{evaluator_, problem_.objective, rows_, fixed_box_};
+  double violation = local.violation();
+  if (violation > std::min(kClean, tolerance_) && violation < kNearlyFeasible && !large_solver_) {
+    violation = project(local, trial_);
+  }
+  if (violation > tolerance_ || !improves()) return false;
+  best_ = trial_;
+  objective_ = evaluator_.value(problem_.objective.slot);
+  return true;
+}
+
+bool PointFinder::check(std::span<const double> point) {
+  start_from(point);
+  return accept();
+}
+
+bool PointFinder::descend(std::span<const double> point, Budget& budget) {
+  start_from(point);
+  if (large_solver_) {
+    large_solver_->solve(fixed_box_, trial_, budget);
+    evaluator_.move_to(trial_);
+    return accept();
+  }
+  choose_rows();
+  const LocalProblem local{evaluator_, problem_.objective, rows_, fixed_box_};
+  slsqp(local, trial_, budget, 40 + 6 * problem_.variable_count());
+  if (local.violation() >= kNearlyFeasible) project(local, trial_);
+  return accept();
+}
+
+bool PointFinder::is_unbounded_along(std::span<const double> direction) {
+  if (objective_ == kInfinity) return false;
+  const Tape& tape = problem_.tape;
+  std::vector<double> rate(tape.size());
+  for (int variable = 0; variable < tape.variable_count(); ++variable) {
+    rate[variable] = direction[variable];
+    if (rate[variable] != 0 && std::isfinite(rate[variable] > 0 ? box_[variable].hi : box_[variable].lo))
+      return false;
+  }
+  // Each slot must change at a constant rate, which holds only for sums.
+  for (int slot = tape.variable_count(); slot < tape.size(); ++slot) {
+    if (tape[slot].op != Op::sum) {
+      tape.for_each_operand(
+          slot, [&](int operand) { rate[slot] = rate[operand] != 0 ? std::nan("") : rate[slot]; });
+      continue;
+    }
+    double size = 0;
+    for (const TapeTerm& term : tape.terms(slot)) {
+      rate[slot] += term.coefficient * rate[term.slot];
+      size += std::abs(term.coefficient * rate[term.slot]);
+    }
+    if (std::abs(rate[slot]) <= 16 * kEpsilon * size) rate[slot] = 0;
+  }
+  start_from(best_);
+  choose_rows();
+  return rate[problem_.objective.slot] < 0 &&
+         std::all_of(rows_.begin(), rows_.end(), [&](const TapeRow* row) {
+           const double change = rate[row->slot()];
+           return change == 0 || (change > 0 && std::isinf(row->range.hi)) ||
+                  (change < 0 && std::isinf(row->range.lo));
+         });
+}
+
+}  // namespace stackel

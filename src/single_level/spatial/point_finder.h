@@ -1,0 +1,47 @@
+#pragma once
+
+#include "evaluate/point_evaluator.h"
+#include "evaluate/propagator.h"
+#include "search/budget.h"
+#include "subsolvers/local_nlp.h"
+
+namespace stackel {
+
+/// Turns the points that a search meets into feasible ones, and keeps the best.
+class PointFinder {
+ public:
+  PointFinder(const Problem& source, const CompiledProblem& problem);
+
+  /// Forgets the best point. Later ones lie in `box` and below the query's cutoff.
+  void reset(std::span<const Interval> box, const Query& query);
+
+  /// Tries the point with its integers rounded. Returns whether it is the new best.
+  bool check(std::span<const double> point);
+  /// Runs a local solver from the point, with its integers rounded and the nearest alternatives chosen.
+  bool descend(std::span<const double> point, Budget& budget);
+
+  /// Does the objective fall without end along this direction from the best point?
+  bool is_unbounded_along(std::span<const double> direction);
+
+  double objective() const { return objective_; }
+  const std::vector<double>& point() const { return best_; }
+
+ private:
+  void start_from(std::span<const double> point);
+  void choose_rows();
+  bool accept();
+
+  const CompiledProblem& problem_;
+  PointEvaluator evaluator_;
+  std::unique_ptr<LocalNlp> large_solver_;
+  std::vector<Interval> box_;
+  std::vector<Interval> fixed_box_;  // with the integers at their values in trial_
+  std::vector<const TapeRow*> rows_;
+  std::vector<double> trial_;
+  std::vector<double> best_;
+  double objective_ = kInfinity;
+  double cutoff_ = kInfinity;
+  double tolerance_ = 0;
+};
+
+}  // namespace stackel

@@ -1,0 +1,46 @@
+#include <fmt/core.h>
+
+#include "model/algebra.h"
+#include "solve/plan.h"
+#include "stackel/solve.h"
+
+namespace stackel {
+namespace {
+
+LevelSummary summarise(const ModelData& model, const BlockData& block) {
+  LevelSummary level{.kind = to_string(block.kind), .name = block.name};
+  for (const int variable : block.variables) {
+    ++level.variables;
+    level.integer_variables += static_cast<int>(model.variables[variable].integer);
+  }
+  for (const std::vector<int>* list : {&block.constraints, &block.conditions}) {
+    for (const int index : *list) {
+      const ConstraintData& constraint = model.constraints[index];
+      ++level.constraints;
+      level.nonlinear_constraints += static_cast<int>(degree(model.graph, constraint.body) > 1);
+      level.equalities += static_cast<int>(constraint.lower == constraint.upper);
+    }
+  }
+  if (block.has_objective) {
+    const int order = degree(model.graph, block.objective);
+    level.objective = fmt::format("{}, {}", block.maximize ? "maximize" : "minimize",
+                                  order <= 1 ? "linear" : (order == 2 ? "quadratic" : "nonlinear"));
+  }
+  return level;
+}
+
+}  // namespace
+
+Description describe(const Model& model, const Options& options) {
+  const PreparedModel prepared(model.data(), options);
+  const ModelData& data = prepared.get();
+  const Route route = choose_route(data, options);
+  Description description{.problem_class = data.problem_class(),
+                          .method = route.method,
+                          .reason = options.method == Method::automatic ? route.reason : "it was asked for",
+                          .notes = data.notes};
+  for (const BlockData& block : data.blocks) description.levels.push_back(summarise(data, block));
+  return description;
+}
+
+}  // namespace stackel

@@ -1,0 +1,180 @@
+#include "solve/verify.h"
+
+#include <fmt/core.h>
+
+#include <numeric>
+
+#include "evaluate/box_evaluator.h"
+#include "model/algebra.h"
+#include "single_level/solve_globally.h"
+#include "solve/plan.h"
+#include "stackel/error.h"
+
+namespace stackel {
+namespace {
+
+using Verdict = Verification::Verdict;
+
+constexpr std::size_t kMostListedValues = 8;
+constexpr std::size_t kMostListedFaults = 20;
+
+class Verifier {
+ public:
+  Verifier(const ModelData& model, std::span<const double> point, const Options& options, Budget& budget)
+      : model_(model), point_(point), options_(options), budget_(budget) {}
+
+  Verification run() {
+    check_variables();
+    check_constraints();
+    const double objective = value_at(model_.graph, model_.leader().objective, point_);
+    if (std::isfinite(objective)) {
+      result_.objective = model_.leader().sign() * objective + 0.0;
+    } else {
+      fail(fmt::format("The objective '{}' is undefined at the point.", model_.leader().objective_name));
+    }
+    for (const int block : model_.blocks_of(BlockKind::follower)) check_follower(block);
+    return std::move(result_);
+  }
+
+ private:
+  void fail(std::string fault, Verdict verdict = Verdict::infeasible) {
+    if (result_.verdict != Verdict::infeasible) result_.verdict = verdict;
+    if (result_.faults.size() < kMostListedFaults) result_.faults.push_back(std::move(fault));
+  }
+
+  void check_variables() {
+    for (int index = 0; index < static_cast<int>(model_.variables.size()); ++index) {
+      if (!is_reported(model_, index)) continue;
+      const VariableData& variable = model_.variables[index];
+      const double value = point_[index];
+      const double excess = Interval{variable.lower, variable.upper}.distance(value);
+      result_.violation = std::max(result_.violation, excess);
+      if (excess > options_.feas_tol) {
+        fail(fmt::format("{} = {} lies outside its bounds [{}, {}].", variable.name, value, variable.lower,
+                         variable.upper));
+      } else if (variable.integer && std::abs(value - std::round(value)) > options_.feas_tol) {
+        fail(fmt::format("{} = {} is not a whole number.", variable.name, value));
+      }
+    }
+  }
+
+  void check_constraints() {
+    std::vector<int> constraints;
+    for (const BlockData& block : model_.blocks) {
+      if (block.kind > BlockKind::follower) continue;
+      constraints.insert(constraints.end(), block.constraints.begin(), block.constraints.end());
+    }
+    const std::vector<double> violations = row_violations(model_, constraints, point_);
+    for (std::size_t k = 0; k < constraints.size(); ++k) {
+      const std::string& name = model_.constraints[constraints[k]].name;
+      result_.violation = std::max(result_.violation, violations[k]);
+      if (std::isinf(violations[k])) {
+        fail(fmt::format("The constraint '{}' is undefined at the point.", name));
+      } else if (violations[k] > options_.feas_tol) {
+        fail(fmt::format("The constraint '{}' is violated by {:.3g}.", name, violations[k]));
+      }
+    }
+  }
+
+  // The reply is held against the proven bound on the follower's optimum, never against the best value found.
+  void check_follower(int index) {
+    const BlockData& block = model_.blocks[index];
+    const double claimed = value_at(model_.graph, block.objective, point_);
+    FollowerResult& follower = result_.followers.emplace_back(FollowerResult{block.name});
+    if (!std::isfinite(claimed))
+      return fail(fmt::format("The objective of '{}' is undefined at the point.", block.name));
+    follower.objective = block.sign() * claimed + 0.0;
+
+    const double tolerance = options_.follower_tol * std::max(1.0, std::abs(claimed));
+    const Query query{.abs_gap = 0.02 * tolerance, .feas_tol = 1e-9, .cutoff = claimed - 0.95 * tolerance};
+    const Outcome best = solve_globally(follower_problem(model_, index, point_), query, budget_);
+    if (best.status == Status::unbounded)
+      return fail(fmt::format("The problem of '{}' is unbounded.", block.name));
+    if (std::isfinite(std::min(best.bound, claimed)))
+      follower.bound = block.sign() * std::min(best.bound, claimed) + 0.0;
+    if (best.bound >= claimed - tolerance) return;
+    if (!best.has_point()) {
+      return fail(fmt::format("The reply of '{}' could not be proved optimal.", block.name),
+                  Verdict::undecided);
+    }
+    std::vector<double> reply(point_.begin(), point_.end());
+    for (std::size_t k = 0; k < block.variables.size(); ++k) reply[block.variables[k]] = best.point[k];
+    fail(fmt::format("'{}' would not answer so: with {} its objective is {:.8g} instead of {:.8g}.",
+                     block.name, format_values(model_, block.variables, reply),
+                     block.sign() * best.objective + 0.0, block.sign() * claimed + 0.0));
+  }
+
+  const ModelData& model_;
+  std::span<const double> point_;
+  const Options& options_;
+  Budget& budget_;
+  Verification result_{.verdict = Verdict::feasible};
+};
+
+}  // namespace
+
+bool is_reported(const ModelData& model, int variable) {
+  return model.blocks[model.variables[variable].block].kind <= BlockKind::follower;
+}
+
+std::string format_values(const ModelData& model, std::span<const int> variables,
+                          std::span<const double> point) {
+  std::string text;
+  for (std::size_t k = 0; k < std::min(variables.size(), kMostListedValues); ++k) {
+    text += fmt::format("{}{} = {:.6g}", k == 0 ? "" : ", ", model.variables[variables[k]].name,
+                        point[variables[k]] + 0.0);
+  }
+  if (variables.size() > kMostListedValues)
+    text += fmt::format(" and {} more", variables.size() - kMostListedValues);
+  return text;
+}
+
+std::vector<double> row_violations(const ModelData& model, std::span<const int> constraints,
+                                   std::span<const double> point) {
+  std::vector<int> variables(model.variables.size());
+  std::iota(variables.begin(), variables.end(), 0);
+  std::vector<NodeId> bodies;
+  bodies.reserve(constraints.size());
+  for (const int constraint : constraints) bodies.push_back(model.constraints[constraint].body);
+  const Tape tape(model.graph, variables, bodies);
+  BoxEvaluator evaluator(tape);
+  evaluator.move_to(point);
+  std::vector<double> violations;
+  violations.reserve(constraints.size());
+  for (const int index : constraints) {
+    const ConstraintData& constraint = model.constraints[index];
+    const Interval value = evaluator.range(tape.slot_of(constraint.body));
+    violations.push_back(value.empty()
+                             ? kInfinity
+                             : std::max({constraint.lower - value.hi, value.lo - constraint.upper, 0.0}));
+  }
+  return violations;
+}
+
+Verification verify_point(const ModelData& model, std::span<const double> point, const Options& options,
+                          Budget& budget) {
+  return Verifier(model, point, options, budget).run();
+}
+
+Verification verify(const Model& model, const std::vector<NamedValue>& values, const Options& options) {
+  const PreparedModel prepared(model.data(), options);
+  const ModelData& data = prepared.get();
+  std::vector<double> point(data.variables.size(), std::nan(""));
+  for (const NamedValue& given : values) {
+    const auto found = data.variable_by_name.find(given.name);
+    if (found == data.variable_by_name.end()) {
+      throw InputError(fmt::format("the point has a value for '{}', which is not in the model", given.name));
+    }
+    point[found->second] = given.value;
+  }
+  for (int variable = 0; variable < static_cast<int>(point.size()); ++variable) {
+    if (!is_reported(data, variable)) point[variable] = 0;
+    if (!std::isfinite(point[variable])) {
+      throw InputError(fmt::format("the point has no finite value for '{}'", data.variables[variable].name));
+    }
+  }
+  Budget budget(options);
+  return verify_point(data, point, options, budget);
+}
+
+}  // namespace stackel
