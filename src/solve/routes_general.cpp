@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "methods/sandwich/sandwich.h"
 #include "single_level/solve_globally.h"
 #include "solve/route.h"
 
@@ -12,6 +13,18 @@ std::optional<std::string> unless_single_level(const ModelData& model, const Opt
                      model.blocks[1].name);
 }
 
+std::optional<std::string> unless_bilevel(const ModelData& model, const Options& /*options*/) {
+  if (model.problem_class() != ProblemClass::bilevel) return "it needs a follower, and takes no forall block";
+  for (const VariableData& variable : model.variables) {
+    if (variable.dual_of < 0) continue;
+    return fmt::format(
+        "'{}' needs a continuous follower with linear constraints and a convex quadratic objective, "
+        "and the method 'kkt' or 'penalty'",
+        variable.name);
+  }
+  return std::nullopt;
+}
+
 Outcome run_spatial(const ModelData& model, const Options& options, Budget& budget) {
   return solve_globally(high_point_problem(model), top_level_query(options), budget);
 }
@@ -22,6 +35,10 @@ std::vector<Route> general_routes() {
   return {
       {Method::spatial, 1, "there is one level, and it is not a provably convex nonlinear problem",
        unless_single_level, run_spatial},
+      {Method::sandwich, 1, "the follower is nonconvex, nonlinear or has integer variables", unless_bilevel,
+       solve_by_sandwich},
+      {Method::sandwich_2014, 0, "", unless_bilevel, solve_by_sandwich},
+      {Method::sandwich_2020, 0, "", unless_bilevel, solve_by_sandwich},
   };
 }
 

@@ -15,6 +15,8 @@ struct SpatialHints {
   std::span<const double> start;
   /// With a finite cutoff, stop once the gap is this share of the distance from the best point to the cutoff.
   double cutoff_share = 0;
+  /// Bound provably convex formulas by their tangents.
+  bool use_convexity = true;
   /// A known feasible point below the cutoff. The search throws std::logic_error at the first step that loses
   /// it.
   std::span<const double> known_optimum;

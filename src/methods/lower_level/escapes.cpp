@@ -1,0 +1,69 @@
+#include "methods/lower_level/escapes.h"
+
+#include "model/algebra.h"
+
+namespace stackel {
+namespace {
+
+/// Adds the sides of `allowed` that `range` passes by more than `rounding`. False if it lies wholly beyond
+/// one.
+bool add_sides(NodeId body, Interval range, Interval allowed, double rounding, double deviation, bool exact,
+               std::vector<Escape>& escapes) {
+  if (range.lo > allowed.hi + rounding || range.hi < allowed.lo - rounding) return false;
+  const double slack = exact ? 0 : deviation + rounding;
+  if (range.hi > allowed.hi + rounding) escapes.push_back({body, 1, allowed.hi - slack, exact});
+  if (range.lo < allowed.lo - rounding) escapes.push_back({body, -1, -allowed.lo - slack, exact});
+  return true;
+}
+
+bool takes_whole_values(const Graph& graph, const LowerLevel& level, NodeId body) {
+  const auto is_whole = [](double value) { return value == std::trunc(value); };
+  const std::optional<Polynomial> line = as_polynomial(graph, body, 1);
+  if (!line || !is_whole(line->constant)) return false;
+  return std::all_of(line->linear.begin(), line->linear.end(), [&](const LinearEntry& entry) {
+    return is_whole(entry.coefficient) && level.is_integer_parameter(entry.variable);
+  });
+}
+
+}  // namespace
+
+std::optional<std::vector<Escape>> find_escapes(const LowerLevel& level, const Path& path,
+                                                std::span<const Interval> box) {
+  std::vector<Escape> escapes;
+  const Response& response = path.response();
+  for (int k = 0; k < level.own_count(); ++k) {
+    const Interval range = path.box()[k];
+    const double rounding = 8 * kEpsilon * (std::abs(response.offset[k]) + std::min(range.magnitude(), 1e15));
+    const NodeId variable = level.problem().graph->variable(level.variable(k));
+    if (!add_sides(variable, range, box[k], rounding, path.error()[k].magnitude(), false, escapes))
+      return std::nullopt;
+  }
+  // Substituting whole numbers rounds nothing.
+  const bool exact =
+      response.is_constant() && std::all_of(response.offset.begin(), response.offset.end(),
+                                            [](double value) { return datum(value).width() == 0; });
+  const std::vector<TapeRow>& rows = level.compiled().rows;
+  for (int i = 0; i < static_cast<int>(rows.size()); ++i) {
+    if (path.holds(i)) continue;
+    const std::optional<Path::Course> course = path.course(rows[i].function);
+    if (!course) return std::nullopt;
+    const bool is_exact = exact && rows[i].function.linear;
+    const double rounding = course->rounding < 1e-6 ? course->rounding : 0;
+    if (!add_sides(level.problem().rows[i].body, course->range, rows[i].range, rounding,
+                   course->deviation + course->rounding, is_exact, escapes)) {
+      return std::nullopt;
+    }
+  }
+  return escapes;
+}
+
+Alternative escape_alternative(Graph& graph, const LowerLevel& level, const Escape& escape,
+                               NodeId substituted) {
+  const NodeId body = graph.affine(escape.sign, substituted);
+  if (escape.strict && takes_whole_values(graph, level, body)) {
+    return {{{body, std::floor(escape.threshold) + 1, kInfinity}}};
+  }
+  return {{{body, escape.threshold, kInfinity}}, escape.strict};
+}
+
+}  // namespace stackel

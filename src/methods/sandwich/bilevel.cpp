@@ -1,0 +1,85 @@
+#include "methods/sandwich/bilevel.h"
+
+#include <numeric>
+
+namespace stackel {
+namespace {
+
+/// Followers see only the leader, so together they act as one whose objective is the sum of theirs.
+Problem joint_problem(const ModelData& model, Graph& graph, std::span<const int> blocks) {
+  Problem problem{.graph = &graph};
+  for (const int index : blocks) {
+    const BlockData& block = model.blocks[index];
+    problem.objective = graph.add(problem.objective, block.objective);
+    for (const int variable : block.variables) problem.unknowns.push_back(unknown_of(model, variable));
+    for (const int constraint : block.constraints) problem.rows.push_back(row_of(model, constraint));
+  }
+  return problem;
+}
+
+/// Fills in the infinite ends of `box` from the problem's constraints. False if those conflict.
+bool derive_bounds(Spatial& solver, std::span<Interval> box, Budget& budget) {
+  std::vector<int> wanted;
+  for (int k = 0; k < static_cast<int>(box.size()); ++k) {
+    if (!box[k].bounded()) wanted.push_back(k);
+  }
+  if (wanted.empty()) return true;
+  std::vector<Interval> tight(box.begin(), box.end());
+  if (!solver.tighten(tight, kInfinity, wanted, budget)) return false;
+  for (const int k : wanted) box[k] = tight[k];
+  return true;
+}
+
+}  // namespace
+
+Bilevel::Bilevel(const ModelData& source, const Options& run_options, Budget& run_budget)
+    : model(source),
+      options(run_options),
+      budget(run_budget),
+      settings(run_options),
+      graph(source.graph),
+      high_point(high_point_problem(source)) {
+  high_point.graph = &graph;
+  const std::vector<int> blocks = model.blocks_of(BlockKind::follower);
+  const std::size_t group = settings.merges_followers() ? blocks.size() : 1;
+  for (std::size_t first = 0; first < blocks.size(); first += group) {
+    const LowerLevel& follower = *followers.emplace_back(
+        std::make_unique<LowerLevel>(model, joint_problem(model, graph, {&blocks[first], group})));
+    for (int k = follower.own_count(); k < follower.size(); ++k) linking.push_back(follower.variable(k));
+    const NodeId cap = graph.new_variable();
+    cap_rows.push_back({graph.subtract(follower.problem().objective, cap), -kInfinity, 0});
+  }
+  std::sort(linking.begin(), linking.end());
+  linking.erase(std::unique(linking.begin(), linking.end()), linking.end());
+}
+
+double Bilevel::follower_tolerance(double value) const {
+  const bool is_sum = followers.size() + 1 < model.blocks.size();  // whose size says nothing about its terms'
+  return options.follower_tol * (is_sum ? 1 : std::max(1.0, std::abs(value)));
+}
+
+Problem Bilevel::capped_problem() const {
+  Problem problem = high_point;
+  for (int k = 0; k < static_cast<int>(followers.size()); ++k) problem.unknowns.push_back({size() + k});
+  problem.rows.insert(problem.rows.end(), cap_rows.begin(), cap_rows.end());
+  return problem;
+}
+
+std::optional<Box> Bilevel::root_box() {
+  Box box = box_of(high_point);
+  if (std::any_of(box.begin(), box.end(), [](Interval range) { return range.empty(); })) return std::nullopt;
+  if (std::all_of(box.begin(), box.end(), [](Interval range) { return range.bounded(); })) return box;
+
+  Box jointly = box;
+  Spatial relaxation(high_point);
+  if (!derive_bounds(relaxation, jointly, budget)) return std::nullopt;
+  for (const int variable : model.leader().variables) box[variable] = jointly[variable];
+  for (const std::unique_ptr<LowerLevel>& follower : followers) {
+    Box own = follower->gather(box);
+    if (!derive_bounds(follower->spatial(), own, budget)) return std::nullopt;
+    for (int k = 0; k < follower->own_count(); ++k) box[follower->variable(k)] = own[k];
+  }
+  return box;
+}
+
+}  // namespace stackel

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <memory>
+
+#include "methods/lower_level/response.h"
+#include "methods/sandwich/node_lists.h"
+
+namespace stackel {
+
+/// What one reply of a follower teaches about the others.
+struct Lesson {
+  int follower;
+  Response cautious;                 // moves only as the equalities demand
+  std::optional<Response> tracking;  // follows the local minimum, where that differs
+};
+
+/// A box of the leader's and the followers' variables, with its bounds and cuts.
+struct TreeNode {
+  enum class State { open, inner_open };
+
+  int number = 1;
+  int parent = 0;
+  int level = 0;
+  State state = State::open;
+  Box box;
+  /// The part of the box that may still hold a better solution. The rest matters only to the follower.
+  Box outer_box;
+
+  double inner_lower = -kInfinity;                             // f underbar
+  NodeLists::InnerUpper inner_upper = {kInfinity, kInfinity};  // f overbar
+  bool inner_upper_due = false;                                // its computation was postponed
+  double best_inner_upper = kInfinity;                         // f UB
+  double outer_lower = -kInfinity;                             // F underbar
+  std::vector<double> point;                                   // where outer_lower was found
+
+  std::vector<std::shared_ptr<const Lesson>> lessons;  // the most useful last
+  /// Rises each time the outer relaxation offers a reply that is optimal only within the tolerance.
+  int precision = 0;
+  /// Rises each time the outer relaxation runs out of nodes with nothing to show.
+  int effort = 0;
+  int revisits = 0;
+};
+
+}  // namespace stackel

@@ -1,0 +1,112 @@
+#include "methods/sandwich/replies.h"
+
+namespace stackel {
+namespace {
+
+using Parts = SandwichOptions;
+
+constexpr std::size_t kMostRemembered = 20000;
+
+/// The gap of a first solve when only a cut is wanted from it.
+constexpr double kRoughGap = 1e-3;
+
+/// How far below a reply a better one is sought, and for how many nodes, before the leader may rely on it.
+constexpr double kSharpGap = 1e-13;
+constexpr std::int64_t kSharpNodes = 60;
+constexpr std::int64_t kProofNodes = 20000;
+
+/// The share of the tolerance that a reply may use; the rest is left for its verification.
+constexpr double kToleranceShare = 0.6;
+
+}  // namespace
+
+Replies::Replies(Bilevel& bilevel, LowerLevel& follower) : bilevel_(bilevel), follower_(follower) {}
+
+void Replies::consider(std::vector<double> point) {
+  follower_.polish(whole_, point, bilevel_.budget, false);
+  const Interval value = follower_.value(point);
+  const double violation = follower_.violation(point);
+  Reply& reply = *current_;
+  if (value.empty() || violation > reply.violation ||
+      (violation == reply.violation && value.hi >= reply.value.hi))
+    return;
+  reply.point = std::move(point);
+  reply.value = value;
+  reply.violation = violation;
+}
+
+void Replies::search(const Query& query, std::span<const double> start) {
+  Query asked = query;
+  if (bilevel_.settings.follower_solve == Parts::FollowerSolve::relaxed_per_node) asked.node_limit = 1;
+  const SpatialHints hints = {.start = start, .use_convexity = bilevel_.settings.convex_followers};
+  double bound = kInfinity;
+  for (std::size_t k = 0; k < parts_.size(); ++k) {
+    Outcome outcome = follower_.solve(parts_[k], asked, bilevel_.budget, hints);
+    if (outcome.bound < bound && query.cutoff == kInfinity) current_->part = k;
+    bound = std::min(bound, outcome.bound);
+    if (outcome.has_point()) consider(std::move(outcome.point));
+  }
+  current_->bound = std::max(current_->bound, bound);
+}
+
+const Reply& Replies::ask(const std::vector<double>& point, std::span<const Box> parts) {
+  const std::vector<double> start = follower_.gather(point);
+  whole_ = follower_.box_at(start);
+  parts_.assign(std::max<std::size_t>(parts.size(), 1), whole_);
+  for (std::size_t k = 0; k < parts.size(); ++k)
+    std::copy_n(follower_.gather(parts[k]).begin(), follower_.own_count(), parts_[k].begin());
+
+  uncached_ = {};
+  current_ = &uncached_;
+  if (parts.empty()) {
+    if (visited_.size() > kMostRemembered) visited_.clear();
+    const auto [entry, is_new] = visited_.try_emplace({start.begin() + follower_.own_count(), start.end()});
+    current_ = &entry->second;
+    if (!is_new) return *current_;
+  }
+  const bool rough =
+      bilevel_.settings.early_cutoffs && bilevel_.settings.outer_upper == Parts::OuterUpper::reply;
+  const double gap = rough ? kRoughGap : 0.1 * bilevel_.options.follower_tol;
+  search({.abs_gap = gap,
+          .rel_gap = rough ? gap : 0,
+          .feas_tol = 1e-10,
+          .node_limit = rough ? 2000 : kProofNodes},
+         start);
+  return *current_;
+}
+
+std::vector<double> Replies::polished(const std::vector<double>& point) {
+  std::vector<double> own = follower_.gather(point);
+  follower_.polish(whole_, own, bilevel_.budget);
+  return own;
+}
+
+Replies::Verdict Replies::judge(const std::vector<double>& candidate, int precision) {
+  const Interval value = follower_.value(candidate);
+  if (value.empty()) return Verdict::rejected;
+  const double tolerance = kToleranceShare * bilevel_.follower_tolerance(value.hi);
+  const double leniency = std::pow(10.0, std::min(precision, 16) - 15);
+  const double tie = std::min(tolerance, leniency * (1 + value.magnitude()) + 4 * value.width());
+  const double violation = follower_.violation(candidate);
+  if (violation > std::min(leniency, 0.1 * bilevel_.options.feas_tol)) {
+    return violation < bilevel_.options.feas_tol ? Verdict::near_miss : Verdict::rejected;
+  }
+
+  Reply& reply = *current_;
+  const auto is_beaten = [&] { return reply.violation <= violation && value.lo > reply.value.hi + tie; };
+  if (!is_beaten() && !reply.sharpened && reply.bound < value.lo - tie) {
+    reply.sharpened = true;
+    const double gap = kSharpGap * (1e-2 + value.magnitude());
+    search({.abs_gap = gap, .feas_tol = 1e-14, .cutoff = value.lo - gap, .node_limit = kSharpNodes});
+  }
+  if (!is_beaten() && reply.bound < value.hi - tolerance) {
+    search({.abs_gap = 0.01 * tolerance,
+            .feas_tol = 1e-14,
+            .cutoff = value.hi - 0.9 * tolerance,
+            .node_limit = kProofNodes << std::min(precision, 10)});
+  }
+  if (is_beaten()) return value.lo < reply.value.hi + tolerance ? Verdict::near_miss : Verdict::rejected;
+  return reply.bound >= value.hi - tolerance ? Verdict::optimal : Verdict::near_miss;
+}
+
+}  // namespace stackel

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <map>
+
+#include "methods/sandwich/bilevel.h"
+
+namespace stackel {
+
+/// What is known about a follower's optimum at one choice of the leader.
+struct Reply {
+  std::vector<double> point;  // the best found, as a point of the follower's level; empty if there is none
+  Interval value = {kInfinity, kInfinity};
+  double violation = kInfinity;
+  double bound = -kInfinity;  // proven
+  std::size_t part = 0;       // the part of the follower's space with the lowest bound
+  bool sharpened = false;     // a better point was sought down to the level of rounding
+};
+
+/// Solves one follower at the leader's choices, and decides whether a proposed reply is one that it would
+/// give.
+class Replies {
+ public:
+  Replies(Bilevel& bilevel, LowerLevel& follower);
+
+  /// Turns to the choice in `point`. `parts` are boxes of the model's variables that hold every optimal
+  /// reply; with none, the follower's whole space is searched and the answer is remembered.
+  const Reply& ask(const std::vector<double>& point, std::span<const Box> parts);
+  const Reply& current() const { return *current_; }
+
+  /// The nearby local minimum, as a point of the follower's level.
+  std::vector<double> polished(const std::vector<double>& point);
+
+  enum class Verdict { optimal, near_miss, rejected };
+  /// Judges a point of the follower's level at the current choice. A reply that is worse than the best, but
+  /// by less than the tolerance, is a near miss: taking it would let the leader gain from the tolerance. The
+  /// higher `precision` is, the more such replies pass as ties.
+  Verdict judge(const std::vector<double>& candidate, int precision);
+
+ private:
+  void search(const Query& query, std::span<const double> start = {});
+  void consider(std::vector<double> point);
+
+  Bilevel& bilevel_;
+  LowerLevel& follower_;
+  std::map<std::vector<double>, Reply> visited_;
+  Reply uncached_;
+  Reply* current_ = &uncached_;
+  Box whole_;
+  std::vector<Box> parts_;
+};
+
+}  // namespace stackel

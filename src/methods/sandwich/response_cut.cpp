@@ -1,0 +1,72 @@
+#include "methods/sandwich/response_cut.h"
+
+#include "methods/lower_level/escapes.h"
+#include "model/algebra.h"
+
+namespace stackel {
+namespace {
+
+/// On the true path the held rows are at their targets, so the objective equals the Lagrangian. That is level
+/// in the follower's variables, and so is hardly moved by the distance between the true path and the affine
+/// one.
+struct Lagrangian {
+  Lagrangian(const LowerLevel& follower, const Response& response) {
+    functions.push_back({&follower.compiled().objective, 1});
+    terms.push_back({follower.problem().objective, 1});
+    for (std::size_t i = 0; i < response.held_rows.size(); ++i) {
+      const int row = response.held_rows[i];
+      const double multiplier = response.multipliers[i];
+      if (follower.compiled().rows[row].function.linear || !(std::abs(multiplier) < 1e8) || multiplier == 0)
+        continue;
+      functions.push_back({&follower.compiled().rows[row].function, multiplier});
+      terms.push_back({follower.problem().rows[row].body, multiplier});
+      constant = constant - Interval::point(multiplier) * datum(response.targets[i]);
+    }
+  }
+
+  std::vector<Path::Weighted> functions;
+  std::vector<Term> terms;
+  Interval constant = {0, 0};
+};
+
+}  // namespace
+
+std::optional<Disjunction> response_cut(Graph& graph, LowerLevel& follower, const Response& response,
+                                        std::span<const Interval> box, NodeId value) {
+  const std::optional<Path> path = Path::prove(follower, response, box);
+  if (!path) return std::nullopt;
+  const Lagrangian lagrangian(follower, response);
+  const std::optional<Path::Course> course = path->course(lagrangian.functions);
+  const std::optional<std::vector<Escape>> escapes = find_escapes(follower, *path, box);
+  if (!course || !escapes || !(course->deviation + course->rounding < 1e30)) return std::nullopt;
+
+  std::vector<NodeId> formulas = {graph.sum(lagrangian.terms)};
+  for (const Escape& escape : *escapes) formulas.push_back(escape.body);
+  formulas = substitute(graph, formulas, path_formulas(graph, follower, response));
+  const double slack = course->deviation + course->rounding + lagrangian.constant.hi;
+  Disjunction cut = {{{{graph.subtract(value, formulas[0]), -kInfinity, slack}}}};
+  for (std::size_t k = 0; k < escapes->size(); ++k) {
+    cut.push_back(escape_alternative(graph, follower, (*escapes)[k], formulas[k + 1]));
+  }
+  return cut;
+}
+
+double bound_along(LowerLevel& follower, const Response& response, std::span<const Interval> box) {
+  const std::optional<Path> path = Path::prove(follower, response, box);
+  if (!path) return kInfinity;
+  const std::optional<Path::Course> course = path->course(follower.compiled().objective);
+  const std::optional<std::vector<Escape>> escapes = find_escapes(follower, *path, box);
+  if (!course || !escapes || !escapes->empty()) return kInfinity;
+  // A point that is feasible only up to rounding may be as much better than the true optimum.
+  return course->range.hi + (course->range.width() > 0 || !response.is_constant() ? course->rounding : 0);
+}
+
+void add_cut(Problem& problem, Disjunction cut) {
+  if (cut.size() == 1) {
+    problem.rows.insert(problem.rows.end(), cut[0].rows.begin(), cut[0].rows.end());
+  } else {
+    problem.disjunctions.push_back(std::move(cut));
+  }
+}
+
+}  // namespace stackel

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <set>
+
+#include "methods/sandwich/bilevel.h"
+#include "methods/sandwich/selection.h"
+
+namespace stackel {
+
+/// The active nodes of Branch-and-Sandwich, their lists, and the three kinds of fathoming.
+class SandwichTree {
+ public:
+  SandwichTree(Bilevel& bilevel, const Box& root);
+
+  /// Null once the node has left the tree.
+  TreeNode* find(int number) { return nodes_[number].get(); }
+  const NodeLists& lists() const { return lists_; }
+  std::int64_t open_count() const { return static_cast<std::int64_t>(open_.size()); }
+  /// No solution is better than this, unless it is the incumbent.
+  double lowest_outer_bound() const;
+
+  struct Selection {
+    TreeNode* open;
+    TreeNode* inner_open;  // may be null
+  };
+  Selection select();
+
+  /// Replaces a node by two children, and returns their numbers; nothing if it cannot be divided.
+  struct Children {
+    int first;
+    int second;
+    bool of_leader;  // the variable branched on
+  };
+  std::optional<Children> branch(TreeNode& node);
+
+  /// An open node must be taken out of the order while its level or outer bound changes.
+  void suspend(const TreeNode& node);
+  void resume(const TreeNode& node);
+
+  /// Refreshes the best inner upper bounds in some sublists, and removes the nodes that they dominate.
+  void fathom_inner(std::span<const int> sublists);
+  /// Moves an open node to the inner-open list.
+  void fathom_outer(TreeNode& node);
+  void fathom_outer(double cutoff);
+  /// Deletes the sublists that have lost their last open node.
+  void delete_lists();
+  /// Reports the nodes that are left.
+  void close();
+
+  /// The boxes of a sublist that holds the node and spans the leader's choice in `point`.
+  std::vector<Box> cover(const TreeNode& node, std::span<const double> point) const;
+
+ private:
+  TreeNode& add_child(const TreeNode& parent, int variable, Interval range);
+  void discard(int number, const char* fate);
+  void touch(int number);
+  std::optional<Bisection> bisection_of(const TreeNode& node) const;
+
+  Bilevel& bilevel_;
+  Box root_;
+  std::vector<Unknown> candidates_;  // for branching, in order of preference
+  std::vector<std::unique_ptr<TreeNode>> nodes_;
+  NodeLists lists_;
+  std::set<ListKey> open_;
+  std::set<std::pair<double, int>> by_bound_;
+  std::set<int> touched_;  // sublists that may have lost their last open node
+  double closed_bound_ = kInfinity;
+};
+
+}  // namespace stackel
