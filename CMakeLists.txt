@@ -36,9 +36,7 @@ foreach(dependency ${STACKEL_DEPENDENCIES})
   include(${dependency})
 endforeach()
 
-if(EXISTS ${PROJECT_SOURCE_DIR}/src/solve/solve.cpp)
-  add_subdirectory(app)
-endif()
+add_subdirectory(app)
 
 if(STACKEL_TESTS)
   enable_testing()

@@ -1,6 +1,7 @@
 #include "subsolvers/local_nlp.h"
 
 #include "subsolvers/active_set.h"
+#include "subsolvers/ipopt.h"
 #include "subsolvers/slsqp.h"
 
 namespace stackel {
@@ -17,6 +18,7 @@ struct LocalNlp::State {
   std::vector<Interval> box;
   std::vector<double> point;
   std::vector<double> multipliers;
+  bool sparse = false;  // Ipopt made the last solve
 };
 
 LocalNlp::LocalNlp(const Problem& problem) : state_(std::make_unique<State>(problem)) {}
@@ -26,15 +28,19 @@ LocalNlp::~LocalNlp() = default;
 LocalNlp::Result LocalNlp::solve(std::span<const Interval> box, std::span<double> point, Budget& budget) {
   state_->box.assign(box.begin(), box.end());
   const LocalProblem local = state_->local();
-  slsqp(local, point, budget);
-  if (const double violation = local.violation(); violation > 1e-10 && violation < 1e-2)
-    project(local, point);
+  state_->sparse = local.free_variables().size() > kLargestDenseNlp &&
+                   ipopt(state_->problem.tape, local, point, budget, &state_->multipliers);
+  if (!state_->sparse) {
+    slsqp(local, point, budget);
+    if (const double violation = local.violation(); violation > 1e-10 && violation < 1e-2) project(local, point);
+  }
   state_->point.assign(point.begin(), point.end());
   const double objective = state_->evaluator.value(local.objective.slot);
   return std::isfinite(objective) ? Result{objective, local.violation()} : Result{};
 }
 
 std::span<const double> LocalNlp::multipliers() {
+  if (state_->sparse) return state_->multipliers;
   const LocalProblem local = state_->local();
   const ActiveSet active(local, state_->point);
   state_->multipliers.assign(state_->rows.size(), 0);

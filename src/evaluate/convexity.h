@@ -1,0 +1,83 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <unordered_map>
+#include <vector>
+
+#include "evaluate/interval.h"
+#include "model/graph.h"
+
+namespace stackel {
+
+/// What is proved about a formula on a box. A curvature holds on the part of the box where the formula is
+/// defined, which is then a convex set.
+struct Shape {
+  Interval range;
+  bool convex = false;
+  bool concave = false;
+  int degree = 3;        // 3 stands for anything that is not a polynomial of degree two or less
+  bool composed = true;  // the curvature follows from those of the operands
+
+  bool is_affine() const { return degree <= 1; }
+  /// Is `sign` times the formula convex?
+  bool bends_up(double sign) const { return sign > 0 ? convex : concave; }
+};
+
+/// constant + the terms, each of which is convex together with its coefficient.
+struct ConvexSum {
+  std::vector<Term> terms;
+  double constant = 0;
+};
+
+/// Proves convexity by the rules of composition. Formulas that those miss are first rewritten into equal ones
+/// that they cover (quadratic forms, monomials, linear fractions), matched against known patterns (norms,
+/// perspectives), or tested by their interval Hessians.
+class Convexity {
+ public:
+  /// `box` is indexed by the graph's variables. The graph gains the rewritten formulas.
+  Convexity(Graph& graph, std::vector<Interval> box) : graph_(graph), box_(std::move(box)) {}
+
+  /// `sign * formula`, if it is proved convex. With `trust`, what cannot be proved is taken to be.
+  std::optional<ConvexSum> convex_sum(NodeId formula, double sign, bool trust = false);
+  bool has_trusted() const { return trusted_; }
+
+  /// For a node that `convex_sum` has seen or returned.
+  Shape shape(NodeId id);
+  /// +1 or -1 if a unary operation rises or falls over its operand's range, else 0.
+  int direction(NodeId unary);
+
+ private:
+  // convexity.cpp
+  Shape composed_shape(NodeId id);
+  Shape unary_shape(NodeId id);
+  NodeId rewritten(NodeId formula);
+  bool gather_opaque(std::span<const Term> terms, ConvexSum& sum, bool trust);
+  NodeId mark(NodeId id, bool convex);
+
+  // convexity_patterns.cpp: each returns an equal formula whose curvature is known, or kNoNode
+  NodeId improved(NodeId id);
+  NodeId with_squares(NodeId id);
+  NodeId norm_or_log_sum(NodeId id);
+  NodeId fraction(NodeId id);
+  NodeId monomial(NodeId id);
+  NodeId perspective(NodeId scale, NodeId inner, NodeId product);
+  bool is_sum_of_squares(NodeId id);
+
+  Graph& graph_;
+  std::vector<Interval> box_;
+  std::vector<std::optional<Shape>> shapes_;
+  std::unordered_map<NodeId, NodeId> rewritten_;
+  int nesting_ = 0;
+  bool trusted_ = false;
+};
+
+/// A polynomial of degree two as affine terms and weighted squares of affine formulas, or kNoNode if a group
+/// of coupled variables is indefinite.
+NodeId as_squares(Graph& graph, NodeId quadratic);
+
+/// Is the formula smooth on the whole box, with a Hessian that interval arithmetic shows to be positive
+/// semidefinite?
+bool has_convex_hessian(Graph& graph, NodeId formula, std::span<const Interval> box);
+
+}  // namespace stackel

@@ -1,0 +1,204 @@
+// Convexity from second derivatives: constant ones by elimination, others by interval arithmetic.
+#include <algorithm>
+#include <map>
+#include <numeric>
+
+#include "evaluate/box_evaluator.h"
+#include "evaluate/convexity.h"
+#include "model/algebra.h"
+
+namespace stackel {
+namespace {
+
+constexpr int kLargestElimination = 800;
+constexpr int kLargestHessian = 12;
+constexpr int kMostHessianBoxes = 128;
+
+// Variables that products couple, directly or through others.
+struct Group {
+  std::vector<int> variables;
+  std::vector<QuadraticEntry> entries;  // by position in `variables`
+  std::vector<double> linear;
+};
+
+std::vector<Group> coupled_groups(const Polynomial& polynomial, std::vector<LinearEntry>& uncoupled) {
+  std::map<int, int> parent;
+  const auto root = [&](int variable) {
+    parent.emplace(variable, variable);
+    while (parent[variable] != variable) variable = parent[variable] = parent[parent[variable]];
+    return variable;
+  };
+  for (const QuadraticEntry& entry : polynomial.quadratic) {
+    const int first = root(entry.first);
+    const int second = root(entry.second);
+    parent[std::max(first, second)] = std::min(first, second);
+  }
+  std::vector<Group> groups;
+  std::unordered_map<int, std::pair<int, int>> place;  // group and position
+  for (const auto& link : parent) {
+    const int variable = link.first;
+    if (root(variable) == variable) groups.emplace_back();
+    const int group = root(variable) == variable ? static_cast<int>(groups.size()) - 1 : place[root(variable)].first;
+    place[variable] = {group, groups[group].variables.size()};
+    groups[group].variables.push_back(variable);
+    groups[group].linear.push_back(0);
+  }
+  for (const QuadraticEntry& entry : polynomial.quadratic) {
+    groups[place[entry.first].first].entries.push_back({place[entry.first].second, place[entry.second].second, entry.coefficient});
+  }
+  for (const LinearEntry& entry : polynomial.linear) {
+    if (!place.contains(entry.variable)) uncoupled.push_back(entry);
+    if (place.contains(entry.variable)) groups[place[entry.variable].first].linear[place[entry.variable].second] = entry.coefficient;
+  }
+  return groups;
+}
+
+// A diagonally dominant form is a sum of squares (x +- y)^2 and x^2, however large it is.
+bool add_dominant_squares(Graph& graph, const Group& group, double sign, std::vector<Term>& terms) {
+  std::vector<double> spare(group.variables.size(), 0);
+  std::vector<double> size(group.variables.size(), 0);
+  const auto variable = [&](int position) { return graph.variable(group.variables[position]); };
+  for (const QuadraticEntry& entry : group.entries) {
+    const double weight = sign * entry.coefficient;
+    if (entry.first == entry.second) {
+      spare[entry.first] += size[entry.first] = weight;
+      continue;
+    }
+    spare[entry.first] -= std::abs(weight) / 2;
+    spare[entry.second] -= std::abs(weight) / 2;
+    const Term pair[] = {{variable(entry.first), 1}, {variable(entry.second), weight > 0 ? 1.0 : -1.0}};
+    terms.push_back({graph.power(graph.sum(pair), 2), sign * std::abs(weight) / 2});
+  }
+  for (std::size_t k = 0; k < spare.size(); ++k) {
+    if (spare[k] < -4 * kEpsilon * size[k]) return false;
+    if (spare[k] > 0) terms.push_back({graph.power(variable(k), 2), sign * spare[k]});
+    terms.push_back({variable(k), group.linear[k]});
+  }
+  return true;
+}
+
+// Completes squares, the largest remaining diagonal entry first. The last row and column hold the linear part.
+// What is left must be at the level of the coefficients' own rounding.
+bool add_completed_squares(Graph& graph, const Group& group, double sign, std::vector<Term>& terms) {
+  const int n = static_cast<int>(group.variables.size());
+  std::vector<std::vector<long double>> matrix(n + 1, std::vector<long double>(n + 1, 0));
+  for (const QuadraticEntry& entry : group.entries) {
+    matrix[entry.first][entry.second] += sign * entry.coefficient / 2;
+    matrix[entry.second][entry.first] += sign * entry.coefficient / 2;
+  }
+  std::vector<long double> diagonal(n);
+  for (int i = 0; i < n; ++i) {
+    matrix[i][n] = matrix[n][i] = sign * group.linear[i] / 2;
+    diagonal[i] = matrix[i][i];
+    if (diagonal[i] <= 0) return false;
+  }
+  const double noise = 8 * n * kEpsilon;
+  std::vector<int> open(n + 1);
+  std::iota(open.begin(), open.end(), 0);
+  while (open.size() > 1) {
+    const auto best = std::max_element(open.begin(), open.end() - 1, [&](int i, int j) {
+      return matrix[i][i] / diagonal[i] < matrix[j][j] / diagonal[j];
+    });
+    const int pivot = *best;
+    const std::vector<long double>& row = matrix[pivot];
+    if (row[pivot] <= noise * diagonal[pivot]) break;
+    open.erase(best);
+    std::vector<Term> base = {{graph.variable(group.variables[pivot]), 1}};
+    for (const int i : open) {
+      if (row[i] == 0) continue;
+      const long double factor = row[i] / row[pivot];
+      base.push_back({i == n ? Graph::kOne : graph.variable(group.variables[i]), static_cast<double>(factor)});
+      for (const int j : open) matrix[i][j] -= factor * row[j];
+    }
+    terms.push_back({graph.power(graph.sum(base), 2), sign * static_cast<double>(row[pivot])});
+  }
+  open.pop_back();
+  for (const int i : open) {
+    for (const int j : open) {
+      if (std::abs(matrix[i][j]) > noise * std::sqrt(diagonal[i] * diagonal[j])) return false;
+    }
+    const auto rest = static_cast<double>(2 * sign * matrix[i][n]);
+    if (std::abs(rest) > noise * std::abs(group.linear[i])) terms.push_back({graph.variable(group.variables[i]), rest});
+  }
+  terms.push_back({Graph::kOne, static_cast<double>(sign * matrix[n][n])});
+  return true;
+}
+
+// Cholesky's elimination in interval arithmetic. A zero pivot is allowed only with a zero row.
+bool is_semidefinite(std::vector<std::vector<Interval>>& matrix) {
+  for (std::size_t k = 0; k < matrix.size(); ++k) {
+    if (!(matrix[k][k].lo >= 0)) return false;
+    for (std::size_t i = k + 1; i < matrix.size(); ++i) {
+      if (matrix[k][i] == Interval::point(0)) continue;
+      if (matrix[k][k].lo == 0) return false;
+      for (std::size_t j = i; j < matrix.size(); ++j) {
+        const Interval product = i == j ? enclose_unary(Op::power, matrix[k][i], 2) : matrix[k][i] * matrix[k][j];
+        matrix[i][j] = matrix[i][j] - product / matrix[k][k];
+      }
+    }
+  }
+  return true;
+}
+
+}  // namespace
+
+NodeId as_squares(Graph& graph, NodeId quadratic) {
+  const std::optional<Polynomial> polynomial = as_polynomial(graph, quadratic);
+  if (!polynomial) return kNoNode;
+  std::vector<LinearEntry> uncoupled;
+  std::vector<Term> terms;
+  for (const Group& group : coupled_groups(*polynomial, uncoupled)) {
+    const auto diagonal = std::find_if(group.entries.begin(), group.entries.end(),
+                                       [](const QuadraticEntry& entry) { return entry.first == entry.second; });
+    if (diagonal == group.entries.end()) return kNoNode;
+    const auto add = group.variables.size() > kLargestElimination ? add_dominant_squares : add_completed_squares;
+    if (!add(graph, group, diagonal->coefficient > 0 ? 1 : -1, terms)) return kNoNode;
+  }
+  for (const LinearEntry& entry : uncoupled) terms.push_back({graph.variable(entry.variable), entry.coefficient});
+  return graph.sum(terms, polynomial->constant);
+}
+
+bool has_convex_hessian(Graph& graph, NodeId formula, std::span<const Interval> box) {
+  const std::vector<int> variables = variables_of(graph, formula);
+  if (variables.size() > kLargestHessian) return false;
+  for (const NodeId id : reachable(graph, {&formula, 1})) {
+    if (graph[id].op == Op::abs || graph[id].op == Op::min || graph[id].op == Op::max) return false;
+  }
+  std::vector<NodeId> roots = gradient(graph, formula, variables);
+  roots.push_back(formula);
+  const Tape tape(graph, variables, roots);
+  std::vector<TapeFunction> slopes;
+  std::vector<std::vector<Interval>> pending(1);
+  for (std::size_t k = 0; k < variables.size(); ++k) {
+    slopes.push_back(tape.function(tape.slot_of(roots[k])));
+    pending[0].push_back(box[variables[k]]);
+  }
+  BoxEvaluator evaluator(tape);
+  const auto proves = [&](const std::vector<Interval>& part) {
+    evaluator.move_to(std::span(part));
+    std::vector<std::vector<Interval>> hessian(part.size(), std::vector(part.size(), Interval::point(0)));
+    for (std::size_t k = 0; k < part.size(); ++k) {
+      if (!evaluator.is_defined(slopes[k].slot)) return false;
+      const std::span<const Interval> row = evaluator.gradient(slopes[k]);
+      for (const int variable : slopes[k].variables) hessian[k][variable] = row[variable];
+    }
+    return evaluator.is_defined(tape.slot_of(formula)) && is_semidefinite(hessian);
+  };
+  for (int boxes = 0; boxes < kMostHessianBoxes && !pending.empty(); ++boxes) {
+    std::vector<Interval> part = std::move(pending.back());
+    pending.pop_back();
+    if (proves(part)) continue;
+    std::vector<Interval> centre = part;
+    for (Interval& side : centre) side = Interval::point(side.centre());
+    const auto widest = std::max_element(part.begin(), part.end(), [](Interval a, Interval b) { return a.width() < b.width(); });
+    if (!proves(centre) || !widest->bounded()) return false;
+    const Interval whole = *widest;
+    *widest = {whole.lo, whole.centre()};
+    pending.push_back(part);
+    *widest = {whole.centre(), whole.hi};
+    pending.push_back(part);
+  }
+  return pending.empty();
+}
+
+}  // namespace stackel
