@@ -52,7 +52,9 @@ Shape Convexity::shape(NodeId id) {
   return result;
 }
 
-int Convexity::direction(NodeId unary) { return curve_shape(graph_[unary], shape(graph_[unary].a).range).direction; }
+int Convexity::direction(NodeId unary) {
+  return curve_shape(graph_[unary], shape(graph_[unary].a).range).direction;
+}
 
 Shape Convexity::composed_shape(NodeId id) {
   const Node node = graph_[id];
@@ -73,7 +75,8 @@ Shape Convexity::composed_shape(NodeId id) {
   const Shape a = shape(node.a);
   const Shape b = shape(node.b);
   return {enclose_binary(node.op, a.range, b.range), node.op == Op::max && a.convex && b.convex,
-          node.op == Op::min && a.concave && b.concave, node.op == Op::product ? std::min(3, a.degree + b.degree) : 3};
+          node.op == Op::min && a.concave && b.concave,
+          node.op == Op::product ? std::min(3, a.degree + b.degree) : 3};
 }
 
 Shape Convexity::unary_shape(NodeId id) {

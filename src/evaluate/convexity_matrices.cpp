@@ -38,17 +38,20 @@ std::vector<Group> coupled_groups(const Polynomial& polynomial, std::vector<Line
   for (const auto& link : parent) {
     const int variable = link.first;
     if (root(variable) == variable) groups.emplace_back();
-    const int group = root(variable) == variable ? static_cast<int>(groups.size()) - 1 : place[root(variable)].first;
+    const int group =
+        root(variable) == variable ? static_cast<int>(groups.size()) - 1 : place[root(variable)].first;
     place[variable] = {group, groups[group].variables.size()};
     groups[group].variables.push_back(variable);
     groups[group].linear.push_back(0);
   }
   for (const QuadraticEntry& entry : polynomial.quadratic) {
-    groups[place[entry.first].first].entries.push_back({place[entry.first].second, place[entry.second].second, entry.coefficient});
+    groups[place[entry.first].first].entries.push_back(
+        {place[entry.first].second, place[entry.second].second, entry.coefficient});
   }
   for (const LinearEntry& entry : polynomial.linear) {
     if (!place.contains(entry.variable)) uncoupled.push_back(entry);
-    if (place.contains(entry.variable)) groups[place[entry.variable].first].linear[place[entry.variable].second] = entry.coefficient;
+    if (place.contains(entry.variable))
+      groups[place[entry.variable].first].linear[place[entry.variable].second] = entry.coefficient;
   }
   return groups;
 }
@@ -77,8 +80,8 @@ bool add_dominant_squares(Graph& graph, const Group& group, double sign, std::ve
   return true;
 }
 
-// Completes squares, the largest remaining diagonal entry first. The last row and column hold the linear part.
-// What is left must be at the level of the coefficients' own rounding.
+// Completes squares, the largest remaining diagonal entry first. The last row and column hold the linear
+// part. What is left must be at the level of the coefficients' own rounding.
 bool add_completed_squares(Graph& graph, const Group& group, double sign, std::vector<Term>& terms) {
   const int n = static_cast<int>(group.variables.size());
   std::vector<std::vector<long double>> matrix(n + 1, std::vector<long double>(n + 1, 0));
@@ -107,7 +110,8 @@ bool add_completed_squares(Graph& graph, const Group& group, double sign, std::v
     for (const int i : open) {
       if (row[i] == 0) continue;
       const long double factor = row[i] / row[pivot];
-      base.push_back({i == n ? Graph::kOne : graph.variable(group.variables[i]), static_cast<double>(factor)});
+      base.push_back(
+          {i == n ? Graph::kOne : graph.variable(group.variables[i]), static_cast<double>(factor)});
       for (const int j : open) matrix[i][j] -= factor * row[j];
     }
     terms.push_back({graph.power(graph.sum(base), 2), sign * static_cast<double>(row[pivot])});
@@ -118,7 +122,8 @@ bool add_completed_squares(Graph& graph, const Group& group, double sign, std::v
       if (std::abs(matrix[i][j]) > noise * std::sqrt(diagonal[i] * diagonal[j])) return false;
     }
     const auto rest = static_cast<double>(2 * sign * matrix[i][n]);
-    if (std::abs(rest) > noise * std::abs(group.linear[i])) terms.push_back({graph.variable(group.variables[i]), rest});
+    if (std::abs(rest) > noise * std::abs(group.linear[i]))
+      terms.push_back({graph.variable(group.variables[i]), rest});
   }
   terms.push_back({Graph::kOne, static_cast<double>(sign * matrix[n][n])});
   return true;
@@ -132,7 +137,8 @@ bool is_semidefinite(std::vector<std::vector<Interval>>& matrix) {
       if (matrix[k][i] == Interval::point(0)) continue;
       if (matrix[k][k].lo == 0) return false;
       for (std::size_t j = i; j < matrix.size(); ++j) {
-        const Interval product = i == j ? enclose_unary(Op::power, matrix[k][i], 2) : matrix[k][i] * matrix[k][j];
+        const Interval product =
+            i == j ? enclose_unary(Op::power, matrix[k][i], 2) : matrix[k][i] * matrix[k][j];
         matrix[i][j] = matrix[i][j] - product / matrix[k][k];
       }
     }
@@ -148,13 +154,16 @@ NodeId as_squares(Graph& graph, NodeId quadratic) {
   std::vector<LinearEntry> uncoupled;
   std::vector<Term> terms;
   for (const Group& group : coupled_groups(*polynomial, uncoupled)) {
-    const auto diagonal = std::find_if(group.entries.begin(), group.entries.end(),
-                                       [](const QuadraticEntry& entry) { return entry.first == entry.second; });
+    const auto diagonal =
+        std::find_if(group.entries.begin(), group.entries.end(),
+                     [](const QuadraticEntry& entry) { return entry.first == entry.second; });
     if (diagonal == group.entries.end()) return kNoNode;
-    const auto add = group.variables.size() > kLargestElimination ? add_dominant_squares : add_completed_squares;
+    const auto add =
+        group.variables.size() > kLargestElimination ? add_dominant_squares : add_completed_squares;
     if (!add(graph, group, diagonal->coefficient > 0 ? 1 : -1, terms)) return kNoNode;
   }
-  for (const LinearEntry& entry : uncoupled) terms.push_back({graph.variable(entry.variable), entry.coefficient});
+  for (const LinearEntry& entry : uncoupled)
+    terms.push_back({graph.variable(entry.variable), entry.coefficient});
   return graph.sum(terms, polynomial->constant);
 }
 
@@ -190,7 +199,8 @@ bool has_convex_hessian(Graph& graph, NodeId formula, std::span<const Interval> 
     if (proves(part)) continue;
     std::vector<Interval> centre = part;
     for (Interval& side : centre) side = Interval::point(side.centre());
-    const auto widest = std::max_element(part.begin(), part.end(), [](Interval a, Interval b) { return a.width() < b.width(); });
+    const auto widest = std::max_element(part.begin(), part.end(),
+                                         [](Interval a, Interval b) { return a.width() < b.width(); });
     if (!proves(centre) || !widest->bounded()) return false;
     const Interval whole = *widest;
     *widest = {whole.lo, whole.centre()};

@@ -58,11 +58,13 @@ NodeId Convexity::improved(NodeId id) {
 NodeId Convexity::with_squares(NodeId id) {
   std::vector<Term> quadratic;
   std::vector<Term> others;
-  for (const Term& term : terms_of(graph_, id)) (shape(term.node).degree == 2 ? quadratic : others).push_back(term);
+  for (const Term& term : terms_of(graph_, id))
+    (shape(term.node).degree == 2 ? quadratic : others).push_back(term);
   if (quadratic.empty()) return kNoNode;
   const NodeId part = graph_.sum(quadratic);
   const Shape known = shape(part);
-  if ((known.convex || known.concave) && quadratic.size() <= 2 * variables_of(graph_, part).size()) return kNoNode;
+  if ((known.convex || known.concave) && quadratic.size() <= 2 * variables_of(graph_, part).size())
+    return kNoNode;
   const NodeId squares = as_squares(graph_, part);
   if (squares == kNoNode) return kNoNode;
   others.push_back({squares, 1});
@@ -74,8 +76,8 @@ bool Convexity::is_sum_of_squares(NodeId id) {
   const std::vector<Term> terms = terms_of(graph_, id);
   return constant_of(graph_, id) >= 0 && std::all_of(terms.begin(), terms.end(), [&](const Term& term) {
            const Node node = graph_[term.node];
-           return term.coefficient > 0 && node.op == Op::power && node.value == 2 && shape(term.node).convex &&
-                  shape(term.node).composed;
+           return term.coefficient > 0 && node.op == Op::power && node.value == 2 &&
+                  shape(term.node).convex && shape(term.node).composed;
          });
 }
 
@@ -115,7 +117,8 @@ NodeId Convexity::monomial(NodeId id) {
   if (node.op != Op::product && node.op != Op::quotient && node.op != Op::power) return kNoNode;
   if (node.op == Op::product) {  // u * log(u)
     for (const auto& [plain, other] : {std::pair(node.a, node.b), std::pair(node.b, node.a)}) {
-      if (graph_[other].op == Op::log && graph_[other].a == plain && shape(plain).is_affine()) return mark(id, true);
+      if (graph_[other].op == Op::log && graph_[other].a == plain && shape(plain).is_affine())
+        return mark(id, true);
     }
   }
   std::vector<Term> factors = factors_of(graph_, node.op == Op::power ? node.a : id);
@@ -133,12 +136,14 @@ NodeId Convexity::monomial(NodeId id) {
     rising += factor.coefficient > 0 ? 1 : 0;
     all_affine &= base.is_affine();
     all_concave &= base.concave;
-    logarithm_convex &= graph_[factor.node].op == Op::exp ? shape(graph_[factor.node].a).bends_up(factor.coefficient)
-                                                          : factor.coefficient < 0 && base.concave;
+    logarithm_convex &= graph_[factor.node].op == Op::exp
+                            ? shape(graph_[factor.node].a).bends_up(factor.coefficient)
+                            : factor.coefficient < 0 && base.concave;
   }
   if (logarithm_convex) {
     for (Term& factor : factors) {
-      factor.node = graph_[factor.node].op == Op::exp ? graph_[factor.node].a : graph_.unary(Op::log, factor.node);
+      factor.node =
+          graph_[factor.node].op == Op::exp ? graph_[factor.node].a : graph_.unary(Op::log, factor.node);
     }
     return graph_.unary(Op::exp, graph_.sum(factors));
   }
@@ -149,7 +154,8 @@ NodeId Convexity::monomial(NodeId id) {
 
 // d * g(u / d), with d positive, and u and d affine, has the curvature of g.
 NodeId Convexity::perspective(NodeId scale, NodeId inner, NodeId product) {
-  if (!shape(scale).is_affine() || shape(scale).range.lo < 0 || nesting_ == kDeepestPerspective) return kNoNode;
+  if (!shape(scale).is_affine() || shape(scale).range.lo < 0 || nesting_ == kDeepestPerspective)
+    return kNoNode;
   const int first_new = graph_.variable_count();
   std::unordered_map<NodeId, NodeId> ratios;
   for (const NodeId id : reachable(graph_, {&inner, 1})) {

@@ -12,7 +12,8 @@ namespace {
 
 // Linear problems and continuous quadratic ones have a solver that needs no approximation.
 bool has_direct_solver(const ModelData& model) {
-  const bool integers = std::any_of(model.variables.begin(), model.variables.end(), [](const VariableData& v) { return v.integer; });
+  const bool integers = std::any_of(model.variables.begin(), model.variables.end(),
+                                    [](const VariableData& v) { return v.integer; });
   return degree(model.graph, model.leader().objective) <= (integers ? 1 : 2) &&
          std::all_of(model.constraints.begin(), model.constraints.end(),
                      [&](const ConstraintData& row) { return degree(model.graph, row.body) <= 1; });
@@ -20,9 +21,11 @@ bool has_direct_solver(const ModelData& model) {
 
 std::optional<std::string> unless_convex(const ModelData& model, const Options& options) {
   if (model.blocks.size() > 1) {
-    return fmt::format("it is for single-level problems, and the model has the block '{}'", model.blocks[1].name);
+    return fmt::format("it is for single-level problems, and the model has the block '{}'",
+                       model.blocks[1].name);
   }
-  if (options.method == Method::automatic && has_direct_solver(model)) return "the problem needs no approximation";
+  if (options.method == Method::automatic && has_direct_solver(model))
+    return "the problem needs no approximation";
   const Lifting lifting = lift(high_point_problem(model), options.assume_convex);
   if (lifting.problem) return std::nullopt;
   constexpr const char* kAdvice = "use --method spatial, or --assume-convex if you know that it is";
@@ -32,8 +35,10 @@ std::optional<std::string> unless_convex(const ModelData& model, const Options& 
   }
   const ConstraintData& row = model.constraints[model.leader().constraints[lifting.unproved_row]];
   if (row.lower > -kInfinity && row.upper < kInfinity) {
-    return fmt::format("the nonlinear constraint '{}' is bounded on both sides, and cannot be relaxed to a convex "
-                       "inequality; use --method spatial", row.name);
+    return fmt::format(
+        "the nonlinear constraint '{}' is bounded on both sides, and cannot be relaxed to a convex "
+        "inequality; use --method spatial",
+        row.name);
   }
   return fmt::format("the constraint '{}' cannot be proved convex; {}", row.name, kAdvice);
 }
@@ -62,13 +67,17 @@ Outcome run_outer_approximation(const ModelData& model, const Options& options, 
   const Query query = top_level_query(options);
   LiftedProblem lifted = lift(problem, options.assume_convex).problem.value();
   const bool trusted = lifted.trusted;
-  const OuterApproxVariant variant{.single_tree = options.method == Method::lp_nlp || options.method == Method::qp_nlp,
-                                   .quadratic = options.method == Method::quadratic_oa || options.method == Method::qp_nlp};
-  Outcome outcome = solve_by_outer_approximation(problem, std::move(lifted), query, budget, variant, options.outer_approx);
-  if (outcome.status == Status::limit && !budget.finished()) finish_by_spatial_search(problem, query, budget, outcome);
+  const OuterApproxVariant variant{
+      .single_tree = options.method == Method::lp_nlp || options.method == Method::qp_nlp,
+      .quadratic = options.method == Method::quadratic_oa || options.method == Method::qp_nlp};
+  Outcome outcome =
+      solve_by_outer_approximation(problem, std::move(lifted), query, budget, variant, options.outer_approx);
+  if (outcome.status == Status::limit && !budget.finished())
+    finish_by_spatial_search(problem, query, budget, outcome);
   if (trusted) {
     outcome.message += outcome.message.empty() ? "" : " ";
-    outcome.message += "Convexity was assumed, not proved: the bound and the status hold only if the model is convex.";
+    outcome.message +=
+        "Convexity was assumed, not proved: the bound and the status hold only if the model is convex.";
   }
   return outcome;
 }

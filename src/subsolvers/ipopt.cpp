@@ -46,7 +46,12 @@ struct Summand {
 class Run {
  public:
   Run(const Tape& tape, const LocalProblem& problem, std::span<double> point, Budget& budget)
-      : tape_(tape), problem_(problem), point_(point), budget_(budget), variables_(problem.free_variables()), position_(point.size(), -1) {
+      : tape_(tape),
+        problem_(problem),
+        point_(point),
+        budget_(budget),
+        variables_(problem.free_variables()),
+        position_(point.size(), -1) {
     for (int k = 0; k < static_cast<int>(variables_.size()); ++k) position_[variables_[k]] = k;
     add_summands(-1, 1, problem.objective.slot);
     for (int row = 0; row < static_cast<int>(problem.rows.size()); ++row) {
@@ -70,21 +75,26 @@ class Run {
       row_upper.push_back(problem_.rows[row]->range.hi);
     }
     const std::unique_ptr<IpoptProblemInfo, decltype(&FreeIpoptProblem)> solver(
-        STACKEL_IPOPT(CreateIpoptProblem)(lower.size(), lower.data(), upper.data(), rows_.size(), row_lower.data(), row_upper.data(),
-                                          jacobian_.size(), hessian_.size(), 0, objective, constraints, gradient, jacobian, hessian),
+        STACKEL_IPOPT(CreateIpoptProblem)(
+            lower.size(), lower.data(), upper.data(), rows_.size(), row_lower.data(), row_upper.data(),
+            jacobian_.size(), hessian_.size(), 0, objective, constraints, gradient, jacobian, hessian),
         STACKEL_IPOPT(FreeIpoptProblem));
     if (!solver) return;
     configure(solver.get());
     std::vector<double> duals(rows_.size(), 0);
-    STACKEL_IPOPT(IpoptSolve)(solver.get(), start.data(), nullptr, nullptr, duals.data(), nullptr, nullptr, this);
+    STACKEL_IPOPT(IpoptSolve)
+    (solver.get(), start.data(), nullptr, nullptr, duals.data(), nullptr, nullptr, this);
     at(this, start.data(), TRUE);
-    for (std::size_t k = 0; multipliers != nullptr && k < rows_.size(); ++k) (*multipliers)[rows_[k]] = duals[k];
+    for (std::size_t k = 0; multipliers != nullptr && k < rows_.size(); ++k)
+      (*multipliers)[rows_[k]] = duals[k];
   }
 
  private:
   void configure(IpoptProblem solver) const {
     const auto set = [&](auto add, std::string name, auto value) { add(solver, name.data(), value); };
-    const auto set_text = [&](const char* name, std::string value) { set(STACKEL_IPOPT(AddIpoptStrOption), name, value.data()); };
+    const auto set_text = [&](const char* name, std::string value) {
+      set(STACKEL_IPOPT(AddIpoptStrOption), name, value.data());
+    };
     set(STACKEL_IPOPT(AddIpoptIntOption), "print_level", 0);
     set(STACKEL_IPOPT(AddIpoptIntOption), "max_iter", kMostIterations);
     set(STACKEL_IPOPT(AddIpoptNumOption), "constr_viol_tol", 1e-9);
@@ -107,7 +117,8 @@ class Run {
   void add_summands(int row, double coefficient, int slot) {
     if (slot < tape_.variable_count() || too_dense_) return;
     if (tape_[slot].op == Op::sum) {
-      for (const TapeTerm& term : tape_.terms(slot)) add_summands(row, coefficient * term.coefficient, term.slot);
+      for (const TapeTerm& term : tape_.terms(slot))
+        add_summands(row, coefficient * term.coefficient, term.slot);
       return;
     }
     Summand summand{row, coefficient, tape_.function(slot)};
@@ -126,7 +137,8 @@ class Run {
     Run& run = *static_cast<Run*>(data);
     if (!moved || x == nullptr) return run;
     for (std::size_t k = 0; k < run.variables_.size(); ++k) {
-      if (std::isfinite(x[k])) run.point_[run.variables_[k]] = run.problem_.box[run.variables_[k]].clamp(x[k]);
+      if (std::isfinite(x[k]))
+        run.point_[run.variables_[k]] = run.problem_.box[run.variables_[k]].clamp(x[k]);
     }
     run.problem_.evaluator.move_to(run.point_);
     return run;
@@ -150,11 +162,13 @@ class Run {
 
   static Bool constraints(int /*n*/, double* x, Bool moved, int m, double* values, void* data) {
     const Run& run = at(data, x, moved);
-    for (int k = 0; k < m; ++k) values[k] = run.problem_.evaluator.value(run.problem_.rows[run.rows_[k]]->slot());
+    for (int k = 0; k < m; ++k)
+      values[k] = run.problem_.evaluator.value(run.problem_.rows[run.rows_[k]]->slot());
     return finite(values, m);
   }
 
-  static Bool jacobian(int /*n*/, double* x, Bool moved, int /*m*/, int count, int* rows, int* columns, double* values, void* data) {
+  static Bool jacobian(int /*n*/, double* x, Bool moved, int /*m*/, int count, int* rows, int* columns,
+                       double* values, void* data) {
     const Run& run = at(data, x, moved);
     std::span<const double> slopes;
     for (int k = 0; k < count; ++k) {
@@ -164,14 +178,15 @@ class Run {
         columns[k] = run.position_[variable];
         continue;
       }
-      if (k == 0 || run.jacobian_[k - 1].first != row) slopes = run.problem_.evaluator.gradient(run.problem_.rows[run.rows_[row]]->function);
+      if (k == 0 || run.jacobian_[k - 1].first != row)
+        slopes = run.problem_.evaluator.gradient(run.problem_.rows[run.rows_[row]]->function);
       values[k] = slopes[variable];
     }
     return values == nullptr || finite(values, count);
   }
 
-  static Bool hessian(int /*n*/, double* x, Bool moved, double objective_weight, int /*m*/, double* weights, Bool /*reweighted*/,
-                      int count, int* rows, int* columns, double* values, void* data) {
+  static Bool hessian(int /*n*/, double* x, Bool moved, double objective_weight, int /*m*/, double* weights,
+                      Bool /*reweighted*/, int count, int* rows, int* columns, double* values, void* data) {
     const Run& run = at(data, x, moved);
     if (values == nullptr) {
       for (const auto& [place, entry] : run.hessian_) std::tie(rows[entry], columns[entry]) = place;
@@ -182,14 +197,16 @@ class Run {
       const double weight = summand.coefficient * (summand.row < 0 ? objective_weight : weights[summand.row]);
       auto entry = summand.entries.begin();
       for (std::size_t i = 0; i < summand.free.size() && weight != 0; ++i) {
-        const std::span<const double> column = run.problem_.evaluator.hessian_column(summand.function, summand.free[i]);
+        const std::span<const double> column =
+            run.problem_.evaluator.hessian_column(summand.function, summand.free[i]);
         for (std::size_t j = 0; j <= i; ++j) values[*entry++] += weight * column[summand.free[j]];
       }
     }
     return finite(values, count);
   }
 
-  static Bool go_on(int, int, double, double, double, double, double, double, double, double, int, void* data) {
+  static Bool go_on(int, int, double, double, double, double, double, double, double, double, int,
+                    void* data) {
     return !static_cast<Run*>(data)->budget_.exhausted();
   }
 
@@ -208,7 +225,8 @@ class Run {
 
 }  // namespace
 
-bool ipopt(const Tape& tape, const LocalProblem& problem, std::span<double> point, Budget& budget, std::vector<double>* multipliers) {
+bool ipopt(const Tape& tape, const LocalProblem& problem, std::span<double> point, Budget& budget,
+           std::vector<double>* multipliers) {
   if (library().handle == nullptr) return false;
   for (std::size_t k = 0; k < problem.box.size(); ++k) point[k] = problem.box[k].clamp(point[k]);
   problem.evaluator.move_to(point);

@@ -32,7 +32,8 @@ LocalNlp::Result LocalNlp::solve(std::span<const Interval> box, std::span<double
                    ipopt(state_->problem.tape, local, point, budget, &state_->multipliers);
   if (!state_->sparse) {
     slsqp(local, point, budget);
-    if (const double violation = local.violation(); violation > 1e-10 && violation < 1e-2) project(local, point);
+    if (const double violation = local.violation(); violation > 1e-10 && violation < 1e-2)
+      project(local, point);
   }
   state_->point.assign(point.begin(), point.end());
   const double objective = state_->evaluator.value(local.objective.slot);

@@ -22,7 +22,9 @@ double inner_point(Interval range) {
   return Interval{range.lo + 1, range.hi - 1}.clamp(0);
 }
 
-double value_of(const CurveTerm& curve, double s) { return curve.factor * apply_op(curve.op, s, curve.exponent); }
+double value_of(const CurveTerm& curve, double s) {
+  return curve.factor * apply_op(curve.op, s, curve.exponent);
+}
 
 double slope_of(const CurveTerm& curve, double s) {
   return curve.factor * first_derivative(curve.op, s, apply_op(curve.op, s, curve.exponent), curve.exponent);
@@ -47,14 +49,16 @@ Line tangent(const CurveTerm& curve, double s) { return line_through(curve, s, s
 std::optional<Line> chord(const CurveTerm& curve, const Milp& milp, double s) {
   const int column = curve.argument.columns[0];
   const double step = curve.argument.values[0];
-  const double left = std::min(std::floor((s - curve.argument.constant) / step + 1e-9), milp.upper[column] - 1);
+  const double left =
+      std::min(std::floor((s - curve.argument.constant) / step + 1e-9), milp.upper[column] - 1);
   if (left < milp.lower[column] || std::abs(left) > 1e4) return std::nullopt;
   const double from = curve.argument.constant + step * left;
   const double value = value_of(curve, from);
   const double rise = value_of(curve, from + step) - value;
   Line line = line_through(curve, from, rise / step);
   // The slope's rounding error grows with the distance, where the curve has pulled away unless it is flat.
-  line.intercept -= kRounding * (std::abs(value) + std::abs(rise)) * std::min(milp.upper[column] - milp.lower[column], 1e3);
+  line.intercept -=
+      kRounding * (std::abs(value) + std::abs(rise)) * std::min(milp.upper[column] - milp.lower[column], 1e3);
   return line.usable(kSteep) ? std::optional(line) : std::nullopt;
 }
 
@@ -84,8 +88,11 @@ Cut cut_from(const CurveTerm& curve, Line line, double touching) {
   cut.upper = -line.intercept - shift + kRounding * std::abs(shift);
   cut.add(curve.column, -1);
   if (curve.indicator < 0 || std::isnan(touching)) return cut;
-  const double raise = line_through(curve, curve.when_off.clamp(touching), line.slope).intercept - line.intercept;
-  if (!(raise > 1e-9 && raise < kSteep) || std::count(cut.columns.begin(), cut.columns.end(), curve.indicator) > 0) return cut;
+  const double raise =
+      line_through(curve, curve.when_off.clamp(touching), line.slope).intercept - line.intercept;
+  if (!(raise > 1e-9 && raise < kSteep) ||
+      std::count(cut.columns.begin(), cut.columns.end(), curve.indicator) > 0)
+    return cut;
   cut.add(curve.indicator, curve.off == 0 ? -raise : raise);
   if (curve.off == 0) cut.upper -= raise;
   return cut;
@@ -93,10 +100,13 @@ Cut cut_from(const CurveTerm& curve, Line line, double touching) {
 
 std::optional<Cut> curve_cut(const CurveTerm& curve, const Milp& milp, double s, double height, double on) {
   constexpr double kNoPoint = std::numeric_limits<double>::quiet_NaN();
-  if (const std::optional<Line> line = curve.on_lattice ? chord(curve, milp, s) : std::nullopt) return cut_from(curve, *line, kNoPoint);
+  if (const std::optional<Line> line = curve.on_lattice ? chord(curve, milp, s) : std::nullopt)
+    return cut_from(curve, *line, kNoPoint);
   if (curve.indicator >= 0) {
-    const double touching = on > 1e-6 ? curve.domain.clamp(curve.when_off.lo + (s - curve.when_off.lo) / on) : s;
-    if (const Line line = tangent(curve, touching); line.usable(kSteep)) return cut_from(curve, line, touching);
+    const double touching =
+        on > 1e-6 ? curve.domain.clamp(curve.when_off.lo + (s - curve.when_off.lo) / on) : s;
+    if (const Line line = tangent(curve, touching); line.usable(kSteep))
+      return cut_from(curve, line, touching);
   }
   const std::optional<Line> line = line_against(curve, s, height);
   return line ? std::optional(cut_from(curve, *line, kNoPoint)) : std::nullopt;
@@ -116,7 +126,8 @@ Tape tape_of(const Problem& problem, const LiftedProblem& lifted) {
 
 CutGenerator::CutGenerator(const Problem& problem, const LiftedProblem& lifted)
     : lifted_(lifted), tape_(tape_of(problem, lifted)), evaluator_(tape_), at_(lifted.box.size()) {
-  for (const Epigraph& term : lifted.general) functions_.push_back(tape_.function(tape_.slot_of(term.formula)));
+  for (const Epigraph& term : lifted.general)
+    functions_.push_back(tape_.function(tape_.slot_of(term.formula)));
   // Off centre, since norms have their kinks at round and symmetric points.
   for (const Interval side : lifted.box) {
     const double offset = 0.1 * std::min(side.width(), 1.0) * std::fmod(0.618 * (anchor_.size() + 1.0), 1);
@@ -144,7 +155,8 @@ void CutGenerator::initial(std::vector<Linearisation>& cuts) {
     const double reach = curve.domain.width() < 1e3 ? curve.domain.width() / 4 : 1;
     for (const double s : {middle - reach, middle + reach}) {
       if (!tangent(curve, curve.domain.clamp(s)).usable(kSteep)) continue;
-      if (std::optional<Cut> cut = curve_cut(curve, lifted_.milp, curve.domain.clamp(s), 0, 1)) cuts.push_back({std::move(*cut), term});
+      if (std::optional<Cut> cut = curve_cut(curve, lifted_.milp, curve.domain.clamp(s), 0, 1))
+        cuts.push_back({std::move(*cut), term});
     }
   }
   if (!functions_.empty()) move_into_box(anchor_);
@@ -167,7 +179,8 @@ void CutGenerator::separate(std::span<const double> point, Slack slack, std::vec
     if (cut && excess(*cut, point) > allowed) cuts.push_back({std::move(*cut), term});
   }
   if (!functions_.empty()) move_into_box(point);
-  for (int index = 0; index < static_cast<int>(functions_.size()); ++index) separate_general(index, point, slack, cuts);
+  for (int index = 0; index < static_cast<int>(functions_.size()); ++index)
+    separate_general(index, point, slack, cuts);
 }
 
 // At the evaluator's point. A zero factor hides an infinite slope, as at the corner of sqrt(x * y), so no
@@ -177,7 +190,8 @@ std::optional<Cut> CutGenerator::general_tangent(int index, double steepest) {
   const TapeFunction& function = functions_[index];
   for (const int slot : function.operations) {
     const Node& node = tape_[slot];
-    if (!std::isfinite(evaluator_.value(slot)) || (node.op == Op::power && node.value < 1 && evaluator_.value(node.a) == 0)) {
+    if (!std::isfinite(evaluator_.value(slot)) ||
+        (node.op == Op::power && node.value < 1 && evaluator_.value(node.a) == 0)) {
       return std::nullopt;
     }
   }
@@ -197,7 +211,8 @@ std::optional<Cut> CutGenerator::general_tangent(int index, double steepest) {
   return cut;
 }
 
-void CutGenerator::separate_general(int index, std::span<const double> point, Slack slack, std::vector<Linearisation>& cuts) {
+void CutGenerator::separate_general(int index, std::span<const double> point, Slack slack,
+                                    std::vector<Linearisation>& cuts) {
   const Epigraph& term = lifted_.general[index];
   const double height = point[term.column];
   const double allowed = slack.absolute + slack.relative * std::abs(height);
@@ -207,27 +222,32 @@ void CutGenerator::separate_general(int index, std::span<const double> point, Sl
     const std::vector<double> target = at_;
     for (int step = 0; step < kApproachSteps; ++step) {
       const double distance = std::ldexp(1.0, -step);
-      for (const int k : functions_[index].variables) at_[k] = target[k] + distance * (anchor_[k] - target[k]);
+      for (const int k : functions_[index].variables)
+        at_[k] = target[k] + distance * (anchor_[k] - target[k]);
       evaluator_.move_to(at_);
       if (std::optional<Cut> nearer = general_tangent(index, kSteepest)) cut = std::move(nearer);
       if (cut && excess(*cut, point) > std::max(2 * allowed, 0.1 * std::abs(height) + 1e-7)) break;
     }
     move_into_box(target);
   }
-  if (cut && excess(*cut, point) > allowed) cuts.push_back({std::move(*cut), static_cast<int>(lifted_.curves.size()) + index});
+  if (cut && excess(*cut, point) > allowed)
+    cuts.push_back({std::move(*cut), static_cast<int>(lifted_.curves.size()) + index});
 }
 
-std::vector<QuadraticCost> CutGenerator::curvature(std::span<const double> point, std::span<const double> weights) {
+std::vector<QuadraticCost> CutGenerator::curvature(std::span<const double> point,
+                                                   std::span<const double> weights) {
   std::vector<QuadraticCost> terms;
   for (std::size_t term = 0; term < lifted_.curves.size(); ++term) {
     const CurveTerm& curve = lifted_.curves[term];
     const LinearForm& form = curve.argument;
     const double s = curve.domain.clamp(form.at(point));
-    const double bend = weights[term] * curve.factor * second_derivative(curve.op, s, apply_op(curve.op, s, curve.exponent), curve.exponent);
+    const double bend = weights[term] * curve.factor *
+                        second_derivative(curve.op, s, apply_op(curve.op, s, curve.exponent), curve.exponent);
     if (!(bend > 1e-9 && bend < kSteepest)) continue;
     for (std::size_t i = 0; i < form.columns.size(); ++i) {
       for (std::size_t j = i; j < form.columns.size(); ++j) {
-        terms.push_back({form.columns[i], form.columns[j], (i == j ? 0.5 : 1) * bend * form.values[i] * form.values[j]});
+        terms.push_back(
+            {form.columns[i], form.columns[j], (i == j ? 0.5 : 1) * bend * form.values[i] * form.values[j]});
       }
     }
   }
@@ -238,7 +258,8 @@ std::vector<QuadraticCost> CutGenerator::curvature(std::span<const double> point
     for (const int first : functions_[index].variables) {
       const std::span<const double> column = evaluator_.hessian_column(functions_[index], first);
       for (const int second : functions_[index].variables) {
-        if (second >= first) terms.push_back({first, second, (first == second ? 0.5 : 1) * weight * column[second]});
+        if (second >= first)
+          terms.push_back({first, second, (first == second ? 0.5 : 1) * weight * column[second]});
       }
     }
   }

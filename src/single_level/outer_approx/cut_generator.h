@@ -20,8 +20,8 @@ struct Slack {
   double relative;
 };
 
-/// Linearises a lifted problem's terms, for all four methods. Points have a value for each column. Each cut is
-/// loosened by the rounding errors in its constant.
+/// Linearises a lifted problem's terms, for all four methods. Points have a value for each column. Each cut
+/// is loosened by the rounding errors in its constant.
 class CutGenerator {
  public:
   CutGenerator(const Problem& problem, const LiftedProblem& lifted);
@@ -36,13 +36,16 @@ class CutGenerator {
   /// Cuts that remove the point.
   void separate(std::span<const double> point, Slack slack, std::vector<Linearisation>& cuts);
   /// Every term's tangent at the point.
-  void linearise(std::span<const double> point, std::vector<Linearisation>& cuts) { separate(point, {-kInfinity, 0}, cuts); }
+  void linearise(std::span<const double> point, std::vector<Linearisation>& cuts) {
+    separate(point, {-kInfinity, 0}, cuts);
+  }
 
   /// Half the Hessian of the sum of the terms, each with its weight.
   std::vector<QuadraticCost> curvature(std::span<const double> point, std::span<const double> weights);
 
  private:
-  void separate_general(int index, std::span<const double> point, Slack slack, std::vector<Linearisation>& cuts);
+  void separate_general(int index, std::span<const double> point, Slack slack,
+                        std::vector<Linearisation>& cuts);
   std::optional<Cut> general_tangent(int index, double steepest);
   void move_into_box(std::span<const double> point);
 

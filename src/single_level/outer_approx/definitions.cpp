@@ -34,7 +34,11 @@ void collect_uses(const Tape& tape, const TapeTerm& term, Uses& uses) {
 class Finder {
  public:
   Finder(const Problem& problem, std::span<const Interval> box)
-      : problem_(problem), compiled_(problem), box_(box.begin(), box.end()), evaluator_(compiled_.tape), locks_(box.size()) {
+      : problem_(problem),
+        compiled_(problem),
+        box_(box.begin(), box.end()),
+        evaluator_(compiled_.tape),
+        locks_(box.size()) {
     lock(uses_of(compiled_.objective.slot), {-kInfinity, 0}, 1);
     for (const TapeRow& row : compiled_.rows) {
       uses_.push_back(uses_of(row.slot()));
@@ -47,7 +51,8 @@ class Finder {
     for (int pass = 0; pass < kLongestChain; ++pass) {
       const std::size_t before = found_.size();
       for (int row = 0; row < static_cast<int>(uses_.size()); ++row) {
-        if (relaxed[row] == 0 && compiled_.rows[row].is_equality()) relaxed[row] = static_cast<char>(relax(row));
+        if (relaxed[row] == 0 && compiled_.rows[row].is_equality())
+          relaxed[row] = static_cast<char>(relax(row));
       }
       if (found_.size() == before) break;
     }

@@ -15,11 +15,14 @@ constexpr double kLargestUsefulBound = 1e11;
 constexpr int kDeepestLifting = 50;
 
 Interval useful_bounds(Interval range) {
-  return {range.lo > -kLargestUsefulBound ? range.lo : -kInfinity, range.hi < kLargestUsefulBound ? range.hi : kInfinity};
+  return {range.lo > -kLargestUsefulBound ? range.lo : -kInfinity,
+          range.hi < kLargestUsefulBound ? range.hi : kInfinity};
 }
 
 void merge_columns(LinearForm& form) {
-  if (std::adjacent_find(form.columns.begin(), form.columns.end(), std::greater_equal<>()) == form.columns.end()) return;
+  if (std::adjacent_find(form.columns.begin(), form.columns.end(), std::greater_equal<>()) ==
+      form.columns.end())
+    return;
   std::map<int, double> merged;
   for (std::size_t k = 0; k < form.columns.size(); ++k) merged[form.columns[k]] += form.values[k];
   form.columns.clear();
@@ -33,12 +36,17 @@ void merge_columns(LinearForm& form) {
 class Lifter {
  public:
   Lifter(const Problem& problem, LiftedProblem& lifted, std::vector<Interval> box_by_variable, bool trust)
-      : lifted_(lifted), graph_(lifted.graph), positions_(problem.positions()), convexity_(graph_, std::move(box_by_variable)), trust_(trust) {}
+      : lifted_(lifted),
+        graph_(lifted.graph),
+        positions_(problem.positions()),
+        convexity_(graph_, std::move(box_by_variable)),
+        trust_(trust) {}
 
   bool set_objective(NodeId formula) {
     const std::optional<LinearForm> form = upper_form(formula, 1, trust_);
     if (!form) return false;
-    for (std::size_t k = 0; k < form->columns.size(); ++k) lifted_.milp.cost[form->columns[k]] = form->values[k];
+    for (std::size_t k = 0; k < form->columns.size(); ++k)
+      lifted_.milp.cost[form->columns[k]] = form->values[k];
     lifted_.milp.constant = form->constant;
     return true;
   }
@@ -165,13 +173,16 @@ class Lifter {
   void add_curve(const Epigraph& epigraph, int depth) {
     const Node node = graph_[epigraph.formula];
     const double side = epigraph.factor * convexity_.direction(epigraph.formula) >= 0 ? 1 : -1;
-    CurveTerm curve{epigraph, node.op, node.value, form_of(node.a, 1, side, depth), convexity_.shape(node.a).range};
-    const bool needs_sign = node.op == Op::log || (node.op == Op::power && node.value != std::floor(node.value));
+    CurveTerm curve{epigraph, node.op, node.value, form_of(node.a, 1, side, depth),
+                    convexity_.shape(node.a).range};
+    const bool needs_sign =
+        node.op == Op::log || (node.op == Op::power && node.value != std::floor(node.value));
     if (needs_sign && curve.domain.lo < 0) {
       curve.domain.lo = 0;
       emit(curve.argument, {0, kInfinity});
     }
-    curve.on_lattice = curve.argument.columns.size() == 1 && lifted_.milp.integer[curve.argument.columns[0]] != 0;
+    curve.on_lattice =
+        curve.argument.columns.size() == 1 && lifted_.milp.integer[curve.argument.columns[0]] != 0;
     lifted_.curves.push_back(std::move(curve));
   }
 

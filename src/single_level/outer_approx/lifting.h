@@ -42,16 +42,16 @@ struct CurveTerm : Epigraph {
   Interval when_off;
 };
 
-/// A convex problem as a MILP and a list of small convex terms that the MILP does not know. A linearisation of
-/// each term is far tighter than one of their sum (Hijazi, Bonami and Ouorou 2014).
+/// A convex problem as a MILP and a list of small convex terms that the MILP does not know. A linearisation
+/// of each term is far tighter than one of their sum (Hijazi, Bonami and Ouorou 2014).
 struct LiftedProblem {
   Graph graph;
-  Milp milp;  // its first columns are the problem's unknowns
-  std::vector<Interval> box;          // of the unknowns; convexity is known only here
-  std::vector<Epigraph> epigraphs;    // every added column
+  Milp milp;                        // its first columns are the problem's unknowns
+  std::vector<Interval> box;        // of the unknowns; convexity is known only here
+  std::vector<Epigraph> epigraphs;  // every added column
   std::vector<CurveTerm> curves;
-  std::vector<Epigraph> general;      // terms that are no curve of a linear form
-  std::vector<int> nonlinear_rows;    // the MILP's rows that stand for nonlinear ones; all are `<=`
+  std::vector<Epigraph> general;    // terms that are no curve of a linear form
+  std::vector<int> nonlinear_rows;  // the MILP's rows that stand for nonlinear ones; all are `<=`
   std::vector<Definition> definitions;
   bool infeasible = false;
   bool trusted = false;  // some convexity was assumed

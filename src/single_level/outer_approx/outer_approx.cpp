@@ -24,13 +24,20 @@ class Search : private TreeHooks {
  public:
   Search(const Problem& problem, const LiftedProblem& lifted, const Query& query, Budget& budget,
          OuterApproxVariant variant, const OuterApproxOptions& options)
-      : lifted_(lifted), query_(query), budget_(budget), variant_(variant), options_(options),
-        generator_(problem, lifted), subproblem_(problem, lifted, generator_, options, query, budget), master_(lifted.milp) {}
+      : lifted_(lifted),
+        query_(query),
+        budget_(budget),
+        variant_(variant),
+        options_(options),
+        generator_(problem, lifted),
+        subproblem_(problem, lifted, generator_, options, query, budget),
+        master_(lifted.milp) {}
 
   Outcome run() {
     Subproblem::Solution root = subproblem_.relax();
     best_.bound = root.bound;
-    if (root.descends_freely) return finish("the continuous relaxation has no bound; bounds on the variables may help");
+    if (root.descends_freely)
+      return finish("the continuous relaxation has no bound; bounds on the variables may help");
     const auto& integer = master_.integer;
     if (std::count(integer.begin(), integer.end(), 1) == 0 && !root.last.empty()) {
       best_.bound = std::max(best_.bound, visit(root.last));
@@ -46,7 +53,8 @@ class Search : private TreeHooks {
  private:
   // The paper's eta < UBD.
   double cutoff() const {
-    return best_.has_point() ? std::min(query_.cutoff, best_.objective - 0.9 * query_.gap_at(best_.objective)) : query_.cutoff;
+    return best_.has_point() ? std::min(query_.cutoff, best_.objective - 0.9 * query_.gap_at(best_.objective))
+                             : query_.cutoff;
   }
 
   bool must_stop() {
@@ -114,8 +122,11 @@ class Search : private TreeHooks {
   }
 
   TreeSettings tree_settings() const {
-    return {.reliability = 1, .root_cut_rounds = options_.fractional_cuts ? 20 : 0, .node_cut_rounds = options_.fractional_cuts ? 1 : 0,
-            .general_cuts = options_.general_cuts, .exact_objective = false};
+    return {.reliability = 1,
+            .root_cut_rounds = options_.fractional_cuts ? 20 : 0,
+            .node_cut_rounds = options_.fractional_cuts ? 1 : 0,
+            .general_cuts = options_.general_cuts,
+            .exact_objective = false};
   }
 
   // Only the linear single tree can report its own bounds and prune by them.
@@ -124,15 +135,20 @@ class Search : private TreeHooks {
   // Algorithm 2.
   void search_one_tree() {
     Tree tree(master_, tree_settings());
-    const Outcome& outcome = tree.solve(tree_leads() ? query_ : Query{.feas_tol = query_.feas_tol}, budget_, this);
+    const Outcome& outcome =
+        tree.solve(tree_leads() ? query_ : Query{.feas_tol = query_.feas_tol}, budget_, this);
     if (tree_leads()) best_.bound = std::max(best_.bound, outcome.bound);
-    if (!tree_leads() && outcome.status == Status::infeasible) best_.bound = std::max(best_.bound, std::min(cutoff(), conceded_));
+    if (!tree_leads() && outcome.status == Status::infeasible)
+      best_.bound = std::max(best_.bound, std::min(cutoff(), conceded_));
   }
 
   // Algorithm 1.
   void alternate() {
     while (best_.bound < cutoff() && !must_stop()) {
-      Query query{.abs_gap = 0.05 * query_.abs_gap, .rel_gap = 0.05 * query_.rel_gap, .feas_tol = query_.feas_tol, .cutoff = cutoff()};
+      Query query{.abs_gap = 0.05 * query_.abs_gap,
+                  .rel_gap = 0.05 * query_.rel_gap,
+                  .feas_tol = query_.feas_tol,
+                  .cutoff = cutoff()};
       if (variant_.quadratic) {
         master_.rows.upper[objective_row_] = std::exchange(query.cutoff, kInfinity) - master_.constant;
         query.abs_gap = query_.gap_at(best_.bound);
@@ -183,7 +199,8 @@ class Search : private TreeHooks {
     if (best_.objective < before) announce(tree);
     if (give_fresh_cuts(tree)) return Verdict::reject;
     separate_into_fresh(point, kAtIntegers);
-    if (variant_.quadratic && lifted_.milp.objective_at(point) + master_.constant > cutoff()) fresh_.push_back(objective_cut());
+    if (variant_.quadratic && lifted_.milp.objective_at(point) + master_.constant > cutoff())
+      fresh_.push_back(objective_cut());
     if (give_fresh_cuts(tree)) return Verdict::reject;
     for (std::size_t k = 0; k < lifted_.box.size(); ++k) {
       if (master_.integer[k] != 0 && tree.lower(k) < tree.upper(k)) return Verdict::reject;
@@ -196,7 +213,10 @@ class Search : private TreeHooks {
   Cut objective_cut() const {
     const auto columns = master_.rows.columns(objective_row_);
     const auto values = master_.rows.values(objective_row_);
-    return {{columns.begin(), columns.end()}, {values.begin(), values.end()}, -kInfinity, cutoff() - master_.constant};
+    return {{columns.begin(), columns.end()},
+            {values.begin(), values.end()},
+            -kInfinity,
+            cutoff() - master_.constant};
   }
 
   void announce(Tree& tree) {
@@ -207,7 +227,8 @@ class Search : private TreeHooks {
     fresh_.push_back(objective_cut());
     tree.set_row_bounds(objective_row_, -kInfinity, fresh_.back().upper);
     tree.lp().set_quadratic(master_.quadratic);
-    for (int column = 0; column < master_.column_count(); ++column) tree.set_cost(column, master_.cost[column]);
+    for (int column = 0; column < master_.column_count(); ++column)
+      tree.set_cost(column, master_.cost[column]);
   }
 
   // The relaxation has a bound, so the cuts that showed it are missing here.
@@ -226,7 +247,8 @@ class Search : private TreeHooks {
     }
     best_.bound = std::min(best_.bound, best_.objective);
     const double rounding = 1e-8 * (1 + std::abs(best_.objective));
-    if (best_.has_point() && best_.objective - best_.bound <= std::max(query_.gap_at(best_.objective), rounding)) {
+    if (best_.has_point() &&
+        best_.objective - best_.bound <= std::max(query_.gap_at(best_.objective), rounding)) {
       best_.status = Status::optimal;
     } else if (!best_.has_point() && best_.bound >= query_.cutoff) {
       best_.status = Status::infeasible;
@@ -258,8 +280,9 @@ class Search : private TreeHooks {
 
 }  // namespace
 
-Outcome solve_by_outer_approximation(const Problem& problem, LiftedProblem lifted, const Query& query, Budget& budget,
-                                     OuterApproxVariant variant, const OuterApproxOptions& options) {
+Outcome solve_by_outer_approximation(const Problem& problem, LiftedProblem lifted, const Query& query,
+                                     Budget& budget, OuterApproxVariant variant,
+                                     const OuterApproxOptions& options) {
   if (options.presolve) presolve(lifted);
   if (lifted.infeasible) return {.status = Status::infeasible, .bound = kInfinity};
   return Search(problem, lifted, query, budget, variant, options).run();

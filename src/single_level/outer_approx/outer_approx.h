@@ -14,7 +14,8 @@ struct OuterApproxVariant {
 };
 
 /// `lifted` comes from `lift(problem, ...)`.
-Outcome solve_by_outer_approximation(const Problem& problem, LiftedProblem lifted, const Query& query, Budget& budget,
-                                     OuterApproxVariant variant = {}, const OuterApproxOptions& options = {});
+Outcome solve_by_outer_approximation(const Problem& problem, LiftedProblem lifted, const Query& query,
+                                     Budget& budget, OuterApproxVariant variant = {},
+                                     const OuterApproxOptions& options = {});
 
 }  // namespace stackel

@@ -18,7 +18,8 @@ using Bounds = std::vector<Domain::Bounds>;
 Interval range_of(std::span<const int> columns, std::span<const double> values, const Bounds& bounds) {
   Interval range = Interval::point(0);
   for (std::size_t k = 0; k < columns.size(); ++k) {
-    range = range + Interval::point(values[k]) * Interval{bounds[columns[k]].implied_lower, bounds[columns[k]].implied_upper};
+    range = range + Interval::point(values[k]) *
+                        Interval{bounds[columns[k]].implied_lower, bounds[columns[k]].implied_upper};
   }
   return range;
 }
@@ -26,11 +27,15 @@ Interval range_of(std::span<const int> columns, std::span<const double> values, 
 /// Fixes each binary at each of its values in turn, and draws conclusions from the bounds that follow.
 class Prober {
  public:
-  explicit Prober(LiftedProblem& problem) : problem_(problem), milp_(problem.milp), rows_of_(milp_.column_count()) {
+  explicit Prober(LiftedProblem& problem)
+      : problem_(problem), milp_(problem.milp), rows_of_(milp_.column_count()) {
     for (int row = 0; row < milp_.rows.size(); ++row) {
       const auto columns = milp_.rows.columns(row);
       const auto values = milp_.rows.values(row);
-      Cut& copy = rows_.emplace_back(Cut{{columns.begin(), columns.end()}, {values.begin(), values.end()}, milp_.rows.lower[row], milp_.rows.upper[row]});
+      Cut& copy = rows_.emplace_back(Cut{{columns.begin(), columns.end()},
+                                         {values.begin(), values.end()},
+                                         milp_.rows.lower[row],
+                                         milp_.rows.upper[row]});
       if (copy.upper == kInfinity) {
         for (double& value : copy.values) value = -value;
         copy.upper = -std::exchange(copy.lower, -kInfinity);
@@ -46,7 +51,8 @@ class Prober {
     if (!domain->propagate()) return false;
     root_ = domain->bounds();
     const double probe_cost = milp_.column_count() + static_cast<double>(milp_.rows.entries());
-    for (int column = 0, probes = 0; column < milp_.column_count() && probes * probe_cost < kMostWork; ++column) {
+    for (int column = 0, probes = 0; column < milp_.column_count() && probes * probe_cost < kMostWork;
+         ++column) {
       for (const double value : {0.0, 1.0}) {
         if (milp_.integer[column] == 0 || root_[column].lower != 0 || root_[column].upper != 1) break;
         if (++probes % kProbesPerDomain == 0) {
@@ -80,7 +86,8 @@ class Prober {
     for (CurveTerm& curve : problem_.curves) {
       if (curve.indicator >= 0 || curve.on_lattice || curve.domain.width() <= 100 * kThin) continue;
       const LinearForm& form = curve.argument;
-      const Interval range = intersect(range_of(form.columns, form.values, bounds) + Interval::point(form.constant), curve.domain);
+      const Interval range = intersect(
+          range_of(form.columns, form.values, bounds) + Interval::point(form.constant), curve.domain);
       if (range.empty() || range.width() > kThin) continue;
       curve.indicator = column;
       curve.off = value;
@@ -88,13 +95,16 @@ class Prober {
     }
   }
 
-  // The slack that an inequality always has at one value of a binary is taken out of that binary's coefficient.
+  // The slack that an inequality always has at one value of a binary is taken out of that binary's
+  // coefficient.
   static void shrink_coefficient(Cut& row, const Bounds& bounds, int column, double value) {
     if (row.lower > -kInfinity) return;
-    double& coefficient = row.values[std::find(row.columns.begin(), row.columns.end(), column) - row.columns.begin()];
+    double& coefficient =
+        row.values[std::find(row.columns.begin(), row.columns.end(), column) - row.columns.begin()];
     const double slack = row.upper - range_of(row.columns, row.values, bounds).hi;
     if (!(slack > 1e-3 * std::abs(coefficient)) || (value == 0) != (coefficient > 0)) return;
-    const double taken = std::min(slack - 1e-12 * (std::abs(row.upper) + std::abs(coefficient)), std::abs(coefficient));
+    const double taken =
+        std::min(slack - 1e-12 * (std::abs(row.upper) + std::abs(coefficient)), std::abs(coefficient));
     coefficient += value == 0 ? -taken : taken;
     if (value == 0) row.upper = rounding::add_up(row.upper, -taken);
   }

@@ -18,10 +18,18 @@ constexpr Slack kTight{1e-10, 1e-11};
 
 Subproblem::Subproblem(const Problem& problem, const LiftedProblem& lifted, CutGenerator& generator,
                        const OuterApproxOptions& options, const Query& query, Budget& budget)
-    : problem_(problem), lifted_(lifted), generator_(generator), options_(options), query_(query), budget_(budget),
-      compiled_(problem), evaluator_(compiled_.tape), box_(lifted.box) {
+    : problem_(problem),
+      lifted_(lifted),
+      generator_(generator),
+      options_(options),
+      query_(query),
+      budget_(budget),
+      compiled_(problem),
+      evaluator_(compiled_.tape),
+      box_(lifted.box) {
   lp_.load(lifted.milp);
-  for (std::size_t k = 0; k < box_.size(); ++k) continuous_count_ += lifted.milp.integer[k] == 0 && box_[k].width() > 0 ? 1 : 0;
+  for (std::size_t k = 0; k < box_.size(); ++k)
+    continuous_count_ += lifted.milp.integer[k] == 0 && box_[k].width() > 0 ? 1 : 0;
 }
 
 Subproblem::Solution Subproblem::relax() {
@@ -43,16 +51,19 @@ Subproblem::Solution Subproblem::fix(std::span<const double> start, double cutof
   set_integers(start);
   using Solver = OuterApproxOptions::NlpSolver;
   const bool local_first = options_.nlp_solver == Solver::local ||
-                           (options_.nlp_solver == Solver::automatic && !lifted_.general.empty() && continuous_count_ <= kLargestLocalFirst);
+                           (options_.nlp_solver == Solver::automatic && !lifted_.general.empty() &&
+                            continuous_count_ <= kLargestLocalFirst);
   if (local_first && continuous_count_ > 0) descend(start, solution);
   generator_.separate(start, kTight, pending_);
   add_pending();
   cut_until(0.05, cutoff, kRounds, solution);
   const auto settled = [&] {
     return solution.bound >= cutoff || solution.descends_freely || budget_.exhausted() ||
-           (!solution.point.empty() && solution.objective - solution.bound <= 0.5 * query_.gap_at(solution.objective));
+           (!solution.point.empty() &&
+            solution.objective - solution.bound <= 0.5 * query_.gap_at(solution.objective));
   };
-  if (!settled() && options_.nlp_solver != Solver::cuts) descend(solution.last.empty() ? start : solution.last, solution);
+  if (!settled() && options_.nlp_solver != Solver::cuts)
+    descend(solution.last.empty() ? start : solution.last, solution);
   if (!settled()) cut_until(0.05, cutoff, kManyRounds, solution);
   collect(solution);
   return solution;
@@ -62,7 +73,8 @@ Subproblem::Solution Subproblem::polish(std::span<const double> unknowns) {
   Solution solution;
   if (continuous_count_ == 0) return solution;
   set_integers(unknowns);
-  if (continuous_count_ <= kLargestLocalFirst && options_.nlp_solver != OuterApproxOptions::NlpSolver::cuts) descend(unknowns, solution);
+  if (continuous_count_ <= kLargestLocalFirst && options_.nlp_solver != OuterApproxOptions::NlpSolver::cuts)
+    descend(unknowns, solution);
   if (solution.point.empty()) cut_until(1e-5, kInfinity, kRootRounds, solution);
   return solution;
 }
@@ -99,7 +111,8 @@ void Subproblem::minimise_infeasibility(std::span<double> point) {
     for (std::size_t k = 0; k < problem_.rows.size(); ++k) {
       Row row = problem_.rows[k];
       if (!compiled_.rows[k].function.linear && !compiled_.rows[k].range.bounded()) {
-        row.body = row.upper < kInfinity ? graph.subtract(row.body, problem.objective) : graph.add(row.body, problem.objective);
+        row.body = row.upper < kInfinity ? graph.subtract(row.body, problem.objective)
+                                         : graph.add(row.body, problem.objective);
       }
       problem.rows.push_back(row);
     }
@@ -127,7 +140,8 @@ void Subproblem::try_point(std::span<const double> columns, Solution& solution) 
     if (row.range.distance(evaluator_.value(row.slot())) > 0.5 * query_.feas_tol) return;
   }
   for (const Definition& definition : lifted_.definitions) {
-    if (compiled_.box[definition.unknown].distance(trial_[definition.unknown]) > 0.5 * query_.feas_tol) return;
+    if (compiled_.box[definition.unknown].distance(trial_[definition.unknown]) > 0.5 * query_.feas_tol)
+      return;
   }
   solution.objective = objective;
   solution.point = trial_;
@@ -148,12 +162,17 @@ void Subproblem::cut_until(double gap_share, double cutoff, int rounds, Solution
     solution.last.assign(lp_.primal().begin(), lp_.primal().end());
     try_point(solution.last, solution);
     const double enough = solution.point.empty() ? 0 : gap_share * query_.gap_at(solution.objective);
-    if (!solution.point.empty() && (solution.objective - solution.bound <= enough || (retreats > 0 && solution.objective - lp_.objective() - milp.constant <= enough))) break;
+    if (!solution.point.empty() &&
+        (solution.objective - solution.bound <= enough ||
+         (retreats > 0 && solution.objective - lp_.objective() - milp.constant <= enough)))
+      break;
     generator_.separate(solution.last, kTight, pending_);
     if (status == LpStatus::unbounded && pending_.empty() && !cut_along_ray(solution)) break;
     // Once the LP's tolerance hides what the cuts remove, only tighter rows lead to a feasible point.
     const bool stuck = pending_.empty() || (round > 0 && solution.last == previous_);
-    if (stuck && status == LpStatus::optimal && (!solution.point.empty() || ++retreats > kMostRetreats || !retreat(solution.last))) break;
+    if (stuck && status == LpStatus::optimal &&
+        (!solution.point.empty() || ++retreats > kMostRetreats || !retreat(solution.last)))
+      break;
     previous_ = solution.last;
     add_pending();
   }
@@ -169,7 +188,8 @@ bool Subproblem::cut_along_ray(Solution& solution) {
   if (length == 0) return false;
   std::vector<double> far = solution.last;
   for (int power = 0; power <= 9 && pending_.empty(); ++power) {
-    for (std::size_t k = 0; k < far.size(); ++k) far[k] = solution.last[k] + std::pow(10.0, power) * ray[k] / length;
+    for (std::size_t k = 0; k < far.size(); ++k)
+      far[k] = solution.last[k] + std::pow(10.0, power) * ray[k] / length;
     generator_.separate(far, {1e-6, 1e-3}, pending_);
   }
   solution.descends_freely = pending_.empty();
@@ -206,7 +226,10 @@ void Subproblem::collect(Solution& solution) {
     solution.weights[held_[k].term] += std::abs(duals_[row]);
     if (held_[k].exported || (duals_[row] == 0 && solution.bound > -kInfinity)) continue;
     held_[k].exported = true;
-    solution.cuts.push_back({{rows.columns(row).begin(), rows.columns(row).end()}, {rows.values(row).begin(), rows.values(row).end()}, -kInfinity, rows.upper[row]});
+    solution.cuts.push_back({{rows.columns(row).begin(), rows.columns(row).end()},
+                             {rows.values(row).begin(), rows.values(row).end()},
+                             -kInfinity,
+                             rows.upper[row]});
   }
   if (options_.active_only || solution.last.empty()) return;
   generator_.linearise(solution.last, pending_);
