@@ -169,4 +169,15 @@ std::string ModelData::format(NodeId formula) const {
   return format_formula(graph, formula, [this](int variable) { return variables[variable].name; });
 }
 
+std::string ModelData::format_values(std::span<const int> listed, std::span<const double> point) const {
+  constexpr std::size_t kMostShown = 8;
+  std::string text;
+  for (std::size_t k = 0; k < std::min(listed.size(), kMostShown); ++k) {
+    text +=
+        fmt::format("{}{} = {:.6g}", k == 0 ? "" : ", ", variables[listed[k]].name, point[listed[k]] + 0.0);
+  }
+  if (listed.size() > kMostShown) text += fmt::format(" and {} more", listed.size() - kMostShown);
+  return text;
+}
+
 }  // namespace stackel

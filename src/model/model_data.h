@@ -79,6 +79,8 @@ struct ModelData {
   ProblemClass problem_class() const;
   bool uses_duals() const;
   std::string format(NodeId formula) const;
+  /// "x = 2, y = 0.5", cut short after a few variables.
+  std::string format_values(std::span<const int> listed, std::span<const double> point) const;
 
   Graph graph;
   std::vector<VariableData> variables;

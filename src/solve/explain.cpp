@@ -60,7 +60,7 @@ std::string explain_reply(const ModelData& model, std::vector<double> point, Bud
   std::string text = "No reply of the follower is acceptable to the leader. For example, ";
   if (!model.leader().variables.empty()) {
     text +=
-        fmt::format("if the leader chooses {}, then ", format_values(model, model.leader().variables, point));
+        fmt::format("if the leader chooses {}, then ", model.format_values(model.leader().variables, point));
   }
   for (const int index : model.blocks_of(BlockKind::follower)) {
     const BlockData& block = model.blocks[index];
@@ -69,7 +69,7 @@ std::string explain_reply(const ModelData& model, std::vector<double> point, Bud
       return text + fmt::format("'{}' has no optimum: it is unbounded.", block.name);
     if (reply.status != Status::optimal) return "";
     for (std::size_t k = 0; k < block.variables.size(); ++k) point[block.variables[k]] = reply.point[k];
-    text += fmt::format("'{}' replies {}, ", block.name, format_values(model, block.variables, point));
+    text += fmt::format("'{}' replies {}, ", block.name, model.format_values(block.variables, point));
   }
   const std::vector<int>& constraints = model.leader().constraints;
   const std::vector<double> violations = row_violations(model, constraints, point);

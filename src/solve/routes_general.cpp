@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "methods/hybrid/hybrid.h"
 #include "methods/sandwich/sandwich.h"
 #include "single_level/solve_globally.h"
 #include "solve/route.h"
@@ -25,6 +26,12 @@ std::optional<std::string> unless_bilevel(const ModelData& model, const Options&
   return std::nullopt;
 }
 
+std::optional<std::string> unless_semi_infinite(const ModelData& model, const Options& /*options*/) {
+  if (model.problem_class() != ProblemClass::semi_infinite) return "it needs a forall block";
+  if (!model.blocks_of(BlockKind::follower).empty()) return "followers and forall blocks cannot be combined";
+  return std::nullopt;
+}
+
 Outcome run_spatial(const ModelData& model, const Options& options, Budget& budget) {
   return solve_globally(high_point_problem(model), top_level_query(options), budget);
 }
@@ -37,6 +44,7 @@ std::vector<Route> general_routes() {
        unless_single_level, run_spatial},
       {Method::sandwich, 1, "the follower is nonconvex, nonlinear or has integer variables", unless_bilevel,
        solve_by_sandwich},
+      {Method::hybrid, 1, "constraints must hold in every scenario", unless_semi_infinite, solve_by_hybrid},
       {Method::sandwich_2014, 0, "", unless_bilevel, solve_by_sandwich},
       {Method::sandwich_2020, 0, "", unless_bilevel, solve_by_sandwich},
   };

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "evaluate/box_evaluator.h"
+#include "methods/hybrid/hybrid.h"
 #include "model/algebra.h"
 #include "single_level/solve_globally.h"
 #include "solve/plan.h"
@@ -15,7 +16,6 @@ namespace {
 
 using Verdict = Verification::Verdict;
 
-constexpr std::size_t kMostListedValues = 8;
 constexpr std::size_t kMostListedFaults = 20;
 
 class Verifier {
@@ -33,6 +33,7 @@ class Verifier {
       fail(fmt::format("The objective '{}' is undefined at the point.", model_.leader().objective_name));
     }
     for (const int block : model_.blocks_of(BlockKind::follower)) check_follower(block);
+    if (model_.problem_class() == ProblemClass::semi_infinite) check_scenarios();
     return std::move(result_);
   }
 
@@ -100,8 +101,23 @@ class Verifier {
     std::vector<double> reply(point_.begin(), point_.end());
     for (std::size_t k = 0; k < block.variables.size(); ++k) reply[block.variables[k]] = best.point[k];
     fail(fmt::format("'{}' would not answer so: with {} its objective is {:.8g} instead of {:.8g}.",
-                     block.name, format_values(model_, block.variables, reply),
+                     block.name, model_.format_values(block.variables, reply),
                      block.sign() * best.objective + 0.0, block.sign() * claimed + 0.0));
+  }
+
+  void check_scenarios() {
+    for (const ScenarioFault& fault :
+         find_scenario_faults(model_, {point_.begin(), point_.end()}, options_.feas_tol, budget_)) {
+      if (fault.point.empty()) {
+        fail(fmt::format("'{}' could not be proved to hold in every scenario.", fault.requirement),
+             Verdict::undecided);
+        continue;
+      }
+      const std::string amount =
+          std::isfinite(fault.violation) ? fmt::format(" by {:.3g}", fault.violation) : "";
+      fail(fmt::format("'{}' fails{} in the scenario {}.", fault.requirement, amount,
+                       model_.format_values(model_.blocks[fault.forall].variables, fault.point)));
+    }
   }
 
   const ModelData& model_;
@@ -115,18 +131,6 @@ class Verifier {
 
 bool is_reported(const ModelData& model, int variable) {
   return model.blocks[model.variables[variable].block].kind <= BlockKind::follower;
-}
-
-std::string format_values(const ModelData& model, std::span<const int> variables,
-                          std::span<const double> point) {
-  std::string text;
-  for (std::size_t k = 0; k < std::min(variables.size(), kMostListedValues); ++k) {
-    text += fmt::format("{}{} = {:.6g}", k == 0 ? "" : ", ", model.variables[variables[k]].name,
-                        point[variables[k]] + 0.0);
-  }
-  if (variables.size() > kMostListedValues)
-    text += fmt::format(" and {} more", variables.size() - kMostListedValues);
-  return text;
 }
 
 std::vector<double> row_violations(const ModelData& model, std::span<const int> constraints,

@@ -14,10 +14,6 @@ Verification verify_point(const ModelData& model, std::span<const double> point,
 /// Is this variable's value part of an answer? Those of scenarios and recourse are not.
 bool is_reported(const ModelData& model, int variable);
 
-/// "x = 2, y = 0.5", cut short after a few variables.
-std::string format_values(const ModelData& model, std::span<const int> variables,
-                          std::span<const double> point);
-
 /// How far the point is from meeting each row, beyond what rounding explains. Infinite where a row is
 /// undefined.
 std::vector<double> row_violations(const ModelData& model, std::span<const int> constraints,

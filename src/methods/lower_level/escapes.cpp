@@ -11,10 +11,12 @@ bool add_sides(NodeId body, Interval range, Interval allowed, double rounding, d
                std::vector<Escape>& escapes) {
   if (range.lo > allowed.hi + rounding || range.hi < allowed.lo - rounding) return false;
   const double slack = exact ? 0 : deviation + rounding;
-  if (range.hi > allowed.hi + rounding) escapes.push_back({body, 1, allowed.hi - slack, exact});
-  if (range.lo < allowed.lo - rounding) escapes.push_back({body, -1, -allowed.lo - slack, exact});
+  if (range.hi > allowed.hi + rounding) escapes.push_back({body, 1, allowed.hi, slack, exact});
+  if (range.lo < allowed.lo - rounding) escapes.push_back({body, -1, -allowed.lo, slack, exact});
   return true;
 }
+
+}  // namespace
 
 bool takes_whole_values(const Graph& graph, const LowerLevel& level, NodeId body) {
   const auto is_whole = [](double value) { return value == std::trunc(value); };
@@ -24,8 +26,6 @@ bool takes_whole_values(const Graph& graph, const LowerLevel& level, NodeId body
     return is_whole(entry.coefficient) && level.is_integer_parameter(entry.variable);
   });
 }
-
-}  // namespace
 
 std::optional<std::vector<Escape>> find_escapes(const LowerLevel& level, const Path& path,
                                                 std::span<const Interval> box) {
@@ -60,10 +60,10 @@ std::optional<std::vector<Escape>> find_escapes(const LowerLevel& level, const P
 Alternative escape_alternative(Graph& graph, const LowerLevel& level, const Escape& escape,
                                NodeId substituted) {
   const NodeId body = graph.affine(escape.sign, substituted);
-  if (escape.strict && takes_whole_values(graph, level, body)) {
-    return {{{body, std::floor(escape.threshold) + 1, kInfinity}}};
+  if (escape.exact && takes_whole_values(graph, level, body)) {
+    return {{{body, std::floor(escape.limit) + 1, kInfinity}}};
   }
-  return {{{body, escape.threshold, kInfinity}}, escape.strict};
+  return {{{body, escape.limit - escape.slack, kInfinity}}, escape.exact};
 }
 
 }  // namespace stackel

@@ -4,13 +4,14 @@
 
 namespace stackel {
 
-/// A way for a response to become infeasible somewhere in the parameters' box: at each such place, `body`
-/// with the affine path substituted is at least `threshold`.
+/// A way for a response to become infeasible somewhere in the parameters' box: there, sign * body exceeds the
+/// limit.
 struct Escape {
-  NodeId body;  // in the level's own variables
-  double sign;  // of the body: 1 for an upper bound that is passed, -1 for a lower one
-  double threshold;
-  bool strict;  // it is even above the threshold
+  NodeId body;  // in the level's variables
+  double sign;  // 1 for an upper bound that is passed, -1 for a lower one
+  double limit;
+  double slack;  // how much less the body can be when the affine path is substituted for the true one
+  bool exact;    // that substitution loses nothing
 };
 
 /// The rows and bounds that the path is not proved to respect, with the own variables confined to `box`.
@@ -21,5 +22,8 @@ std::optional<std::vector<Escape>> find_escapes(const LowerLevel& level, const P
 /// The escape as an alternative, given its body with the path substituted.
 Alternative escape_alternative(Graph& graph, const LowerLevel& level, const Escape& escape,
                                NodeId substituted);
+
+/// Is the formula linear, with whole coefficients, in the level's integer parameters alone?
+bool takes_whole_values(const Graph& graph, const LowerLevel& level, NodeId body);
 
 }  // namespace stackel

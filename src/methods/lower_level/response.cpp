@@ -103,6 +103,14 @@ bool Response::is_constant() const {
          std::all_of(entries, entries + slope.rows() * slope.columns(), [](double s) { return s == 0; });
 }
 
+void Response::move_anchor(std::vector<double> point) {
+  anchor = std::move(point);
+  offset.assign(anchor.begin(), anchor.begin() + slope.rows());
+  for (int k = 0; k < slope.rows(); ++k) {
+    for (int p = 0; p < slope.columns(); ++p) offset[k] -= slope(k, p) * anchor[slope.rows() + p];
+  }
+}
+
 Response make_response(LowerLevel& level, std::span<const Interval> box, std::vector<double> point,
                        Tracking tracking) {
   const int own = level.own_count();
@@ -114,14 +122,13 @@ Response make_response(LowerLevel& level, std::span<const Interval> box, std::ve
   } else if (level.has_equalities()) {
     hold_equalities(level, local, response);
   }
-  response.offset.assign(response.anchor.begin(), response.anchor.begin() + own);
   for (int k = 0; k < own; ++k) {
     for (int p = 0; p < response.slope.columns(); ++p) {
       double& rate = response.slope(k, p);
       if (!(std::abs(rate) > 1e-13 && std::abs(rate) < kSteepest)) rate = 0;
-      response.offset[k] -= rate * response.anchor[own + p];
     }
   }
+  response.move_anchor(response.anchor);
   return response;
 }
 

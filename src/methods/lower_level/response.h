@@ -20,6 +20,8 @@ struct Response {
   Matrix inverse;                   // of the held rows' Jacobian by the dependents, at the anchor
 
   bool is_constant() const;
+  /// Shifts the path so that it passes through another point.
+  void move_anchor(std::vector<double> point);
 };
 
 enum class Tracking {

@@ -98,6 +98,7 @@ class Spatial::Search {
     brancher_.set_root(region_);
     queue_.push(region_, region_.ranges[problem_.objective.slot].lo, 0);
     if (!hints.start.empty()) finder_.check(hints.start);
+    if (hints.descend_from_start) finder_.descend(hints.start, budget);
   }
 
   /// Regions with nothing below this are of no interest.

@@ -13,6 +13,7 @@ namespace stackel {
 struct SpatialHints {
   /// A point to try first.
   std::span<const double> start;
+  bool descend_from_start = false;
   /// With a finite cutoff, stop once the gap is this share of the distance from the best point to the cutoff.
   double cutoff_share = 0;
   /// Bound provably convex formulas by their tangents.

@@ -1,0 +1,129 @@
+#include "methods/hybrid/adversary.h"
+
+#include "methods/hybrid/recourse_adversary.h"
+
+namespace stackel {
+namespace {
+
+constexpr int kSpreadPlain = 24;
+constexpr int kSpreadWithRecourse = 3;
+constexpr std::size_t kClimbs = 2;
+
+/// The `index`th point of an additive recurrence that fills the unit cube evenly, in one coordinate. The
+/// first is the centre, and the next two are opposite corners.
+double spread(int index, int coordinate, int dimension) {
+  if (index < 3) return index == 0 ? 0.5 : index - 1;
+  double ratio = 2;  // the root of r^(dimension + 1) = r + 1
+  for (int step = 0; step < 20; ++step) ratio = std::pow(1 + ratio, 1.0 / (dimension + 1));
+  return std::clamp(1.2 * std::fmod(0.5 + index * std::pow(ratio, -1 - coordinate), 1) - 0.1, 0.0, 1.0);
+}
+
+/// A requirement with no recourse: its violation is a formula, which the global engine maximises.
+class PlainAdversary : public Adversary {
+ public:
+  PlainAdversary(const ModelData& model, Graph& graph, const Requirement& requirement, Budget& budget)
+      : Adversary(model, graph, requirement, graph.affine(-1, requirement.excesses[0]), budget) {}
+
+  Finding assess(std::vector<double> point) override {
+    const Interval value = scenarios_.value(scenarios_.gather(point));
+    return value.empty() ? Finding{} : Finding{std::move(point), -value.hi};
+  }
+
+  Finding climb(std::vector<double> point) override {
+    std::vector<double> own = scenarios_.gather(point);
+    scenarios_.polish(scenarios_.box_at(own), own, budget_);
+    scenarios_.scatter(own, point);
+    return admit(point) ? assess(std::move(point)) : Finding{};
+  }
+
+  Finding search(const std::vector<double>& design, double tolerance, double gap) override {
+    const Query query{.abs_gap = 0.1 * tolerance, .feas_tol = 1e-11, .cutoff = -tolerance};
+    const Outcome outcome =
+        scenarios_.solve(scenarios_.box_at(scenarios_.gather(design)), query, budget_, {.cutoff_share = gap});
+    Finding finding;
+    if (outcome.has_point()) {
+      finding = {design, -outcome.objective};
+      scenarios_.scatter(outcome.point, finding.point);
+      if (Finding better = climb(finding.point); better.violation > 0.5 * finding.violation)
+        finding = std::move(better);
+    }
+    finding.ceiling = -outcome.bound;
+    return finding;
+  }
+};
+
+}  // namespace
+
+std::unique_ptr<Adversary> Adversary::make(const ModelData& model, Graph& graph,
+                                           const Requirement& requirement, Budget& budget) {
+  if (requirement.has_recourse())
+    return std::make_unique<RecourseAdversary>(model, graph, requirement, budget);
+  return std::make_unique<PlainAdversary>(model, graph, requirement, budget);
+}
+
+Adversary::Adversary(const ModelData& model, const Graph& graph, const Requirement& requirement,
+                     NodeId objective, Budget& budget)
+    : requirement_(requirement),
+      budget_(budget),
+      scenarios_(model, {&graph, requirement.scenario, objective, requirement.conditions}) {}
+
+bool Adversary::admit(std::vector<double>& point, double depth) {
+  if (requirement_.conditions.empty()) return true;
+  std::vector<double> own = scenarios_.gather(point);
+  if (depth > 0 || scenarios_.violation(own) > 0) {
+    std::vector<TapeRow> rows = scenarios_.compiled().rows;
+    for (TapeRow& row : rows) {
+      const auto is_continuous = [&](int k) {
+        return k < scenarios_.own_count() && !scenarios_.is_integer(k);
+      };
+      const std::vector<int>& used = row.function.variables;
+      if (std::none_of(used.begin(), used.end(), is_continuous) || used.back() < scenarios_.own_count())
+        continue;
+      const double margin = std::min(depth, 0.5 * row.range.width());
+      row.range = {row.range.lo + margin, row.range.hi - margin};
+    }
+    const std::vector<const TapeRow*> tightened = pointers_to(rows);
+    const LocalProblem& local = scenarios_.local(scenarios_.box_at(own), own);
+    if (project({local.evaluator, local.objective, tightened, local.box}, own) > 1e-9 + 0.1 * depth)
+      return false;
+    scenarios_.scatter(own, point);
+  }
+  return scenarios_.violation(own) == 0;
+}
+
+Finding Adversary::search_locally(const std::vector<double>& design,
+                                  std::span<const std::vector<double>> starts) {
+  std::vector<Finding> findings;
+  const auto consider = [&](std::vector<double> point) {
+    if (!budget_.exhausted() && admit(point)) findings.push_back(assess(std::move(point)));
+  };
+  for (const std::vector<double>& start : starts) {
+    std::vector<double> point = design;
+    scenarios_.scatter(scenarios_.gather(start), point);
+    for (const Unknown& unknown : requirement_.recourse) point[unknown.index] = start[unknown.index];
+    consider(std::move(point));
+  }
+  const int dimension = scenarios_.own_count();
+  const int count = requirement_.has_recourse() ? kSpreadWithRecourse : kSpreadPlain;
+  for (int index = 0; index < count; ++index) {
+    std::vector<double> point = design;
+    for (int k = 0; k < dimension; ++k) {
+      const Interval range = scenarios_.compiled().box[k];
+      const double value = range.bounded()
+                               ? range.clamp(range.lo + spread(index, k, dimension) * range.width())
+                               : range.centre();
+      point[scenarios_.variable(k)] = scenarios_.is_integer(k) ? std::round(value) : value;
+    }
+    consider(std::move(point));
+  }
+  std::stable_sort(findings.begin(), findings.end(),
+                   [](const Finding& a, const Finding& b) { return a.violation > b.violation; });
+  Finding worst;
+  for (std::size_t k = 0; k < std::min(findings.size(), kClimbs) && !findings[k].point.empty(); ++k) {
+    Finding finding = climb(std::move(findings[k].point));
+    if (finding.violation > worst.violation) worst = std::move(finding);
+  }
+  return worst;
+}
+
+}  // namespace stackel

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <memory>
+
+#include "methods/hybrid/requirement.h"
+#include "methods/lower_level/lower_level.h"
+
+namespace stackel {
+
+/// A scenario, and how a design fares in it.
+struct Finding {
+  std::vector<double>
+      point;  // of the model: the design, the scenario and its recourse; empty if there is none
+  double violation = -kInfinity;  // of the requirement there, with the best recourse found
+  bool proved = true;             // no recourse avoids a violation
+  double ceiling = kInfinity;     // proven: no scenario has a larger violation
+};
+
+/// Seeks the scenario in which a design fares worst against one requirement: the medial-level problem.
+/// Designs and scenarios are points of the model.
+class Adversary {
+ public:
+  /// The requirement and the graph must outlive it.
+  static std::unique_ptr<Adversary> make(const ModelData& model, Graph& graph, const Requirement& requirement,
+                                         Budget& budget);
+  virtual ~Adversary() = default;
+
+  /// How the design fares in the scenario, both in `point`. It does not ask whether the scenario is
+  /// admissible.
+  virtual Finding assess(std::vector<double> point) = 0;
+  /// Climbs from the scenario in `point` to an admissible one that is locally worst.
+  virtual Finding climb(std::vector<double> point) = 0;
+  /// Finds a scenario whose violation is within the relative `gap` of the worst, or proves a ceiling of
+  /// `tolerance`.
+  virtual Finding search(const std::vector<double>& design, double tolerance, double gap) = 0;
+
+  /// Climbs from the most promising of `starts` and of a few spread-out scenarios.
+  Finding search_locally(const std::vector<double>& design, std::span<const std::vector<double>> starts);
+
+  /// The scenarios as a lower level, whose parameters are the design's variables.
+  LowerLevel& scenarios() { return scenarios_; }
+  const Requirement& requirement() const { return requirement_; }
+  /// Moves the scenario in `point` to one that meets the conditions, with `depth` to spare in the
+  /// inequalities that depend on the design. False if that fails.
+  bool admit(std::vector<double>& point, double depth = 0);
+
+ protected:
+  Adversary(const ModelData& model, const Graph& graph, const Requirement& requirement, NodeId objective,
+            Budget& budget);
+
+  const Requirement& requirement_;
+  Budget& budget_;
+  LowerLevel scenarios_;
+};
+
+}  // namespace stackel

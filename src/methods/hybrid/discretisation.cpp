@@ -1,0 +1,132 @@
+#include "methods/hybrid/discretisation.h"
+
+#include <utility>
+
+#include "evaluate/propagator.h"
+#include "single_level/milp/from_problem.h"
+
+namespace stackel {
+namespace {
+
+/// Lower bounding allows this much violation, which covers the rounding of the numbers substituted into a
+/// cut.
+constexpr double kRoundingAllowance = 1e-11;
+constexpr double kLargestMargin = 1e3;
+
+/// A scenario with this much room is set aside, unless it has had to be taken back this often.
+constexpr double kSlack = 1e-4;
+constexpr int kMostRecalls = 2;
+
+}  // namespace
+
+Discretisation::Discretisation(const ModelData& model, Graph& graph, Budget& budget)
+    : model_(model), graph_(graph), budget_(budget), leader_(high_point_problem(model)) {
+  leader_.graph = &graph;
+  designs_ = box_of(leader_);
+  leader_.unknowns.clear();
+  for (const int variable : model.leader().variables) leader_.unknowns.push_back(unknown_of(model, variable));
+  const std::optional<std::vector<Interval>> box = propagated_box(leader_);
+  for (std::size_t k = 0; box && k < box->size(); ++k) designs_[leader_.unknowns[k].index] = (*box)[k];
+  if (!box) designs_.clear();
+  for (std::size_t k = 0; k < designs_.size(); ++k) {
+    const double centre = designs_[k].empty() ? 0 : designs_[k].centre();
+    last_design_.push_back(model.variables[k].integer ? std::round(centre) : centre);
+  }
+  leader_.unknowns.push_back({graph.variable_count()});
+  margin_ = graph.new_variable();
+}
+
+bool Discretisation::add(Adversary& adversary, const Finding& finding) {
+  LowerLevel& level = adversary.scenarios();
+  const int compared = adversary.requirement().conditions.empty() ? level.own_count() : level.size();
+  const std::vector<double> own = level.gather(finding.point);
+  for (Entry& entry : entries_) {
+    if (entry.adversary != &adversary ||
+        !std::equal(own.begin(), own.begin() + compared, level.gather(entry.point).begin()))
+      continue;
+    entry.recalls += static_cast<int>(!entry.active);
+    return !std::exchange(entry.active, true);
+  }
+  entries_.push_back(
+      {&adversary, finding.point, make_scenario_cut(graph_, adversary, finding, designs_, margin_)});
+  return true;
+}
+
+double Discretisation::violation_at(const Entry& entry, std::vector<double> design) const {
+  for (int k = 0; k < static_cast<int>(design.size()); ++k) {
+    if (model_.variables[k].block != ModelData::kLeader) design[k] = entry.point[k];
+  }
+  return entry.adversary->assess(std::move(design)).violation;
+}
+
+bool Discretisation::recall_violated(const std::vector<double>& design, double margin) {
+  bool recalled = false;
+  for (Entry& entry : entries_) {
+    if (entry.active || violation_at(entry, design) <= 1e-9 - margin) continue;
+    recalled = entry.active = true;
+    ++entry.recalls;
+  }
+  return recalled;
+}
+
+void Discretisation::set_aside_slack(const std::vector<double>& design) {
+  for (Entry& entry : entries_) {
+    const bool separable = entry.adversary->requirement().has_recourse() && entry.cut.cases.size() == 1;
+    if (separable && entry.active && entry.recalls < kMostRecalls)
+      entry.active = violation_at(entry, design) > -kSlack;
+  }
+}
+
+Outcome Discretisation::solve(const Problem& base, const Query& query) {
+  const std::size_t leaders = model_.leader().variables.size();
+  while (true) {
+    Problem problem = base;
+    std::vector<double> start(leaders + 1);
+    for (std::size_t k = 0; k < leaders; ++k) start[k] = last_design_[base.unknowns[k].index];
+    for (const Entry& entry : entries_) {
+      if (entry.active) entry.cut.add_to(problem, start);
+    }
+    std::optional<Outcome> linear = solve_as_milp(problem, query, budget_);
+    Outcome outcome = linear ? std::move(*linear)
+                             : Spatial(problem).solve(box_of(problem), query, budget_,
+                                                      {.start = start, .descend_from_start = true});
+    if (!outcome.has_point() || outcome.status == Status::unbounded)
+      return {.status = outcome.status, .bound = outcome.bound};
+
+    auto value = outcome.point.begin() + static_cast<int>(leaders) + 1;
+    for (Entry& entry : entries_) {
+      for (std::size_t k = 0; entry.active && k < entry.cut.start.size(); ++k) entry.cut.start[k] = *value++;
+    }
+    const double margin = outcome.point[leaders];
+    for (std::size_t k = 0; k < leaders; ++k) {
+      last_design_[base.unknowns[k].index] =
+          base.unknowns[k].integer ? std::round(outcome.point[k]) : outcome.point[k];
+    }
+    outcome.point = last_design_;
+    if (budget_.exhausted() || !recall_violated(last_design_, margin)) return outcome;
+  }
+}
+
+Outcome Discretisation::minimise(double margin, const Query& query, double reach) {
+  Problem problem = leader_;
+  for (Unknown& unknown : problem.unknowns) {
+    const double centre = Interval{unknown.lower, unknown.upper}.centre();
+    if (std::isinf(unknown.lower)) unknown.lower = centre - reach;
+    if (std::isinf(unknown.upper)) unknown.upper = centre + reach;
+  }
+  problem.unknowns.back().lower = problem.unknowns.back().upper = margin > 0 ? margin : -kRoundingAllowance;
+  Outcome outcome = solve(problem, query);
+  if (margin == 0 && outcome.has_point()) set_aside_slack(outcome.point);
+  return outcome;
+}
+
+Outcome Discretisation::widen_margin(double target, const Query& query) {
+  Problem problem = leader_;
+  problem.rows.push_back({problem.objective, -kInfinity, target});
+  problem.objective = graph_.affine(-1, margin_);
+  problem.unknowns.back().lower = -kRoundingAllowance;
+  problem.unknowns.back().upper = kLargestMargin;
+  return solve(problem, query);
+}
+
+}  // namespace stackel

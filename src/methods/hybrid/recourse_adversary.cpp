@@ -1,0 +1,210 @@
+#include "methods/hybrid/recourse_adversary.h"
+
+#include <fmt/core.h>
+
+#include <numeric>
+
+#include "single_level/spatial/brancher.h"
+#include "stackel/error.h"
+
+namespace stackel {
+namespace {
+
+constexpr int kMostClimbingSteps = 8;
+
+/// With a violated scenario in hand, a worse one is sought in at most this many more boxes.
+constexpr int kBoxesAfterViolation = 24;
+
+/// The search ends undecided after this many boxes that can be neither closed nor divided.
+constexpr int kMostUndivided = 50;
+
+}  // namespace
+
+RecourseAdversary::RecourseAdversary(const ModelData& model, Graph& graph, const Requirement& requirement,
+                                     Budget& budget)
+    : Adversary(model, graph, requirement, Graph::kZero, budget),
+      model_(model),
+      recourse_(model, graph, requirement, budget),
+      root_(box_of(high_point_problem(model))) {
+  for (const Interval range : root_) last_recourse_.push_back(range.empty() ? 0 : range.centre());
+}
+
+Finding RecourseAdversary::assess(std::vector<double> point) {
+  double excess = recourse_.improve(point);
+  if (excess == kInfinity) {
+    for (const Unknown& unknown : requirement_.recourse) point[unknown.index] = last_recourse_[unknown.index];
+    excess = recourse_.improve(point);
+  }
+  if (excess < kInfinity) last_recourse_ = point;
+  return {std::move(point), excess, false};
+}
+
+// Steps toward the corner that the sensitivities point to.
+Finding RecourseAdversary::climb_within(Finding from, const std::vector<Interval>& box) {
+  for (int step = 0; step < kMostClimbingSteps && from.violation < kInfinity && !budget_.exhausted();
+       ++step) {
+    const std::vector<double> rates = recourse_.sensitivities(from.point);
+    bool climbed = false;
+    for (double length = 1; length > 0.01 && !climbed; length /= 4) {
+      std::vector<double> point = from.point;
+      for (const Unknown& unknown : requirement_.scenario) {
+        const double end = rates[unknown.index] > 0 ? box[unknown.index].hi : box[unknown.index].lo;
+        double& value = point[unknown.index];
+        if (std::abs(rates[unknown.index]) < 1e-12 || std::isinf(end)) continue;
+        value = length == 1 ? end : value + length * (end - value);
+        if (unknown.integer) value = std::round(value);
+      }
+      if (point == from.point) break;
+      if (!admit(point)) continue;
+      Finding next = assess(std::move(point));
+      climbed = next.violation > from.violation + 1e-3 * std::abs(from.violation);
+      if (climbed) from = std::move(next);
+    }
+    if (!climbed) break;
+  }
+  return from;
+}
+
+// A violation found by a local solve may only mean that it missed the recourse.
+Finding RecourseAdversary::confirm(Finding finding, double tolerance) {
+  if (finding.violation <= tolerance) return finding;
+  finding.proved = recourse_.find(finding.point, tolerance, finding.violation) == Recourse::Verdict::none;
+  return finding;
+}
+
+Finding RecourseAdversary::climb(std::vector<double> point) {
+  if (!admit(point)) return {};
+  return confirm(climb_within(assess(std::move(point)), root_), 1e-9);
+}
+
+// Shrinks the cell to the conditions, and finds an admissible scenario near its centre.
+RecourseAdversary::Location RecourseAdversary::locate(Cell& cell, std::vector<double>& point) {
+  std::vector<Interval> own = scenarios_.gather(cell.box);
+  std::vector<int> wanted(scenarios_.own_count());
+  std::iota(wanted.begin(), wanted.end(), 0);
+  if (!requirement_.conditions.empty() && !scenarios_.spatial().tighten(own, kInfinity, wanted, budget_))
+    return Location::empty;
+  std::vector<double> centre = scenarios_.gather(point);
+  for (int k = 0; k < scenarios_.own_count(); ++k) {
+    if (own[k].empty()) return Location::empty;
+    if (!own[k].bounded() && !budget_.exhausted()) {
+      throw InputError(fmt::format(
+          "'{}' has no {} bound, and none follows from its conditions; a scenario with recourse "
+          "needs one",
+          model_.variables[scenarios_.variable(k)].name, std::isinf(own[k].lo) ? "lower" : "upper"));
+    }
+    cell.box[scenarios_.variable(k)] = own[k];
+    centre[k] = scenarios_.is_integer(k) ? std::round(own[k].centre()) : own[k].centre();
+  }
+  if (scenarios_.violation(centre) > 0) {
+    Outcome outcome =
+        scenarios_.solve(own, {.feas_tol = 1e-11, .node_limit = 20}, budget_, {.start = centre});
+    if (!outcome.has_point())
+      return outcome.status == Status::infeasible ? Location::empty : Location::unknown;
+    centre = std::move(outcome.point);
+  }
+  scenarios_.scatter(centre, point);
+  return Location::found;
+}
+
+// Puts a recourse with room to spare into the point, or returns the violation if there is none.
+std::optional<Finding> RecourseAdversary::find_recourse(const Cell& cell, std::vector<double>& point,
+                                                        double tolerance) {
+  if (cell.rule) {
+    recourse_.predict(*cell.rule, point);
+    // Now and then the choice is made afresh, lest a rule that only just works be followed down for ever.
+    if (cell.depth % 6 != 0 && recourse_.centre(point, false)) return std::nullopt;
+  }
+  Finding finding = confirm(assess(point), tolerance);
+  if (finding.violation > tolerance) return finding;
+  point = std::move(finding.point);
+  recourse_.centre(point, true);
+  return std::nullopt;
+}
+
+bool RecourseAdversary::divide(const Cell& cell, const std::vector<double>& blame,
+                               std::vector<Cell>& cells) const {
+  double total = 0;
+  for (const Unknown& unknown : requirement_.scenario) total += std::min(blame[unknown.index], 1e100);
+  const Unknown* chosen = nullptr;
+  double best = 0;
+  for (const Unknown& unknown : requirement_.scenario) {
+    const Interval range = cell.box[unknown.index];
+    if (std::isnan(cutting_point(range, range.centre()))) continue;
+    const double share = total > 0 ? std::min(blame[unknown.index], 1e100) / total : 1;
+    const double score =
+        (share + 0.02) * std::sqrt(range.width() / std::min(root_[unknown.index].width(), 1e9));
+    if (score <= best) continue;
+    best = score;
+    chosen = &unknown;
+  }
+  if (chosen == nullptr) return false;
+  const Interval range = cell.box[chosen->index];
+  const double cut = chosen->integer ? std::floor(range.centre()) : range.centre();
+  for (const Interval half : {Interval{range.lo, cut}, Interval{chosen->integer ? cut + 1 : cut, range.hi}}) {
+    cells.push_back(cell);
+    cells.back().box[chosen->index] = half;
+    ++cells.back().depth;
+  }
+  return true;
+}
+
+Finding RecourseAdversary::search(const std::vector<double>& design, double tolerance, double gap) {
+  const auto comes_later = [](const Cell& a, const Cell& b) {
+    return a.ceiling != b.ceiling ? a.ceiling < b.ceiling : a.depth > b.depth;
+  };
+  std::vector<Cell> cells = {{kInfinity, 0, root_, nullptr}};
+  for (int k = 0; k < static_cast<int>(root_.size()); ++k) {
+    if (model_.variables[k].block != requirement_.forall) cells[0].box[k] = Interval::point(design[k]);
+  }
+  Finding worst;
+  double closed = -kInfinity;
+  const auto note = [&](Finding finding) {
+    if (finding.violation > std::max(worst.violation, tolerance) && admit(finding.point))
+      worst = std::move(finding);
+  };
+  for (int count = 0, since_violation = 0, undivided = 0; !cells.empty() && undivided < kMostUndivided;
+       ++count) {
+    const bool violated = worst.violation > tolerance;
+    if (violated &&
+        (cells[0].ceiling <= (1 + gap) * worst.violation || ++since_violation > kBoxesAfterViolation))
+      break;
+    if (budget_.exhausted()) break;
+    std::pop_heap(cells.begin(), cells.end(), comes_later);
+    Cell cell = std::move(cells.back());
+    cells.pop_back();
+    std::vector<double> point = design;
+    const Location location = locate(cell, point);
+    if (location == Location::empty) continue;
+
+    Recourse::Proof proof{.blame = std::vector<double>(root_.size())};
+    if (location == Location::found) {
+      if (std::optional<Finding> violation = find_recourse(cell, point, tolerance)) {
+        note(confirm(climb_within(*violation, root_), tolerance));
+        note(std::move(*violation));
+      } else {
+        cell.rule = std::make_shared<const Response>(recourse_.rule(point, Tracking::optimum));
+        proof = recourse_.prove(*cell.rule, cell.box, tolerance);
+        if (proof.ceiling > tolerance && requirement_.equalities.empty()) {
+          Recourse::Proof constant =
+              recourse_.prove(recourse_.rule(point, Tracking::equalities), cell.box, tolerance);
+          if (constant.ceiling < proof.ceiling) proof = std::move(constant);
+        }
+        if (proof.ceiling > tolerance && (count & (count - 1)) == 0)
+          note(confirm(climb_within(assess(point), cell.box), tolerance));
+      }
+    }
+    cell.ceiling = std::min(cell.ceiling, proof.ceiling);
+    if (cell.ceiling > tolerance && divide(cell, proof.blame, cells)) {
+      std::push_heap(cells.begin(), cells.end() - 1, comes_later);
+      std::push_heap(cells.begin(), cells.end(), comes_later);
+    } else {
+      closed = std::max(closed, cell.ceiling);
+      undivided += static_cast<int>(cell.ceiling > tolerance);
+    }
+  }
+  worst.ceiling = cells.empty() ? closed : std::max(closed, cells[0].ceiling);
+  return worst;
+}
+
+}  // namespace stackel

@@ -1,0 +1,166 @@
+#include "methods/hybrid/requirement.h"
+
+#include <fmt/core.h>
+
+#include <numeric>
+
+#include "evaluate/box_evaluator.h"
+#include "evaluate/compiled_problem.h"
+#include "model/algebra.h"
+
+namespace stackel {
+namespace {
+
+/// Eliminating by a smaller coefficient, relative to the row's largest, would magnify errors.
+constexpr double kLeastPivot = 1e-3;
+
+bool uses(const Graph& graph, NodeId formula, int variable) {
+  const std::vector<int> variables = variables_of(graph, formula);
+  return std::binary_search(variables.begin(), variables.end(), variable);
+}
+
+/// A continuous unknown that the equality has only as a term of its own, solved for.
+std::optional<Definition> solve_for_one(Graph& graph, const Row& row, const std::vector<Unknown>& unknowns) {
+  const NodeId residual = graph.affine(1, row.body, -row.lower);
+  std::vector<Term> terms = {{residual, 1}};
+  if (graph[residual].op == Op::sum) terms.assign(graph.terms(residual).begin(), graph.terms(residual).end());
+  double largest = 0;
+  for (const Term& term : terms) {
+    if (graph[term.node].op == Op::variable) largest = std::max(largest, std::abs(term.coefficient));
+  }
+  for (auto unknown = unknowns.rbegin(); unknown != unknowns.rend(); ++unknown) {
+    const NodeId variable = graph.variable(unknown->index);
+    const auto term =
+        std::find_if(terms.begin(), terms.end(), [&](const Term& t) { return t.node == variable; });
+    if (unknown->integer || term == terms.end() || std::abs(term->coefficient) < kLeastPivot * largest)
+      continue;
+    const NodeId rest = graph.subtract(residual, graph.affine(term->coefficient, variable));
+    if (uses(graph, rest, unknown->index)) continue;
+    return Definition{unknown->index, graph.quotient(rest, graph.constant(-term->coefficient))};
+  }
+  return std::nullopt;
+}
+
+/// Eliminates unknowns from `rows` and from the formulas of `dependent`, which may not define any themselves.
+void eliminate(Graph& graph, std::vector<Unknown>& unknowns, std::vector<Row>& rows,
+               std::vector<Row>& dependent, std::vector<Definition>& definitions) {
+  for (std::size_t k = 0; k < rows.size(); ++k) {
+    const std::optional<Definition> found =
+        rows[k].lower == rows[k].upper ? solve_for_one(graph, rows[k], unknowns) : std::nullopt;
+    if (!found) continue;
+    const auto unknown = std::find_if(unknowns.begin(), unknowns.end(),
+                                      [&](const Unknown& u) { return u.index == found->variable; });
+    const NodeId variable = graph.variable(found->variable);
+    rows[k] = {variable, unknown->lower, unknown->upper};
+    unknowns.erase(unknown);
+    const auto replace = [&](NodeId& formula) {
+      formula = substitute(graph, {&formula, 1}, {{variable, found->formula}})[0];
+    };
+    for (Row& row : rows) replace(row.body);
+    for (Row& row : dependent) replace(row.body);
+    for (Definition& definition : definitions) replace(definition.formula);
+    definitions.push_back(*found);
+  }
+}
+
+std::vector<NodeId> excesses_of(Graph& graph, const Row& row) {
+  std::vector<NodeId> excesses;
+  if (row.upper < kInfinity) excesses.push_back(graph.affine(1, row.body, -row.upper));
+  if (row.lower > -kInfinity) excesses.push_back(graph.affine(-1, row.body, row.lower));
+  return excesses;
+}
+
+/// The operands of logarithms and roots in a formula that the variables' bounds do not keep from being
+/// negative.
+std::vector<NodeId> doubtful_operands(const ModelData& model, const Graph& graph, NodeId formula) {
+  std::vector<int> variables(model.variables.size());
+  std::iota(variables.begin(), variables.end(), 0);
+  const Tape tape(graph, variables, {&formula, 1});
+  BoxEvaluator evaluator(tape);
+  evaluator.move_to(box_of(high_point_problem(model)));
+  std::vector<NodeId> operands;
+  for (const NodeId id : reachable(graph, {&formula, 1})) {
+    const Node& node = graph[id];
+    const bool restricts =
+        node.op == Op::log || (node.op == Op::power && node.value != std::trunc(node.value));
+    if (restricts && !(evaluator.range(tape.slot_of(node.a)).lo >= 0)) operands.push_back(node.a);
+  }
+  return operands;
+}
+
+/// The scenarios of a forall block, with `rows` rewritten in the variables that remain.
+Requirement scenarios_of(const ModelData& model, Graph& graph, int forall, std::vector<Row>& rows) {
+  Requirement requirement{.forall = forall};
+  for (const int variable : model.blocks[forall].variables)
+    requirement.scenario.push_back(unknown_of(model, variable));
+  for (const int condition : model.blocks[forall].conditions)
+    requirement.conditions.push_back(row_of(model, condition));
+  eliminate(graph, requirement.scenario, requirement.conditions, rows, requirement.definitions);
+  return requirement;
+}
+
+Requirement with_recourse(const ModelData& model, Graph& graph, int exists) {
+  const BlockData& block = model.blocks[exists];
+  std::vector<Row> rows;
+  rows.reserve(block.constraints.size());
+  for (const int constraint : block.constraints) rows.push_back(row_of(model, constraint));
+  Requirement requirement = scenarios_of(model, graph, block.parent, rows);
+  requirement.name = block.name;
+  requirement.exists = exists;
+  for (const int variable : block.variables) requirement.recourse.push_back(unknown_of(model, variable));
+  std::vector<Row> none;
+  eliminate(graph, requirement.recourse, rows, none, requirement.definitions);
+
+  for (const Row& row : rows) {
+    if (row.lower == row.upper) {
+      requirement.equalities.push_back(row);
+      continue;
+    }
+    for (const NodeId excess : excesses_of(graph, row)) requirement.excesses.push_back(excess);
+  }
+  // Where equalities move a variable, its bounds are limits like any other, and need a margin too.
+  for (const Unknown& unknown : requirement.recourse) {
+    const auto moves = [&](const Row& row) { return uses(graph, row.body, unknown.index); };
+    if (unknown.integer || unknown.lower == unknown.upper) continue;
+    if (std::none_of(requirement.equalities.begin(), requirement.equalities.end(), moves)) continue;
+    for (const NodeId excess :
+         excesses_of(graph, {graph.variable(unknown.index), unknown.lower, unknown.upper})) {
+      requirement.excesses.push_back(excess);
+    }
+  }
+  return requirement;
+}
+
+}  // namespace
+
+void Requirement::complete(const Graph& graph, std::vector<double>& point) const {
+  for (const Definition& definition : definitions)
+    point[definition.variable] = value_at(graph, definition.formula, point);
+}
+
+std::vector<Requirement> requirements_of(const ModelData& model, Graph& graph) {
+  std::vector<Requirement> requirements;
+  for (const int forall : model.blocks_of(BlockKind::forall)) {
+    const BlockData& block = model.blocks[forall];
+    std::vector<Row> rows;
+    rows.reserve(block.constraints.size());
+    for (const int constraint : block.constraints) rows.push_back(row_of(model, constraint));
+    const Requirement common = scenarios_of(model, graph, forall, rows);
+    const auto add = [&](std::string name, NodeId excess) {
+      requirements.push_back(common);
+      requirements.back().name = std::move(name);
+      requirements.back().excesses = {excess};
+    };
+    for (std::size_t k = 0; k < rows.size(); ++k) {
+      const std::string& name = model.constraints[block.constraints[k]].name;
+      for (const NodeId operand : doubtful_operands(model, graph, rows[k].body)) {
+        add(fmt::format("the domain of {}", name), graph.affine(-1, operand));
+      }
+      for (const NodeId excess : excesses_of(graph, rows[k])) add(name, excess);
+    }
+    for (const int exists : block.children) requirements.push_back(with_recourse(model, graph, exists));
+  }
+  return requirements;
+}
+
+}  // namespace stackel

@@ -1,0 +1,36 @@
+#pragma once
+
+#include "model/model_data.h"
+#include "model/problem.h"
+
+namespace stackel {
+
+/// A variable that an equality defines, and its formula in the remaining ones.
+struct Definition {
+  int variable;
+  NodeId formula;
+};
+
+/// One thing that must hold in every scenario of a forall block: a side of a constraint, or a whole exists
+/// block. Variables that equalities define are eliminated, and their bounds have become rows.
+struct Requirement {
+  std::string name;
+  int forall = 0;
+  int exists = -1;
+  std::vector<Unknown> scenario;
+  std::vector<Row> conditions;
+  std::vector<Unknown> recourse;
+  std::vector<NodeId> excesses;  // each must be at most zero; a restriction applies to these
+  std::vector<Row> equalities;   // of the recourse; never restricted
+  std::vector<Definition> definitions;
+
+  bool has_recourse() const { return exists >= 0; }
+  /// Gives the eliminated variables their values in a point of the model.
+  void complete(const Graph& graph, std::vector<double>& point) const;
+};
+
+/// The requirements of all forall blocks. Where a constraint could be undefined, its domain is a requirement
+/// too.
+std::vector<Requirement> requirements_of(const ModelData& model, Graph& graph);
+
+}  // namespace stackel

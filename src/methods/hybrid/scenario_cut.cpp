@@ -1,0 +1,182 @@
+#include "methods/hybrid/scenario_cut.h"
+
+#include "methods/lower_level/escapes.h"
+#include "model/algebra.h"
+#include "stackel/error.h"
+
+namespace stackel {
+namespace {
+
+/// The share of its violation that a scenario must keep when it is moved inside its conditions.
+constexpr double kKeptViolation = 0.7;
+constexpr int kMostShrinks = 24;
+
+/// The parameters that the conditions use.
+std::vector<int> steering_parameters(const LowerLevel& level) {
+  std::vector<int> parameters;
+  for (int p = level.own_count(); p < level.size(); ++p) {
+    const auto uses = [p](const TapeRow& row) {
+      return std::binary_search(row.function.variables.begin(), row.function.variables.end(), p);
+    };
+    if (std::any_of(level.compiled().rows.begin(), level.compiled().rows.end(), uses))
+      parameters.push_back(p);
+  }
+  return parameters;
+}
+
+/// A scenario on the edge of its conditions would cut off nothing: the slightest change of design would
+/// disown it.
+std::vector<double> move_inside(Adversary& adversary, const Finding& finding) {
+  for (double depth = 1; depth > 1e-10 && finding.violation > 0; depth /= 3) {
+    std::vector<double> point = finding.point;
+    if (!adversary.admit(point, depth)) continue;
+    const double violation = adversary.assess(point).violation;
+    if (violation >= kKeptViolation * std::min(finding.violation, 1e3)) return point;
+  }
+  return finding.point;
+}
+
+class Builder {
+ public:
+  Builder(Graph& graph, Adversary& adversary, const Finding& finding, NodeId margin)
+      : graph_(graph),
+        adversary_(adversary),
+        level_(adversary.scenarios()),
+        finding_(finding),
+        margin_(margin) {}
+
+  ScenarioCut build(const std::vector<Interval>& designs) {
+    const std::vector<double> own = level_.gather(finding_.point);
+    Response response{.slope = Matrix(level_.own_count(), level_.size() - level_.own_count())};
+    response.move_anchor(own);
+    const std::vector<int> steering = steering_parameters(level_);
+    if (steering.empty()) {
+      formulas_ = path_formulas(graph_, level_, response);
+      add_requirement();
+      return std::move(cut_);
+    }
+
+    const std::vector<double> inside = level_.gather(move_inside(adversary_, finding_));
+    if (level_.has_equalities()) {
+      response = make_response(level_, level_.box_at(inside), inside, Tracking::equalities);
+    } else {
+      if (!adversary_.requirement().has_recourse())
+        response.slope = make_response(level_, level_.box_at(own), own, Tracking::optimum).slope;
+      response.move_anchor(inside);
+    }
+    if (!follow(response, designs, steering)) return {.cases = {{}}};
+    return std::move(cut_);
+  }
+
+ private:
+  NodeId new_copy(Interval range, bool integer, double start) {
+    cut_.copies.push_back({graph_.variable_count(), range.lo, range.hi, integer});
+    cut_.start.push_back(range.clamp(start));
+    return graph_.new_variable();
+  }
+
+  NodeId in_scenario(NodeId formula) { return substitute(graph_, {&formula, 1}, formulas_)[0]; }
+
+  void add_requirement() {
+    const Requirement& requirement = adversary_.requirement();
+    for (const Unknown& unknown : requirement.recourse) {
+      formulas_[graph_.variable(unknown.index)] =
+          new_copy({unknown.lower, unknown.upper}, unknown.integer, finding_.point[unknown.index]);
+    }
+    Alternative holds = {held_};
+    try {
+      for (const NodeId excess : requirement.excesses)
+        holds.rows.push_back({graph_.add(in_scenario(excess), margin_), -kInfinity, 0});
+      for (const Row& row : requirement.equalities)
+        holds.rows.push_back({in_scenario(row.body), row.lower, row.upper});
+    } catch (const InputError&) {  // a formula is undefined in this scenario, whatever the design
+      holds.rows = {{Graph::kOne, -kInfinity, 0}};
+    }
+    cut_.cases.insert(cut_.cases.begin(), std::move(holds));
+  }
+
+  void add_escape(const Escape& escape) {
+    const NodeId body = graph_.affine(escape.sign, in_scenario(escape.body));
+    Alternative broken = {held_};
+    if (escape.exact && takes_whole_values(graph_, level_, body)) {
+      broken.rows.push_back({body, std::floor(escape.limit) + 1, kInfinity});
+    } else {
+      broken.rows.push_back({graph_.subtract(body, margin_), escape.limit, kInfinity});
+    }
+    cut_.cases.push_back(std::move(broken));
+  }
+
+  /// Uses the response on the largest box of designs around this one where it can be proved.
+  bool follow(const Response& response, const std::vector<Interval>& designs,
+              const std::vector<int>& steering) {
+    const std::vector<Interval> whole = level_.gather(designs);
+    std::vector<Interval> box = whole;
+    std::copy_n(level_.compiled().box.begin(), level_.own_count(), box.begin());
+    for (int shrinks = 0; shrinks < kMostShrinks; ++shrinks) {
+      const std::optional<Path> path = Path::prove(level_, response, box);
+      const std::optional<std::vector<Escape>> escapes =
+          path ? find_escapes(level_, *path, box) : std::nullopt;
+      if (path && escapes) {
+        add_path(*path, *escapes);
+        for (const int p : steering) add_exits(p, box[p], whole[p]);
+        return true;
+      }
+      for (const int p : steering) {
+        const double centre = response.anchor[p];
+        const double radius =
+            0.5 * std::min(std::max(box[p].hi - centre, centre - box[p].lo), 1e3 * (1 + std::abs(centre)));
+        const double reach = level_.is_integer(p) ? std::floor(radius) : radius;
+        box[p] = intersect(box[p], {centre - reach, centre + reach});
+      }
+    }
+    return false;
+  }
+
+  void add_path(const Path& path, const std::vector<Escape>& escapes) {
+    const Response& response = path.response();
+    formulas_ = path_formulas(graph_, level_, response);
+    for (const int k : response.dependents)
+      formulas_[graph_.variable(level_.variable(k))] = new_copy(path.box()[k], false, response.anchor[k]);
+    for (std::size_t i = 0; i < response.held_rows.size(); ++i) {
+      held_.push_back({in_scenario(level_.problem().rows[response.held_rows[i]].body), response.targets[i],
+                       response.targets[i]});
+    }
+    for (const Escape& escape : escapes) add_escape(escape);
+    add_requirement();
+  }
+
+  void add_exits(int parameter, Interval proved, Interval whole) {
+    const NodeId variable = graph_.variable(level_.variable(parameter));
+    const double step = level_.is_integer(parameter) ? 1 : 0;
+    if (proved.lo > whole.lo) cut_.cases.push_back({{{variable, -kInfinity, proved.lo - step}}});
+    if (proved.hi < whole.hi) cut_.cases.push_back({{{variable, proved.hi + step, kInfinity}}});
+  }
+
+  Graph& graph_;
+  Adversary& adversary_;
+  LowerLevel& level_;
+  const Finding& finding_;
+  NodeId margin_;
+  std::unordered_map<NodeId, NodeId> formulas_;
+  std::vector<Row> held_;
+  ScenarioCut cut_;
+};
+
+}  // namespace
+
+void ScenarioCut::add_to(Problem& problem, std::vector<double>& start_point) const {
+  problem.unknowns.insert(problem.unknowns.end(), copies.begin(), copies.end());
+  start_point.insert(start_point.end(), start.begin(), start.end());
+  if (cases.size() == 1) {
+    problem.rows.insert(problem.rows.end(), cases[0].rows.begin(), cases[0].rows.end());
+  } else {
+    problem.disjunctions.push_back(cases);
+  }
+}
+
+ScenarioCut make_scenario_cut(Graph& graph, Adversary& adversary, const Finding& finding,
+                              const std::vector<Interval>& designs, NodeId margin) {
+  return Builder(graph, adversary, finding, margin).build(designs);
+}
+
+}  // namespace stackel

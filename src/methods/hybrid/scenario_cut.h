@@ -1,0 +1,27 @@
+#pragma once
+
+#include "methods/hybrid/adversary.h"
+
+namespace stackel {
+
+/// What one scenario demands of the design: the requirement there, with its own copy of the recourse, unless
+/// the design has made the scenario inadmissible.
+struct ScenarioCut {
+  std::vector<Unknown> copies;
+  std::vector<double> start;  // a value for each copy
+  Disjunction cases;          // the requirement comes first
+
+  void add_to(Problem& problem, std::vector<double>& start_point) const;
+};
+
+/// The cut from an admissible scenario, valid for every design in `designs` (a box of the model's variables).
+/// Each inequality must hold with `margin`, a variable of the graph, to spare.
+///
+/// Where the conditions depend on the design, the scenario is first moved inside them, and then follows the
+/// design: along the worst case's tangent if the conditions are inequalities, and by a copy of the dependent
+/// variables if some are equalities. Those copies are used only where the equalities are proved to have a
+/// solution.
+ScenarioCut make_scenario_cut(Graph& graph, Adversary& adversary, const Finding& finding,
+                              const std::vector<Interval>& designs, NodeId margin);
+
+}  // namespace stackel
