@@ -236,7 +236,7 @@ void Lp::set_cost(int column, double cost) {
 
 void Lp::set_quadratic(std::span<const QuadraticCost> terms) {
   state_->data.quadratic.assign(terms.begin(), terms.end());
-  state_->dense.costs_changed();
+  if (state_->dense_loaded) state_->dense.quadratic_changed();
   state_->clp.reset();
 }
 

@@ -55,12 +55,4 @@ double LpData::objective_at(std::span<const double> point) const {
   return sum;
 }
 
-void LpData::gradient_at(std::span<const double> point, std::vector<double>& gradient) const {
-  gradient = cost;
-  for (const QuadraticCost& term : quadratic) {
-    gradient[term.first] += term.value * point[term.second];
-    gradient[term.second] += term.value * point[term.first];
-  }
-}
-
 }  // namespace stackel

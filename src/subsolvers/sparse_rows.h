@@ -5,6 +5,21 @@
 
 namespace stackel {
 
+// The sum of values[k] * point[columns[k]]. Partial sums keep the processor's adders busy.
+inline double sparse_dot(std::span<const int> columns, std::span<const double> values,
+                         std::span<const double> point) {
+  const auto term = [&](size_t k) { return values[k] * point[columns[k]]; };
+  double first = 0;
+  double second = 0;
+  size_t k = 0;
+  for (; k + 4 <= columns.size(); k += 4) {
+    first += term(k) + term(k + 1);
+    second += term(k + 2) + term(k + 3);
+  }
+  for (; k < columns.size(); ++k) first += term(k);
+  return first + second;
+}
+
 // Linear rows `lower <= values . x[columns] <= upper`, stored one after another.
 class SparseRows {
  public:
@@ -20,9 +35,7 @@ class SparseRows {
     return {values_.data() + starts_[row], values_.data() + starts_[row + 1]};
   }
   double activity(int row, std::span<const double> point) const {
-    double sum = 0;
-    for (int k = starts_[row]; k < starts_[row + 1]; ++k) sum += values_[k] * point[columns_[k]];
-    return sum;
+    return sparse_dot(columns(row), values(row), point);
   }
 
   // Zero entries are dropped. Returns the new row's index.
@@ -54,7 +67,6 @@ struct LpData {
 
   int column_count() const { return static_cast<int>(cost.size()); }
   double objective_at(std::span<const double> point) const;
-  void gradient_at(std::span<const double> point, std::vector<double>& gradient) const;
 };
 
 }  // namespace stackel

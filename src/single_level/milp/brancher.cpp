@@ -29,6 +29,15 @@ Branching Brancher::on_column(int column, double value) const {
           .first_side = fraction > 0.5 ? 1 : 0};
 }
 
+Branching Brancher::on_whole_column(int column, double value) const {
+  value = std::rint(value);
+  const int staying = value < domain_[column].upper ? 0 : 1;
+  Branching split = on_column(column, value + 0.5 - staying);
+  split.first_side = staying;
+  split.distances = {1.0 * staying, 1.0 - staying};
+  return split;
+}
+
 Branching Brancher::on_pair(int index, double first_distance, double second_distance) const {
   const Complementarity& pair = milp_.pairs[index];
   const double product = first_distance * second_distance;
@@ -60,6 +69,17 @@ bool Brancher::find_violations(std::span<const double> point, double integer_tol
       candidates_.push_back(on_pair(index, first, second));
   }
   return !candidates_.empty();
+}
+
+void Brancher::prefer_unfixed(std::span<const double> point) {
+  const int object = candidates_.front().object;
+  if (object < milp_.column_count() && priority(object) > 0) return;
+  const auto violations = static_cast<std::ptrdiff_t>(candidates_.size());
+  for (const int j : integers_) {
+    if (priority(j) > 0 && !domain_.is_fixed(j)) candidates_.push_back(on_whole_column(j, point[j]));
+  }
+  if (std::ssize(candidates_) > violations)
+    candidates_.erase(candidates_.begin(), candidates_.begin() + violations);
 }
 
 void Brancher::rate(Branching& branching, std::array<double, 2> rises, double negligible) const {
@@ -115,10 +135,7 @@ std::optional<Branching> Brancher::split_unfixed(std::span<const double> point) 
   std::optional<Branching> best;
   for (const int j : integers_) {
     if (domain_.is_fixed(j) || std::abs(point[j]) > 1e15) continue;
-    const double value = std::rint(point[j]);
-    Branching split = on_column(j, value < domain_[j].upper ? value + 0.5 : value - 0.5);
-    split.first_side = value < domain_[j].upper ? 0 : 1;
-    split.distances = {1, 1};
+    Branching split = on_whole_column(j, point[j]);
     split.score = pseudocosts_.estimate(j, 1 - split.first_side);
     if (!best || std::pair(priority(j), split.score) > std::pair(priority(best->object), best->score))
       best = split;

@@ -34,6 +34,8 @@ class Brancher {
 
   // Collects the violated integralities and pairs of the highest priority. Returns whether there are any.
   bool find_violations(std::span<const double> point, double integer_tolerance);
+  // Unless the violations have a positive priority, replaces them by the unfixed integers that do.
+  void prefer_unfixed(std::span<const double> point);
   // One of the violations. Those observed fewer than `reliability` times are tried out on the LP.
   Branching choose(Lp& lp, double cutoff, int reliability);
   // The violation that is nearest to being satisfied.
@@ -45,12 +47,13 @@ class Brancher {
                                              std::span<const double> ray) const;
 
   void observe(int object, int side, double distance, double rise) {
-    pseudocosts_.observe(object, side, std::max(rise, 0.0) / std::max(distance, 1e-3));
+    if (distance > 0) pseudocosts_.observe(object, side, std::max(rise, 0.0) / std::max(distance, 1e-3));
   }
 
  private:
   int priority(int column) const { return milp_.priority.empty() ? 0 : milp_.priority[column]; }
   Branching on_column(int column, double value) const;
+  Branching on_whole_column(int column, double value) const;
   Branching on_pair(int index, double first_distance, double second_distance) const;
   void rate(Branching& branching, std::array<double, 2> rises, double negligible) const;
 

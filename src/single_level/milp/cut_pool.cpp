@@ -12,8 +12,7 @@ constexpr size_t kWaitingCuts = 300;
 constexpr size_t kCutsPerRound = 12;
 
 double violation(const Cut& cut, std::span<const double> point) {
-  double activity = 0;
-  for (size_t k = 0; k < cut.columns.size(); ++k) activity += cut.values[k] * point[cut.columns[k]];
+  const double activity = sparse_dot(cut.columns, cut.values, point);
   return std::max(cut.lower - activity, activity - cut.upper);
 }
 
@@ -58,11 +57,11 @@ void CutPool::insert(const Handle& entry) {
   rows_.push_back(entry);
 }
 
-bool CutPool::enforce(std::span<const double> point) {
+bool CutPool::enforce(std::span<const double> point, bool only_permanent) {
   violated_.clear();
   for (size_t k = 0; k < global_.size(); ++k) {
     Entry& entry = *global_[k];
-    if (entry.in_lp) continue;
+    if (entry.in_lp || (only_permanent && entry.scope != CutScope::permanent)) continue;
     ++entry.idle;
     const double excess = violation(entry.cut, point) / entry.tolerance;
     if (excess > (entry.scope == CutScope::permanent ? 1 : 100)) violated_.emplace_back(excess, k);

@@ -36,7 +36,7 @@ class CutPool {
   // Returns whether `point` violates the cut, in which case it enters the LP.
   bool add(Cut cut, CutScope scope, std::span<const double> point);
   // Moves the most violated waiting cuts into the LP. Returns whether there were any.
-  bool enforce(std::span<const double> point);
+  bool enforce(std::span<const double> point, bool only_permanent);
   // Ages the LP's cuts by its last duals, and lists the local ones that the node's children should inherit.
   void leave_node(std::vector<Handle>& inherited);
   // Makes the LP hold exactly these local cuts, and drops global ones that have long been slack.

@@ -9,6 +9,7 @@ namespace {
 // Rows are loosened by this much, so that propagation never removes a point that the LP would accept.
 constexpr double kRowTolerance = 1e-7;
 constexpr double kLargestUsefulBound = 1e9;
+constexpr long kEntriesPerCall = 1500;
 
 }  // namespace
 
@@ -97,15 +98,17 @@ bool Domain::is_decided(const Complementarity& pair) const {
 bool Domain::propagate() {
   if (changed_columns_.empty() && waiting_rows_.empty()) return !empty_;
   const bool use_rows = ++calls_ < 50 + 20 * useful_calls_ || calls_ % 16 == 0;
-  const size_t row_limit = use_rows ? 3 * is_waiting_.size() + 20 : 0;
+  long entries_left = use_rows ? kEntriesPerCall + 10L * milp_.column_count() : 0;
+  if (!waiting_rows_.empty()) entries_left += milp_.rows.entries();  // after `start`
   bool useful = false;
   for (size_t next = 0; !empty_;) {
     if (!changed_columns_.empty()) {
       const int column = changed_columns_.back();
       changed_columns_.pop_back();
       propagate_pairs(column);
-      if (use_rows) note_change(column);
-    } else if (next < std::min(waiting_rows_.size(), row_limit)) {
+      if (entries_left > 0) note_change(column);
+    } else if (next < waiting_rows_.size() && entries_left > 0) {
+      entries_left -= 1 + std::ssize(milp_.rows.columns(waiting_rows_[next]));
       const long before = tightenings_;
       is_waiting_[waiting_rows_[next]] = 0;
       propagate_row(waiting_rows_[next++]);

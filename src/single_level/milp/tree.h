@@ -32,6 +32,9 @@ class TreeHooks {
   virtual void refine(Tree& /*tree*/, std::span<double> /*point*/) {}
   // At a point that violates integrality or complementarity. Returning false closes the node.
   virtual bool separate(Tree& /*tree*/, std::span<const double> /*point*/) { return true; }
+  // Whether to split an integer of positive priority, although it is whole, before anything of lower
+  // priority.
+  virtual bool prefers_fixing(const Tree& /*tree*/) { return false; }
   // At a point that satisfies the MILP; its integers are whole.
   virtual Verdict check(Tree& /*tree*/, std::span<const double> /*point*/) { return Verdict::accept; }
   // The node's LP is unbounded and its pairs are decided. `accept`: so is the problem, if the node has a
@@ -77,6 +80,8 @@ class Tree {
   void tighten(int column, double lower, double upper);
   // Returns whether the cut removes the current point. Each column may appear once.
   bool add_cut(Cut cut, CutScope scope);
+  // Puts a cut into the LP even if the point satisfies it, as against a ray, and solves the node again.
+  void impose(Cut cut, CutScope scope);
   // A point known to be feasible, with its objective (constant included). Returns whether it is the best yet.
   bool offer(std::span<const double> point, double objective);
   const Outcome& incumbent() const { return outcome_; }

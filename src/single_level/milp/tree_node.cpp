@@ -8,6 +8,7 @@ namespace stackel {
 namespace {
 
 constexpr double kIntegerTolerance = 1e-6;
+constexpr int kScansOfThePool = 2;
 constexpr int kMostSolvesOfOneNode = 5000;
 constexpr int kDeepestBlindSplit = 2000;
 
@@ -52,7 +53,7 @@ void Tree::process_node(const Node* origin) {
       split_or_concede();
       return;
     }
-    if (cuts_.enforce(point_)) continue;
+    if (cuts_.enforce(point_, solves >= kScansOfThePool && depth_ > 0)) continue;
     if ((status == LpStatus::optimal ? on_optimal() : on_unbounded()) == Step::done) return;
   }
 }
@@ -83,6 +84,7 @@ Tree::Step Tree::on_optimal() {
     root_.safe_bound = safe_bound;
     root_.fixed_above = fix_above_;
   }
+  if (hooks_->prefers_fixing(*this)) brancher_.prefer_unfixed(point_);
   const Branching branching =
       diving_ ? brancher_.choose_for_dive()
               : brancher_.choose(lp_, prune_above_ - milp_.constant, settings_.reliability);
@@ -170,6 +172,11 @@ void Tree::tighten(int column, double lower, double upper) {
   domain_.tighten(column, lower, upper);
   if (!point_.empty() && (point_[column] < lower - 1e-9 || point_[column] > upper + 1e-9))
     point_removed_ = true;
+}
+
+void Tree::impose(Cut cut, CutScope scope) {
+  cuts_.add(std::move(cut), scope, {});
+  point_removed_ = true;
 }
 
 bool Tree::add_cut(Cut cut, CutScope scope) {

@@ -15,7 +15,8 @@ LpStatus DenseSimplex::run_active_set() {
   double best = kInfinity;
   while (true) {
     compute_reduced_costs();
-    const double objective = data_.objective_at(point_);
+    double objective = 0;  // twice the true one
+    for (int j = 0; j < tableau_.slots; ++j) objective += (gradient_[j] + data_.cost[j]) * point_[j];
     stalled = objective < best ? 0 : stalled + 1;
     best = std::min(best, objective);
     if (!choose_free_slots(stalled > kStallLength)) return LpStatus::optimal;
@@ -36,39 +37,42 @@ bool DenseSimplex::choose_free_slots(bool stalled) {
   }
   if (steepest > (stalled ? 1e-8 : 2 * kDualTolerance)) return true;
   for (const int slot : free_slots_) tableau_.reduced_costs[slot] = 0;
+  weigh_by_steepest_edge();
   const int slot = choose_improving_slot(stalled);
   if (slot < 0 || (stalled && std::abs(tableau_.reduced_costs[slot]) < 1e-9)) return false;
   free_slots_.push_back(slot);
   return true;
 }
 
+// Exact edge lengths cost about as much as a pivot, which is little beside a Newton step.
+void DenseSimplex::weigh_by_steepest_edge() {
+  weights_.assign(tableau_.stride, 1);
+  for (const int column : quadratic_.columns()) {
+    const Variable& variable = tableau_.variables[column];
+    if (variable.is_basic())
+      kernels::add_squares(weights_.data(), tableau_.row(variable.place), tableau_.stride);
+  }
+}
+
+// Z'QZ, where a column of Z holds the rates at which the variables follow one free variable.
 void DenseSimplex::compute_reduced_hessian() {
-  const size_t count = free_slots_.size();
-  const int columns = tableau_.slots;
-  directions_.assign(count * columns, 0);  // by column, then by free slot
-  curved_.assign(count * columns, 0);
-  for (int j = 0; j < columns; ++j) {
-    const Variable& variable = tableau_.variables[j];
-    const double unscale = 1 / variable.scale;
-    for (size_t k = 0; k < count; ++k) {
-      const int slot = free_slots_[k];
+  const int count = static_cast<int>(free_slots_.size());
+  const int length = quadratic_.length();
+  directions_.assign(static_cast<size_t>(count) * length, 0);
+  curved_.resize(length);
+  hessian_.resize(static_cast<size_t>(count) * count);
+  for (int k = 0; k < count; ++k) {
+    const int slot = free_slots_[k];
+    double* direction = &directions_[static_cast<size_t>(k) * length];
+    for (size_t i = 0; i < quadratic_.columns().size(); ++i) {
+      const Variable& variable = tableau_.variables[quadratic_.columns()[i]];
       const double rate = variable.is_basic() ? tableau_.row(variable.place)[slot] : ~variable.place == slot;
-      directions_[j * count + k] = rate * unscale;
+      if (rate != 0) direction[i] = rate / variable.scale;
     }
-  }
-  for (const QuadraticCost& term : data_.quadratic) {
-    const double value = term.value * cost_scale_;
-    for (size_t k = 0; k < count; ++k) {
-      curved_[term.first * count + k] += value * directions_[term.second * count + k];
-      curved_[term.second * count + k] += value * directions_[term.first * count + k];
-    }
-  }
-  hessian_.assign(count * count, 0);
-  for (int j = 0; j < columns; ++j) {
-    for (size_t k = 0; k < count; ++k) {
-      const double factor = curved_[j * count + k];
-      if (factor == 0) continue;
-      for (size_t l = 0; l <= k; ++l) hessian_[k * count + l] += factor * directions_[j * count + l];
+    quadratic_.multiply(direction, curved_.data());
+    for (int l = 0; l <= k; ++l) {
+      hessian_[k * count + l] =
+          cost_scale_ * kernels::dot(curved_.data(), &directions_[static_cast<size_t>(l) * length], length);
     }
   }
 }
@@ -145,8 +149,9 @@ bool DenseSimplex::take_free_step(double longest_step) {
   if (blocker.row >= 0) {
     const double* entries = tableau_.row(blocker.row);
     const auto by_size = [&](int a, int b) { return std::abs(entries[a]) < std::abs(entries[b]); };
+    const int slot = *std::max_element(free_slots_.begin(), free_slots_.end(), by_size);
     in_row(blocker.row).value = blocker.bound;
-    tableau_.pivot(blocker.row, *std::max_element(free_slots_.begin(), free_slots_.end(), by_size));
+    tableau_.pivot(blocker.row, slot);
   }
   return true;
 }

@@ -7,7 +7,7 @@ namespace stackel {
 
 void DenseSimplex::load() {
   tableau_.load(data_);
-  costs_stale_ = true;
+  quadratic_changed();
   random_state_ = 1;
 }
 
@@ -72,17 +72,17 @@ void DenseSimplex::compute_reduced_costs() {
     point_.resize(tableau_.slots);
     for (int j = 0; j < tableau_.slots; ++j)
       point_[j] = tableau_.variables[j].value / tableau_.variables[j].scale;
-    data_.gradient_at(point_, gradient_);
+    gradient_ = data_.cost;
+    quadratic_.add_gradient(point_, gradient_);
   }
   const std::vector<double>& costs = is_quadratic() ? gradient_ : data_.cost;
   const auto& variables = tableau_.variables;
   double largest = 0;
   for (int j = 0; j < tableau_.slots; ++j)
     largest = std::max(largest, std::abs(data_.cost[j]) / variables[j].scale);
-  for (const QuadraticCost& term : data_.quadratic) {
-    if (term.first != term.second) continue;
-    largest =
-        std::max(largest, term.value * (1 + std::abs(point_[term.first])) / variables[term.first].scale);
+  for (size_t i = 0; i < quadratic_.columns().size(); ++i) {
+    const int j = quadratic_.columns()[i];
+    largest = std::max(largest, quadratic_.diagonal(i) * (1 + std::abs(point_[j])) / variables[j].scale);
   }
   cost_scale_ = largest > 0 ? 1 / power_of_two_below(largest) : 1;
   std::fill(tableau_.reduced_costs.begin(), tableau_.reduced_costs.end(), 0.0);

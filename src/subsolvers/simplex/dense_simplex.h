@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "subsolvers/lp.h"
+#include "subsolvers/simplex/hessian.h"
 #include "subsolvers/simplex/tableau.h"
 
 namespace stackel {
@@ -18,6 +19,10 @@ class DenseSimplex {
 
   void load();
   void rebuild();
+  void quadratic_changed() {
+    quadratic_.load(data_);
+    costs_stale_ = true;
+  }
   void costs_changed() { costs_stale_ = true; }
   Tableau& tableau() { return tableau_; }
   const Tableau& tableau() const { return tableau_; }
@@ -79,6 +84,7 @@ class DenseSimplex {
   // active_set.cpp
   LpStatus run_active_set();
   bool choose_free_slots(bool stalled);
+  void weigh_by_steepest_edge();
   void compute_reduced_hessian();
   double compute_free_direction();
   bool take_free_step(double longest_step);
@@ -86,6 +92,7 @@ class DenseSimplex {
   const LpData& data_;
   Tableau tableau_;
   Tableau saved_;
+  Hessian quadratic_;
   double cost_scale_ = 1;
   bool costs_stale_ = true;
   bool costs_shifted_ = false;
@@ -102,8 +109,8 @@ class DenseSimplex {
   std::vector<int> free_slots_;
   std::vector<double> free_rates_;
   std::vector<double> basic_rates_;
-  std::vector<double> directions_;
-  std::vector<double> curved_;
+  kernels::Vector directions_;
+  kernels::Vector curved_;
   std::vector<double> hessian_;
 };
 

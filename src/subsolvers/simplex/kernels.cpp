@@ -33,6 +33,13 @@ STACKEL_DISPATCHED void add_multiple(double* __restrict target, const double* __
   add_lanes(target, source, factor, length);
 }
 
+STACKEL_DISPATCHED void add_squares(double* __restrict target, const double* __restrict source, int length) {
+  for (long k = 0; k < length; k += kLanes) {
+#pragma GCC unroll 8
+    for (long lane = 0; lane < kLanes; ++lane) target[k + lane] += source[k + lane] * source[k + lane];
+  }
+}
+
 STACKEL_DISPATCHED double dot(const double* first, const double* second, int length) {
   double sums[kLanes] = {};
   for (long k = 0; k < length; k += kLanes) {
