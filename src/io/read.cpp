@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include "io/mod/mod_reader.h"
+#include "io/mps/mps_reader.h"
 #include "io/nl/nl_reader.h"
 #include "io/text.h"
 #include "stackel/io.h"
@@ -13,6 +14,10 @@ Model read(const std::string& path, const std::vector<std::string>& companions) 
   if (extension == ".nl") {
     if (!companions.empty()) fail_file(companions[0], "a .nl model takes no other files");
     return Model(nl::read_nl(path).model);
+  }
+  if (extension == ".mps" || extension == ".aux") {
+    if (companions.size() > 1) fail_file(companions[1], "an MPS model takes one AUX file and nothing else");
+    return Model(read_mps_aux(path, companions.empty() ? "" : companions[0]));
   }
   if (extension == ".lp" || extension == ".gms" || extension == ".json") {
     fail_file(path, "this is not a model format that stackel reads; those are .mod, .nl, and .mps with .aux");
