@@ -14,7 +14,9 @@
 #include "io/nl/nl_reader.h"
 #include "io/result_text.h"
 #include "io/text.h"
+#include "methods/kkt/kkt.h"
 #include "progress_table.h"
+#include "solve/plan.h"
 #include "stackel/error.h"
 #include "stackel/io.h"
 #include "stackel/option_table.h"
@@ -153,7 +155,12 @@ int run_solve(Arguments arguments) {
 int run_check(Arguments arguments) {
   const Model model = read_model(arguments);
   const Description description = describe(model, arguments.options);
-  print(arguments.json ? to_json(description) : description_text(description));
+  std::string text = arguments.json ? to_json(description) : description_text(description);
+  if (arguments.reformulation) {
+    if (arguments.json) throw InputError("--reformulation prints text, so it cannot be combined with --json");
+    text += "\n" + kkt_reformulation(PreparedModel(model.data(), arguments.options).get());
+  }
+  print(text);
   return kProved;
 }
 

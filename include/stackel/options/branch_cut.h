@@ -2,6 +2,13 @@
 
 namespace stackel {
 
-struct BranchCutOptions {};
+/// The families of cuts in branch-and-cut for integer followers. The answer is the same without them.
+struct BranchCutOptions {
+  bool solution_cuts = true;      ///< intersection cuts from the follower's better replies
+  bool direction_cuts = true;     ///< intersection cuts from steps that improve the follower's objective
+  bool no_good_cuts = true;       ///< exclude a settled choice of binary linking variables
+  bool interdiction_cuts = true;  ///< where the leader only blocks the follower's items
+  bool general_cuts = true;       ///< Cgl's cuts for mixed-integer programs
+};
 
 }  // namespace stackel

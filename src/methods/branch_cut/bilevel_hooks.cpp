@@ -1,0 +1,201 @@
+#include "methods/branch_cut/bilevel_hooks.h"
+
+#include <cmath>
+
+namespace stackel {
+namespace {
+
+constexpr int kRoundsAtIntegralPoints = 10;
+constexpr size_t kSettledBytes = size_t{64} << 20;
+
+}  // namespace
+
+BilevelHooks::BilevelHooks(Milp& relaxation, std::vector<FollowerShape> shapes, const Options& options,
+                           Budget& budget)
+    : options_(options), budget_(budget) {
+  for (FollowerShape& shape : shapes) followers_.emplace_back(relaxation, std::move(shape));
+  relaxation.priority.assign(relaxation.column_count(), 0);
+  for (const Follower& follower : followers_) {
+    follower.problem.fix_dominated(relaxation);
+    for (const int column : follower.problem.linking()) relaxation.priority[column] = 1;
+  }
+  for (int j = 0; j < relaxation.column_count(); ++j) {
+    if (relaxation.priority[j] == 0) continue;
+    linking_.push_back(j);
+    linking_is_binary_ = linking_is_binary_ && relaxation.lower[j] == 0 && relaxation.upper[j] == 1;
+  }
+  // With few choices for the leader, it is cheaper to go through them than to branch on anything else.
+  double choices = 0;  // as a power of two
+  for (const int j : linking_) choices += std::log2(1 + relaxation.upper[j] - relaxation.lower[j]);
+  const auto integers = std::count(relaxation.integer.begin(), relaxation.integer.end(), 1);
+  fixing_first_ = choices <= std::min(16.0, 0.25 * static_cast<double>(integers));
+}
+
+bool BilevelHooks::is_interdiction() const {
+  return options_.branch_cut.interdiction_cuts &&
+         std::all_of(followers_.begin(), followers_.end(),
+                     [](const Follower& follower) { return follower.interdiction.applies(); });
+}
+
+bool BilevelHooks::enter(Tree& /*tree*/) {
+  integral_rounds_ = 0;
+  return true;
+}
+
+bool BilevelHooks::linking_is_fixed(const Tree& tree) const {
+  return std::all_of(linking_.begin(), linking_.end(), [&](int j) { return tree.lower(j) == tree.upper(j); });
+}
+
+// Returns false if a follower could not be solved.
+bool BilevelHooks::ask_followers(std::span<const double> point) {
+  for (Follower& follower : followers_) {
+    follower.reply = follower.problem.best_reply(point, budget_);
+    if (follower.reply->status == Status::limit) return false;
+    follower.replies.remember(follower.reply);
+  }
+  return true;
+}
+
+// Follows `ask_followers`. Returns false if the completion could not be solved.
+bool BilevelHooks::settle(Tree& tree, std::span<const double> point) {
+  const auto has_reply = [](const Follower& follower) { return follower.reply->status == Status::optimal; };
+  if (!std::all_of(followers_.begin(), followers_.end(), has_reply)) return true;
+  std::string key = key_of(linking_, point);
+  if (settled_.contains(key)) return true;
+  if (!completion_) {
+    Milp milp = tree.milp();
+    for (const Follower& follower : followers_) {
+      milp.rows.add(follower.problem.shape().columns, follower.problem.shape().costs, -kInfinity, kInfinity);
+    }
+    completion_.emplace(std::move(milp),
+                        TreeSettings{.reliability = 1, .general_cuts = options_.branch_cut.general_cuts});
+  }
+  for (const int j : linking_) completion_->set_column_bounds(j, point[j], point[j]);
+  int row = tree.milp().rows.size();
+  for (const Follower& follower : followers_) {
+    completion_->set_row_bounds(row++, -kInfinity,
+                                follower.reply->value + 1e-13 * std::abs(follower.reply->value));
+  }
+  ++budget_.counts.subproblems;
+  const Query query{.abs_gap = options_.abs_gap / 2,
+                    .rel_gap = options_.rel_gap / 2,
+                    .feas_tol = options_.feas_tol,
+                    .cutoff = tree.improvement_limit()};
+  const Outcome& best = completion_->solve(query, budget_);
+  if (best.has_point()) tree.offer(best.point, best.objective);
+  if (best.status == Status::limit) return false;
+  if (best.status == Status::unbounded) tree.declare_unbounded();
+  tree.concede(best.bound);
+  if (settled_.size() * (key.size() + 100) > kSettledBytes) settled_.clear();
+  settled_.insert(std::move(key));
+  return true;
+}
+
+bool BilevelHooks::exclude_choice(Tree& tree, std::span<const double> point) {
+  if (!linking_is_binary_ || !options_.branch_cut.no_good_cuts) return false;
+  Cut cut{.lower = 1};
+  for (const int j : linking_) {
+    if (tree.lower(j) == tree.upper(j)) continue;
+    cut.add(j, point[j] == 0 ? 1 : -1);
+    cut.lower -= point[j];
+  }
+  return tree.add_cut(std::move(cut), CutScope::local);
+}
+
+BilevelHooks::Progress BilevelHooks::cut_off_vertex(Tree& tree, Follower& follower, bool is_integral) {
+  const BranchCutOptions& use = options_.branch_cut;
+  Progress progress = Progress::none;
+  const auto add = [&](std::optional<Cut> cut, CutScope scope) {
+    if (!cut || progress == Progress::node_is_empty) return false;
+    const bool is_empty = cut->columns.empty();
+    if (is_empty ? cut->lower <= 0 : !tree.add_cut(std::move(*cut), scope)) return false;
+    progress = is_empty ? Progress::node_is_empty : Progress::cut;
+    return true;
+  };
+  if (use.interdiction_cuts && follower.interdiction.applies()) {
+    add(follower.interdiction.separate(tree.lp().primal(), is_integral, budget_), CutScope::global);
+    if (!is_integral || progress != Progress::none) return progress;
+  }
+  if (use.direction_cuts && (is_integral || follower.stepping.is_due())) {
+    follower.stepping.record(add(follower.directions.separate(tree), CutScope::local));
+  }
+  if (!use.solution_cuts) return progress;
+  if (tree.cut_round() == 0 && integral_rounds_ <= 1 && follower.bounding.is_due()) {
+    const double value = follower.problem.value_at(tree.lp().primal());
+    const double below = tree.depth() == 0 ? kInfinity : value - 1e-6 * (1 + std::abs(value));
+    follower.bounding.record(add(follower.replies.value_bound(tree, below, budget_), CutScope::local));
+  }
+  if (is_integral || tree.depth() == 0) add(follower.replies.from_memory(tree), CutScope::local);
+  return progress;
+}
+
+bool BilevelHooks::separate(Tree& tree, std::span<const double> point) {
+  const auto is_whole = [&](int j) { return std::abs(point[j] - std::rint(point[j])) <= 1e-9; };
+  const bool is_fixed = linking_is_fixed(tree);
+  if (is_fixed || (linking_is_binary_ && std::all_of(linking_.begin(), linking_.end(), is_whole))) {
+    choice_.assign(point.begin(), point.end());
+    for (const int j : linking_) choice_[j] = std::rint(point[j]);
+    if (ask_followers(choice_) && settle(tree, choice_)) {
+      if (is_fixed) return false;
+      exclude_choice(tree, choice_);
+    }
+  }
+  for (Follower& follower : followers_) {
+    if (cut_off_vertex(tree, follower, false) == Progress::node_is_empty) return false;
+  }
+  return true;
+}
+
+Verdict BilevelHooks::check(Tree& tree, std::span<const double> point) {
+  const auto is_content = [&](const Follower& follower) {
+    const double best = follower.reply->value;
+    const double tolerance = std::min(1e-9, 0.5 * options_.follower_tol) * std::max(1.0, std::abs(best));
+    return follower.reply->status == Status::optimal && follower.problem.value_at(point) <= best + tolerance;
+  };
+  const bool answered = ask_followers(point);
+  if (answered && std::all_of(followers_.begin(), followers_.end(), is_content)) return Verdict::accept;
+  if (!answered || !settle(tree, point)) {
+    tree.concede(tree.node_bound());
+    return Verdict::close;
+  }
+  // A follower's rays do not depend on the leader, so one that is unbounded here never has an optimal reply.
+  const auto is_unbounded = [](const Follower& follower) {
+    return follower.reply->status == Status::unbounded;
+  };
+  if (linking_is_fixed(tree) || std::any_of(followers_.begin(), followers_.end(), is_unbounded))
+    return Verdict::close;
+  if (++integral_rounds_ > kRoundsAtIntegralPoints) return Verdict::reject;
+  bool was_cut = false;
+  for (Follower& follower : followers_) {
+    if (is_content(follower)) continue;
+    follower.directions.learn(point, *follower.reply);
+    const Progress progress = cut_off_vertex(tree, follower, true);
+    if (progress == Progress::node_is_empty) return Verdict::close;
+    was_cut = was_cut || progress == Progress::cut;
+  }
+  if (!was_cut || !is_interdiction()) exclude_choice(tree, point);
+  return Verdict::reject;
+}
+
+// The followers' optimality may bound what the relaxation does not: through a bound on their objectives, or
+// at the latest when the linking variables are fixed.
+Verdict BilevelHooks::check_unbounded(Tree& tree) {
+  choice_.assign(tree.lp().primal().begin(), tree.lp().primal().end());
+  for (const int j : linking_) choice_[j] = std::rint(choice_[j]);
+  const bool settled = ask_followers(choice_) && settle(tree, choice_);
+  if (linking_is_fixed(tree)) {
+    if (!settled) tree.concede(tree.node_bound());
+    return Verdict::close;
+  }
+  if (++integral_rounds_ > 1) return Verdict::reject;
+  for (Follower& follower : followers_) {
+    if (follower.reply && follower.reply->status == Status::unbounded) return Verdict::close;
+    if (std::optional<Cut> bound = follower.replies.value_bound(tree, kInfinity, budget_)) {
+      if (bound->lower > 0) return Verdict::close;
+      tree.impose(std::move(*bound), CutScope::local);
+    }
+  }
+  return Verdict::reject;
+}
+
+}  // namespace stackel

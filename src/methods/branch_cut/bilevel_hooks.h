@@ -1,0 +1,69 @@
+#pragma once
+
+#include <deque>
+#include <optional>
+#include <string>
+#include <unordered_set>
+#include <vector>
+
+#include "methods/branch_cut/direction_cuts.h"
+#include "methods/branch_cut/interdiction_cuts.h"
+#include "methods/branch_cut/reply_cuts.h"
+#include "search/backoff.h"
+#include "stackel/options.h"
+
+namespace stackel {
+
+// Enforces the followers' optimality in a tree over the relaxation that lacks it. A choice of the linking
+// variables is "settled" by solving the followers and then one MILP for the leader's best completion; after
+// that the tree may discard it, by a cut or by closing a node in which it is fixed.
+class BilevelHooks : public TreeHooks {
+ public:
+  // Tightens the relaxation by dominance, and gives its linking variables priority.
+  BilevelHooks(Milp& relaxation, std::vector<FollowerShape> shapes, const Options& options, Budget& budget);
+
+  bool enter(Tree& tree) override;
+  bool separate(Tree& tree, std::span<const double> point) override;
+  bool prefers_fixing(const Tree& /*tree*/) override { return fixing_first_; }
+  Verdict check(Tree& tree, std::span<const double> point) override;
+  Verdict check_unbounded(Tree& tree) override;
+
+ private:
+  struct Follower {
+    Follower(const Milp& relaxation, FollowerShape shape)
+        : problem(relaxation, std::move(shape)),
+          replies(problem),
+          directions(problem),
+          interdiction(problem, relaxation) {}
+
+    LinearFollower problem;
+    ReplyCuts replies;
+    DirectionCuts directions;
+    InterdictionCuts interdiction;
+
+    Backoff bounding;
+    Backoff stepping;
+    std::shared_ptr<const Reply> reply;  // to the choice last asked about
+  };
+  enum class Progress { none, cut, node_is_empty };
+
+  bool is_interdiction() const;
+  bool ask_followers(std::span<const double> point);
+  bool settle(Tree& tree, std::span<const double> point);
+  bool linking_is_fixed(const Tree& tree) const;
+  Progress cut_off_vertex(Tree& tree, Follower& follower, bool is_integral);
+  bool exclude_choice(Tree& tree, std::span<const double> point);
+
+  const Options& options_;
+  Budget& budget_;
+  std::deque<Follower> followers_;
+  std::vector<int> linking_;
+  bool linking_is_binary_ = true;
+  bool fixing_first_ = false;
+  std::optional<Tree> completion_;  // the relaxation, and a last row for each follower's objective
+  std::unordered_set<std::string> settled_;
+  int integral_rounds_ = 0;
+  std::vector<double> choice_;
+};
+
+}  // namespace stackel

@@ -1,0 +1,150 @@
+#include "methods/branch_cut/linear_follower.h"
+
+#include <cmath>
+
+namespace stackel {
+namespace {
+
+constexpr size_t kCacheBytes = size_t{96} << 20;
+
+double grid_ceiling(double value, double grid) {
+  return grid * std::ceil((value - 1e-9 - 1e-13 * std::abs(value)) / grid);
+}
+
+double escape_below(double needed, double grid) {
+  return grid > 0 ? grid_ceiling(needed, grid) - grid : needed;
+}
+
+}  // namespace
+
+std::string key_of(std::span<const int> columns, std::span<const double> point) {
+  std::string key;
+  key.reserve(columns.size());
+  for (const int column : columns) {
+    const double value = std::rint(point[column]);
+    const bool small = std::abs(value) < 127;
+    key.push_back(static_cast<char>(small ? static_cast<int>(value) : 127));
+    if (!small) key.append(reinterpret_cast<const char*>(&value), sizeof value);
+  }
+  return key;
+}
+
+LinearFollower::LinearFollower(const Milp& relaxation, FollowerShape shape) : shape_(std::move(shape)) {
+  Milp problem;
+  std::vector<int> own_column(relaxation.column_count(), -1);
+  for (size_t k = 0; k < shape_.columns.size(); ++k) {
+    const int j = shape_.columns[k];
+    own_column[j] = problem.add_column(relaxation.lower[j], relaxation.upper[j], shape_.costs[k],
+                                       relaxation.integer[j] != 0);
+  }
+  for (const int row : shape_.rows) add_row(relaxation, row, own_column, problem);
+  std::sort(linking_.begin(), linking_.end());
+  linking_.erase(std::unique(linking_.begin(), linking_.end()), linking_.end());
+  solver_ = std::make_unique<Tree>(std::move(problem), TreeSettings{.reliability = 1, .diving = false});
+}
+
+void LinearFollower::add_row(const Milp& relaxation, int row, const std::vector<int>& own_column,
+                             Milp& problem) {
+  const auto columns = relaxation.rows.columns(row);
+  for (const double sign : {1.0, -1.0}) {
+    const double bound = sign * (sign > 0 ? relaxation.rows.lower[row] : relaxation.rows.upper[row]);
+    if (bound == -kInfinity) continue;
+    Cut whole;
+    Cut leader;
+    Cut own;
+    double fixed = 0;
+    bool all_integer = true;
+    for (size_t k = 0; k < columns.size(); ++k) {
+      const int j = columns[k];
+      const double value = sign * relaxation.rows.values(row)[k];
+      if (own_column[j] < 0 && relaxation.lower[j] == relaxation.upper[j]) {
+        fixed += value * relaxation.lower[j];
+        continue;
+      }
+      whole.add(j, value);
+      own_column[j] >= 0 ? own.add(own_column[j], value) : leader.add(j, value);
+      all_integer = all_integer && relaxation.integer[j];
+    }
+    if (own.columns.empty()) return;  // It restricts only the leader, and the relaxation sees to that.
+    whole_.add(whole.columns, whole.values, bound - fixed, kInfinity);
+    leader_.add(leader.columns, leader.values, bound - fixed, kInfinity);
+    own_.add(own.columns, own.values, bound - fixed, kInfinity);
+    linking_.insert(linking_.end(), leader.columns.begin(), leader.columns.end());
+    const bool second_side = sign < 0 && relaxation.rows.lower[row] > -kInfinity;
+    for (double& value : own.values) value *= sign;
+    if (!second_side) problem.rows.add(own.columns, own.values, -kInfinity, kInfinity);
+    sides_.push_back({problem.rows.size() - 1, sign, common_divisor(leader.values),
+                      all_integer ? common_divisor(whole.values) : 0});
+  }
+}
+
+double LinearFollower::whole_escape(int side, double needed) const {
+  return escape_below(needed, sides_[side].whole_grid);
+}
+
+double LinearFollower::value_at(std::span<const double> point) const {
+  double value = 0;
+  for (size_t k = 0; k < shape_.columns.size(); ++k) value += shape_.costs[k] * point[shape_.columns[k]];
+  return value;
+}
+
+std::shared_ptr<const Reply> LinearFollower::best_reply(std::span<const double> point, Budget& budget) {
+  std::string key = key_of(linking_, point);
+  if (const auto found = cache_.find(key); found != cache_.end()) return found->second;
+  leader_values_.resize(sides_.size());
+  for (int side = 0; side < side_count(); ++side) leader_values_[side] = leader_.activity(side, point);
+  auto reply =
+      search(leader_values_, shape_.costs, {.abs_gap = 1e-10, .rel_gap = 1e-10, .feas_tol = 1e-8}, budget);
+  const size_t entry_bytes = 200 + key.size() + sizeof(double) * (shape_.columns.size() + sides_.size());
+  if (cache_.size() * entry_bytes > kCacheBytes) cache_.clear();
+  cache_.emplace(std::move(key), reply);
+  return reply;
+}
+
+std::shared_ptr<const Reply> LinearFollower::search(std::span<const double> leader_values,
+                                                    std::span<const double> costs, const Query& query,
+                                                    Budget& budget) {
+  const SparseRows& rows = solver_->milp().rows;
+  for (int side = 0; side < side_count(); ++side) {
+    const int row = sides_[side].row;
+    const double needed = own_.lower[side] - leader_values[side];
+    const bool is_lower = sides_[side].sign > 0;
+    solver_->set_row_bounds(row, is_lower ? needed : rows.lower[row], is_lower ? rows.upper[row] : -needed);
+  }
+  for (int k = 0; k < static_cast<int>(costs.size()); ++k) solver_->set_cost(k, costs[k]);
+  ++budget.counts.subproblems;
+  const Outcome& outcome = solver_->solve(query, budget);
+  auto reply = std::make_shared<Reply>();
+  reply->status = outcome.status;
+  if (!outcome.has_point()) return reply;
+  reply->point = outcome.point;
+  reply->value = 0;
+  for (size_t k = 0; k < costs.size(); ++k) reply->value += shape_.costs[k] * outcome.point[k];
+  reply->escapes.resize(sides_.size());
+  for (int side = 0; side < side_count(); ++side) {
+    const double needed = own_.lower[side] - own_.activity(side, outcome.point);
+    reply->escapes[side] =
+        leader_.columns(side).empty() ? -kInfinity : escape_below(needed, sides_[side].leader_grid);
+  }
+  return reply;
+}
+
+void LinearFollower::fix_dominated(Milp& relaxation) const {
+  std::vector<char> resisted(shape_.columns.size(), 0);
+  for (int side = 0; side < side_count(); ++side) {
+    for (size_t k = 0; k < own_.columns(side).size(); ++k) {
+      const int column = own_.columns(side)[k];
+      if ((own_.values(side)[k] > 0) == (shape_.costs[column] > 0)) resisted[column] = 1;
+    }
+  }
+  for (size_t k = 0; k < shape_.columns.size(); ++k) {
+    const int j = shape_.columns[k];
+    double best = shape_.costs[k] > 0 ? relaxation.lower[j] : relaxation.upper[j];
+    if (relaxation.integer[j]) best = shape_.costs[k] > 0 ? std::ceil(best - 1e-9) : std::floor(best + 1e-9);
+    if (resisted[k] || shape_.costs[k] == 0 || std::isinf(best)) continue;
+    relaxation.lower[j] = std::max(relaxation.lower[j], best);
+    relaxation.upper[j] = std::min(relaxation.upper[j], best);
+  }
+}
+
+}  // namespace stackel

@@ -1,0 +1,31 @@
+#include "methods/kkt/kkt.h"
+
+#include "methods/branch_cut/branch_cut.h"
+#include "methods/kkt/kkt_hooks.h"
+#include "single_level/milp/from_problem.h"
+#include "single_level/solve_globally.h"
+
+namespace stackel {
+
+Outcome solve_by_kkt(const ModelData& model, const Options& options, Budget& budget) {
+  KktSystem system(model);
+  const Query query = top_level_query(options);
+  std::optional<Milp> milp = as_milp(system.problem);
+  if (!milp && linearise_dual_products(system)) milp = as_milp(system.problem);
+  Outcome outcome;
+  if (milp) {
+    KktHooks hooks(system, *milp, query, budget);
+    if (!branch_cut_refusal(model)) {
+      if (const std::optional<Milp> high_point = as_milp(high_point_problem(model)))
+        hooks.use_reply_cuts(*high_point, follower_shapes(model));
+    }
+    Tree tree(std::move(*milp), {.root_cut_rounds = 10, .node_cut_rounds = 10});
+    outcome = tree.solve(query, budget, &hooks);
+  } else {
+    outcome = solve_globally(system.problem, query, budget);
+  }
+  if (outcome.has_point()) outcome.point.resize(model.variables.size());
+  return outcome;
+}
+
+}  // namespace stackel

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <deque>
+#include <optional>
+#include <set>
+#include <vector>
+
+#include "methods/branch_cut/reply_cuts.h"
+#include "methods/kkt/convex_follower.h"
+#include "search/backoff.h"
+
+namespace stackel {
+
+// What the tree gains from knowing that its complementarity pairs are a follower's optimality conditions.
+class KktHooks : public TreeHooks {
+ public:
+  // May give the linking variables of `milp` priority.
+  KktHooks(const KktSystem& system, Milp& milp, const Query& query, Budget& budget);
+
+  // For linear followers that see only integers: also cut off whole choices with the followers' replies.
+  void use_reply_cuts(const Milp& high_point, std::vector<FollowerShape> shapes);
+
+  bool enter(Tree& tree) override;
+  void refine(Tree& tree, std::span<double> point) override;
+  bool separate(Tree& tree, std::span<const double> point) override;
+  bool prefers_fixing(const Tree& /*tree*/) override { return fixing_first_; }
+
+ private:
+  bool cut_with_replies(Tree& tree, std::span<const double> point);
+  bool ask_followers(Tree& tree, std::span<const double> point);
+  bool try_every_choice(Tree& tree);
+  bool try_choice(Tree& tree);
+  Tree& fresh_piece(const Milp& milp);
+  const Outcome& solve_piece(Tree& tree, std::int64_t node_limit);
+
+  Query query_;
+  Budget& budget_;
+  std::deque<ConvexFollower> followers_;
+  std::deque<LinearFollower> linear_followers_;
+  std::vector<ReplyCuts> reply_cuts_;
+  std::vector<int> linking_;
+  bool leader_uses_duals_;
+  bool fixing_first_ = false;
+  bool replies_decide_objective_ = false;  // given the linking variables
+  std::vector<int> linking_rows_;          // those that hold nothing else
+  std::optional<Tree> piece_;              // the same problem, solved under further bounds
+  std::set<std::vector<bool>> tried_;
+  Backoff asking_;
+  Backoff asking_at_choices_;  // where the linking variables are whole
+  std::vector<double> point_;
+};
+
+}  // namespace stackel

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "model/model_data.h"
+#include "model/problem.h"
+
+namespace stackel {
+
+// One side of a follower's constraint or bound, or an equality, with its multiplier.
+struct KktCondition {
+  int multiplier;
+  int column;   // rests at `side` unless the multiplier is zero; -1 for an equality
+  int row;      // the problem's row of a constraint; -1 for a bound
+  double side;  // of `column`
+  double sign;  // -1 for an upper side, else 1: the Lagrangian holds -sign * multiplier * body
+};
+
+struct KktFollower {
+  std::vector<int> variables;     // those that are not fixed
+  std::vector<int> stationarity;  // the problem's row for each of them
+  std::vector<KktCondition> conditions;
+};
+
+// A bilevel model with each follower replaced by its optimality conditions. Unknown k is the graph's variable
+// k; the model's own come first, then multipliers and the inequalities' activities. Multipliers have no bound
+// but their sign.
+class KktSystem {
+ public:
+  // The model must be one that `kkt_refusal` accepts.
+  explicit KktSystem(const ModelData& model);
+  KktSystem(const KktSystem&) = delete;
+  KktSystem& operator=(const KktSystem&) = delete;
+
+  Graph graph;
+  Problem problem;
+  std::vector<KktFollower> followers;
+  std::vector<std::pair<int, int>> dual_rows;  // each `constraint.dual` with the row that defines it
+  std::vector<std::string> names;              // by unknown
+  std::vector<std::string> row_names;          // by row
+
+ private:
+  struct Builder;
+};
+
+// Why the KKT conditions might not describe the followers' optima, or nothing: each follower is continuous,
+// its constraints are linear and its objective convex quadratic in its own variables.
+std::optional<std::string> kkt_refusal(const ModelData& model);
+
+// Whether the leader's variables too enter the followers' constraints linearly, and their objectives at most
+// quadratically.
+bool has_linear_kkt_conditions(const ModelData& model);
+
+// Rewrites products of duals and variables in the objective with the identities that hold at KKT points, if
+// they all cancel. Returns whether they did.
+bool linearise_dual_products(KktSystem& system);
+
+}  // namespace stackel
