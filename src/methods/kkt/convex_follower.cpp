@@ -1,6 +1,7 @@
 #include "methods/kkt/convex_follower.h"
 
 #include <cmath>
+#include <set>
 
 #include "single_level/milp/from_problem.h"
 
@@ -199,6 +200,22 @@ std::optional<Cut> ConvexFollower::duality_cut(const Tree& tree, std::span<const
   if (!(activity - side > 1e-4 * magnitude)) return std::nullopt;
   cut.upper = side + 1e-9 * (1 + magnitude);
   return cut;
+}
+
+std::vector<int> linking_columns(const std::deque<ConvexFollower>& followers) {
+  std::set<int> columns;
+  for (const ConvexFollower& follower : followers)
+    columns.insert(follower.linking().begin(), follower.linking().end());
+  return {columns.begin(), columns.end()};
+}
+
+bool few_choices(const Milp& milp, std::span<const int> linking) {
+  double bits = 0;
+  for (const int j : linking) {
+    if (milp.lower[j] < milp.upper[j])
+      bits += milp.integer[j] ? std::log2(1 + milp.upper[j] - milp.lower[j]) : kInfinity;
+  }
+  return bits <= std::min(20.0, 0.5 * static_cast<double>(milp.pairs.size()));
 }
 
 }  // namespace stackel

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include <optional>
 #include <span>
 #include <vector>
@@ -65,5 +66,12 @@ class ConvexFollower {
   SparseRows hessian_;          // G, on the system's columns
   SparseRows own_in_rows_;      // A, on the system's columns
 };
+
+// The columns that enter any follower's problem, ascending.
+std::vector<int> linking_columns(const std::deque<ConvexFollower>& followers);
+
+// Whether the linking columns are integers with so few combinations that fixing them, which decides every
+// pair, makes a smaller tree than branching on the pairs.
+bool few_choices(const Milp& milp, std::span<const int> linking);
 
 }  // namespace stackel

@@ -107,8 +107,6 @@ bool add_cancelling_multiples(Monomials& objective, const std::vector<Monomials>
                       [&](const auto& term) { return must_cancel(term.first); });
 }
 
-}  // namespace
-
 bool linearise_dual_products(KktSystem& system) {
   if (system.dual_rows.empty()) return false;
   Graph& graph = system.graph;
@@ -136,6 +134,13 @@ bool linearise_dual_products(KktSystem& system) {
   if (!is_convex(remaining)) return false;
   system.problem.objective = graph.sum(terms);
   return true;
+}
+
+}  // namespace
+
+std::optional<Milp> linear_form(KktSystem& system) {
+  std::optional<Milp> milp = as_milp(system.problem);
+  return !milp && linearise_dual_products(system) ? as_milp(system.problem) : milp;
 }
 
 }  // namespace stackel

@@ -10,8 +10,7 @@ namespace stackel {
 Outcome solve_by_kkt(const ModelData& model, const Options& options, Budget& budget) {
   KktSystem system(model);
   const Query query = top_level_query(options);
-  std::optional<Milp> milp = as_milp(system.problem);
-  if (!milp && linearise_dual_products(system)) milp = as_milp(system.problem);
+  std::optional<Milp> milp = linear_form(system);
   Outcome outcome;
   if (milp) {
     KktHooks hooks(system, *milp, query, budget);

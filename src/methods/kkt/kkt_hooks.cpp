@@ -18,18 +18,13 @@ KktHooks::KktHooks(const KktSystem& system, Milp& milp, const Query& query, Budg
       budget_(budget),
       leader_uses_duals_(!system.dual_rows.empty()),
       point_(milp.column_count(), 0) {
+  for (const KktFollower& follower : system.followers) followers_.emplace_back(milp, follower);
   std::vector<char> is_linking(milp.column_count(), 0);
-  for (const KktFollower& follower : system.followers) {
-    for (const int j : followers_.emplace_back(milp, follower).linking()) is_linking[j] = 1;
+  for (const int j : linking_columns(followers_)) {
+    is_linking[j] = 1;
+    if (milp.lower[j] < milp.upper[j]) linking_.push_back(j);
   }
-  double choices = 0;  // as a power of two
-  for (int j = 0; j < milp.column_count(); ++j) {
-    if (!is_linking[j] || milp.lower[j] == milp.upper[j]) continue;
-    linking_.push_back(j);
-    choices += milp.integer[j] ? std::log2(1 + milp.upper[j] - milp.lower[j]) : kInfinity;
-  }
-  // A few integers that decide every pair make a smaller tree than the pairs themselves.
-  fixing_first_ = choices <= std::min(20.0, 0.5 * static_cast<double>(milp.pairs.size()));
+  fixing_first_ = few_choices(milp, linking_);
   if (!fixing_first_) return;
   milp.priority.assign(is_linking.begin(), is_linking.end());
   for (int row = 0; row < milp.rows.size(); ++row) {

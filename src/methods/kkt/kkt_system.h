@@ -6,6 +6,7 @@
 
 #include "model/model_data.h"
 #include "model/problem.h"
+#include "single_level/milp/milp.h"
 
 namespace stackel {
 
@@ -53,8 +54,9 @@ std::optional<std::string> kkt_refusal(const ModelData& model);
 // quadratically.
 bool has_linear_kkt_conditions(const ModelData& model);
 
-// Rewrites products of duals and variables in the objective with the identities that hold at KKT points, if
-// they all cancel. Returns whether they did.
-bool linearise_dual_products(KktSystem& system);
+// The system as a convex MIQP with complementarity, if it is one. To that end, products of duals and
+// variables in the objective are rewritten with the identities that hold at KKT points, where they all
+// cancel.
+std::optional<Milp> linear_form(KktSystem& system);
 
 }  // namespace stackel

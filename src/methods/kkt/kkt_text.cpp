@@ -7,7 +7,6 @@
 #include "methods/kkt/kkt.h"
 #include "methods/kkt/kkt_system.h"
 #include "model/algebra.h"
-#include "single_level/milp/from_problem.h"
 #include "stackel/error.h"
 
 namespace stackel {
@@ -35,7 +34,8 @@ std::string kkt_reformulation(const ModelData& model) {
     throw InputError("there is no KKT reformulation: " + *reason);
   }
   KktSystem system(model);
-  const bool rewritten = !as_milp(system.problem) && linearise_dual_products(system);
+  linear_form(system);
+  const bool rewritten = system.problem.objective != model.leader().objective;
   const auto text_of = [&](NodeId formula) {
     return format_formula(system.graph, formula, [&](int variable) { return system.names[variable]; });
   };

@@ -3,8 +3,9 @@
 #include <cmath>
 
 #include "methods/kkt/kkt_system.h"
+#include "methods/penalty/exact_points.h"
 #include "methods/penalty/penalised_problem.h"
-#include "single_level/milp/from_problem.h"
+#include "search/backoff.h"
 
 namespace stackel {
 namespace {
@@ -13,22 +14,17 @@ namespace {
 constexpr double kLargestPenalty = 1e9;
 constexpr double kNoViolation = 1e-8;
 
-std::optional<Milp> reformulate(const ModelData& model) {
-  KktSystem system(model);
-  std::optional<Milp> milp = as_milp(system.problem);
-  return !milp && linearise_dual_products(system) ? as_milp(system.problem) : milp;
-}
-
 class PenaltySearch {
  public:
-  PenaltySearch(const Milp& milp, const Options& options, Budget& budget)
+  PenaltySearch(const KktSystem& system, const Milp& milp, const Options& options, Budget& budget)
       : milp_(milp),
         options_(options.penalty),
         query_(top_level_query(options)),
         budget_(budget),
-        penalise_integers_(options_.penalise == PenaltyOptions::Penalise::both),
-        problem_(milp, penalise_integers_, true),
-        exact_(milp) {}
+        exact_(system, milp, query_, budget),
+        penalise_integers_(options_.penalise ? options_.penalise == PenaltyOptions::Penalise::both
+                                             : !exact_.few_linking().empty()),
+        problem_(milp, penalise_integers_, true) {}
 
   // Algorithm 2. The optimum of each penalty problem bounds the bilevel one from below.
   Outcome run() {
@@ -36,16 +32,17 @@ class PenaltySearch {
     single_tree_ = options_.trees == PenaltyOptions::Trees::single;
     while (true) {
       ++budget_.counts.iterations;
-      best_.bound = std::max(best_.bound, search_tree(penalties));
-      if (unbounded_) return {.status = Status::unbounded};
+      bound_ = std::max(bound_, search_tree(penalties));
+      if (exact_.found_unbounded()) return {.status = Status::unbounded};
       if (is_proved() || single_tree_ || budget_.finished()) break;
       penalties = raised(penalties);
       // No penalty ends the search on an infeasible problem, so the last tree tests its nodes' feasibility.
       single_tree_ = is_too_large(raised(penalties));
     }
-    best_.bound = std::min(best_.bound, best_.objective);
-    if (is_proved()) best_.status = best_.has_point() ? Status::optimal : Status::infeasible;
-    return best_;
+    Outcome outcome = exact_.best();
+    outcome.bound = std::min(bound_, best());
+    if (is_proved()) outcome.status = outcome.has_point() ? Status::optimal : Status::infeasible;
+    return outcome;
   }
 
  private:
@@ -62,33 +59,36 @@ class PenaltySearch {
   static bool is_too_large(const Penalties& penalties) {
     return std::max(penalties.integrality, penalties.complementarity) > kLargestPenalty;
   }
+  double best() const { return exact_.best().objective; }
   double gap_at(double value) const { return std::isfinite(value) ? query_.gap_at(value) : query_.abs_gap; }
   bool is_proved() const {
-    return best_.bound >=
-           best_.objective - gap_at(best_.objective) - 1e-9 * std::min(1 + std::abs(best_.objective), 1e12);
+    return bound_ >= best() - gap_at(best()) - 1e-9 * std::min(1 + std::abs(best()), 1e12);
   }
-  double cutoff() const { return upper_ - 0.5 * gap_at(upper_); }
+  // An exact point from an earlier tree counts tau higher, as in line 11 of Algorithm 2.
+  double upper() const { return std::min(upper_, best() < earlier_best_ ? best() : kInfinity); }
+  double cutoff() const { return upper() - 0.5 * gap_at(upper()); }
   Query node_query() const {
-    const double reference = std::isfinite(upper_) ? upper_ : 0;
-    return {.abs_gap = 0.1 * gap_at(reference), .feas_tol = query_.feas_tol, .cutoff = cutoff()};
+    return {.abs_gap = 0.1 * gap_at(upper()), .feas_tol = query_.feas_tol, .cutoff = cutoff()};
   }
+  bool fixes_linking_first() const { return penalise_integers_ && !exact_.few_linking().empty(); }
   void close(double bound) { closed_bound_ = std::min(closed_bound_, bound); }
 
   // Algorithm 1, depth first. Returns a bound on the bilevel problem.
   double search_tree(const Penalties& penalties) {
-    upper_ = best_.objective + (single_tree_ ? 0 : options_.tau);
+    earlier_best_ = best();
+    upper_ = best() + (single_tree_ ? 0 : options_.tau);
     closed_bound_ = kInfinity;
     drives_.clear();
     open_.clear();
-    explore(best_.bound, penalties);
-    while (!open_.empty() && !unbounded_ && !budget_.finished()) {
+    explore(bound_, penalties);
+    while (!open_.empty() && !exact_.found_unbounded() && !budget_.finished()) {
       const Node node = open_.back();
       open_.pop_back();
       drives_.resize(node.depth);
       drives_.push_back(node.drive);
       explore(node.bound, node.penalties);
       const double open_bound = open_.empty() ? kInfinity : open_.front().bound;
-      budget_.report(best_.objective, std::max(best_.bound, std::min(open_bound, closed_bound_)),
+      budget_.report(best(), std::max(bound_, std::min(open_bound, closed_bound_)),
                      static_cast<std::int64_t>(open_.size()));
     }
     for (const Node& node : open_) close(node.bound);
@@ -98,6 +98,8 @@ class PenaltySearch {
   void explore(double bound, Penalties penalties) {
     if (bound >= cutoff()) return close(bound);
     ++budget_.counts.nodes;
+    if (fixes_linking_first() && !undriven_linking())
+      return close(std::max(bound, exact_.solve_choice(drives_, choice_)));
     for (bool known_feasible = false;; penalties = raised(penalties), known_feasible = true) {
       if (is_too_large(penalties)) return settle(bound);
       const Outcome& solved = problem_.solve(drives_, penalties, node_query(), budget_);
@@ -130,6 +132,7 @@ class PenaltySearch {
     const std::vector<Drive> nearest = nearest_pattern(point);
     double violation = 0;
     double penalised = milp_.objective_at(point) + milp_.constant;
+
     const Drive* worst = nullptr;
     mark_driven();
     for (const Drive& drive : nearest) {
@@ -141,10 +144,21 @@ class PenaltySearch {
           std::pair(drive.pair < 0, miss) > std::pair(worst->pair < 0, worst->miss(point)))
         worst = &drive;
     }
-    if (violation <= options_.tolerance) solve_exactly(nearest);
+    if (violation <= options_.tolerance) {
+      exact_.solve(nearest);
+    } else if (asking_.is_due()) {
+      asking_.record(exact_.ask_followers(point));
+    }
+
     if (!single_tree_) upper_ = std::min(upper_, penalised);
     if (bound >= cutoff()) return close(bound);
     if (worst == nullptr) return single_tree_ ? settle(bound) : close(bound);
+    if (const std::optional<Drive> range =
+            fixes_linking_first() && worst->pair >= 0 ? undriven_linking() : std::nullopt) {
+      const double value = std::clamp(std::rint(point[range->column]), range->lower, range->upper);
+      return branch({range->column, value, value, -1}, value < range->upper ? value : value - 0.5, bound,
+                    penalties);
+    }
     branch(*worst, point[worst->column], bound, penalties);
   }
 
@@ -209,62 +223,62 @@ class PenaltySearch {
   }
 
   // Closes a node that penalties cannot decide by imposing its drives as constraints.
-  void settle(double bound) { close(std::max(bound, solve_exactly(drives_))); }
+  void settle(double bound) { close(std::max(bound, exact_.solve(drives_))); }
 
-  // The best exactly feasible point that meets the drives becomes the incumbent. Returns the bound there.
-  double solve_exactly(std::span<const Drive> drives) {
-    for (int j = 0; j < milp_.column_count(); ++j)
-      exact_.set_column_bounds(j, milp_.lower[j], milp_.upper[j]);
-    for (const Drive& drive : drives) {
-      exact_.set_column_bounds(drive.column, std::max(drive.lower, exact_.milp().lower[drive.column]),
-                               std::min(drive.upper, exact_.milp().upper[drive.column]));
+  // The range of the first of the few linking variables that is not yet driven to one value. If there is
+  // none, `choice_` holds their values.
+  std::optional<Drive> undriven_linking() {
+    choice_.resize(milp_.column_count());
+    for (const int j : exact_.few_linking()) {
+      Drive range{j, milp_.lower[j], milp_.upper[j], -1};
+      if (milp_.integer[j]) range = {j, std::ceil(range.lower - 1e-9), std::floor(range.upper + 1e-9), -1};
+      for (const Drive& drive : drives_) {
+        if (drive.column == j)
+          range = {j, std::max(range.lower, drive.lower), std::min(range.upper, drive.upper), -1};
+      }
+      if (range.lower < range.upper) return range;
+      choice_[j] = range.lower;
     }
-    Query query = node_query();
-    query.cutoff = best_.objective;
-    ++budget_.counts.subproblems;
-    const Outcome& solved = exact_.solve(query, budget_);
-    unbounded_ = unbounded_ || solved.status == Status::unbounded;
-    if (solved.has_point()) {
-      best_.point = solved.point;
-      best_.objective = solved.objective;
-      upper_ = std::min(upper_, solved.objective);
-    }
-    return solved.bound;
+    return std::nullopt;
   }
 
   const Milp& milp_;
   const PenaltyOptions& options_;
   Query query_;
   Budget& budget_;
+  ExactPoints exact_;
   bool penalise_integers_;
   PenalisedProblem problem_;
   std::optional<PenalisedProblem> violation_;
-  Tree exact_;
 
-  Outcome best_;  // exactly feasible
-  bool unbounded_ = false;
+  Backoff asking_;
+  double bound_ = -kInfinity;
   bool single_tree_ = false;
   double upper_ = kInfinity;  // u: the least value of the penalty problem seen in this tree
+  double earlier_best_ = kInfinity;
   double closed_bound_ = kInfinity;
   std::vector<Node> open_;
   std::vector<Drive> drives_;  // of the current node
   std::vector<char> pair_is_driven_;
+  std::vector<double> choice_;
 };
 
 }  // namespace
 
 std::optional<std::string> penalty_refusal(const ModelData& model) {
   if (std::optional<std::string> reason = kkt_refusal(model)) return reason;
-  if (reformulate(model)) return std::nullopt;
+  KktSystem system(model);
+  if (linear_form(system)) return std::nullopt;
   return "it needs linear constraints on both levels and a linear or convex quadratic objective of the "
          "leader; "
          "the method kkt does not";
 }
 
 Outcome solve_by_penalty(const ModelData& model, const Options& options, Budget& budget) {
-  const std::optional<Milp> milp = reformulate(model);
+  KktSystem system(model);
+  const std::optional<Milp> milp = linear_form(system);
   if (!milp) return {.status = Status::error, .message = "the model has no linear KKT reformulation"};
-  Outcome outcome = PenaltySearch(*milp, options, budget).run();
+  Outcome outcome = PenaltySearch(system, *milp, options, budget).run();
   if (outcome.has_point()) outcome.point.resize(model.variables.size());
   return outcome;
 }
