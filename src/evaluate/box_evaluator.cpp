@@ -32,7 +32,12 @@ void BoxEvaluator::move_to(std::span<const double> point) {
   evaluate();
 }
 
-void BoxEvaluator::evaluate() {
+void BoxEvaluator::move_to(std::span<const Interval> box, TaylorEvaluator& taylor) {
+  std::copy_n(box.begin(), tape_.variable_count(), ranges_.begin());
+  evaluate(&taylor);
+}
+
+void BoxEvaluator::evaluate(TaylorEvaluator* taylor) {
   for (int slot = tape_.variable_count(); slot < tape_.size(); ++slot) {
     const Node& node = tape_[slot];
     ranges_[slot] = enclose_slot(tape_, slot, ranges_);
@@ -42,6 +47,7 @@ void BoxEvaluator::evaluate() {
       defined = is_defined_on(node.op, ranges_[node.op == Op::quotient ? node.b : node.a], node.value);
     }
     defined_[slot] = static_cast<char>(defined);
+    if (taylor != nullptr && defined) ranges_[slot] = taylor->evaluate(slot, ranges_);
   }
 }
 

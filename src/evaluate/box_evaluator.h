@@ -1,6 +1,6 @@
 #pragma once
 
-#include "evaluate/tape.h"
+#include "evaluate/taylor_evaluator.h"
 
 namespace stackel {
 
@@ -15,6 +15,8 @@ class BoxEvaluator {
   /// `box` begins with an interval for each variable.
   void move_to(std::span<const Interval> box);
   void move_to(std::span<const double> point);
+  /// Only over the convex part of the box that `taylor` describes by its models of the variables.
+  void move_to(std::span<const Interval> box, TaylorEvaluator& taylor);
 
   /// Encloses the values where the formula is defined; empty if that is nowhere.
   Interval range(int slot) const { return ranges_[slot]; }
@@ -26,7 +28,7 @@ class BoxEvaluator {
   std::span<const Interval> gradient(const TapeFunction& function);
 
  private:
-  void evaluate();
+  void evaluate(TaylorEvaluator* taylor = nullptr);
 
   const Tape& tape_;
   std::vector<Interval> ranges_;

@@ -5,7 +5,6 @@ namespace {
 
 /// A constraint this close is taken to bind until its multiplier says otherwise.
 constexpr double kBinding = 1e-8;
-constexpr int kMostSteps = 120;
 
 double largest_entry(std::span<const double> values) {
   double largest = 0;
@@ -161,14 +160,14 @@ bool ActiveSet::release_one() {
   return false;
 }
 
-void ActiveSet::refine() {
+void ActiveSet::refine(int most_steps) {
   for (const int variable : movable_) {
     const double end = binding_end(problem_.box[variable], point_[variable]);
     if (!std::isnan(end)) point_[variable] = end;
   }
   linearise();
   double previous = kInfinity;
-  for (int count = 0, releases = 0; count < kMostSteps; ++count) {
+  for (int count = 0, releases = 0; count < most_steps; ++count) {
     factorise();
     std::vector<double> residual(rows_.size());
     for (std::size_t i = 0; i < rows_.size(); ++i) {

@@ -13,7 +13,7 @@ class ActiveSet {
   ActiveSet(const LocalProblem& problem, std::span<double> point);
 
   /// Moves the point to the nearby local minimum. The caller checks that it is still feasible and no worse.
-  void refine();
+  void refine(int most_steps = 120);
 
   /// The variables that are not on a face of the box, ascending.
   const std::vector<int>& free_variables() const { return free_; }

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "evaluate/propagator.h"
+#include "methods/hybrid/block_contractor.h"
 #include "single_level/milp/from_problem.h"
 
 namespace stackel {
@@ -16,6 +17,18 @@ constexpr double kLargestMargin = 1e3;
 /// A scenario with this much room is set aside, unless it has had to be taken back this often.
 constexpr double kSlack = 1e-4;
 constexpr int kMostRecalls = 2;
+
+/// From this many scenarios with recourse on, a global solve treats them one by one, and branches mostly on
+/// the design.
+constexpr int kLeastBlocks = 3;
+constexpr double kDesignPreference = 20;
+
+/// Dividing a few design variables settles most of the scenarios' disjunctions at once.
+constexpr double kWidthBeforeDeciding = 0.05;
+
+/// Fixed scenarios make simpler cuts, so only a requirement that has needed this many gets following ones
+/// too.
+constexpr int kScenariosBeforeFollowing = 8;
 
 }  // namespace
 
@@ -49,6 +62,11 @@ bool Discretisation::add(Adversary& adversary, const Finding& finding) {
   }
   entries_.push_back(
       {&adversary, finding.point, make_scenario_cut(graph_, adversary, finding, designs_, margin_)});
+  const auto is_own = [&](const Entry& entry) { return entry.adversary == &adversary; };
+  if (std::count_if(entries_.begin(), entries_.end(), is_own) > kScenariosBeforeFollowing) {
+    std::optional<ScenarioCut> following = make_following_cut(graph_, adversary, finding, designs_, margin_);
+    if (following) entries_.push_back({&adversary, finding.point, std::move(*following)});
+  }
   return true;
 }
 
@@ -77,19 +95,37 @@ void Discretisation::set_aside_slack(const std::vector<double>& design) {
   }
 }
 
+Outcome Discretisation::solve_active(const Problem& base, const Query& query) {
+  Problem problem = base;
+  std::vector<double> start(base.unknowns.size());
+  for (std::size_t k = 0; k + 1 < start.size(); ++k) start[k] = last_design_[base.unknowns[k].index];
+  std::vector<const ScenarioCut*> cuts;
+  for (const Entry& entry : entries_) {
+    if (!entry.active) continue;
+    entry.cut.add_to(problem, start);
+    cuts.push_back(&entry.cut);
+  }
+  std::optional<Outcome> linear = solve_as_milp(problem, query, budget_);
+  if (linear) return std::move(*linear);
+
+  SpatialHints hints = {.start = start, .descend_from_start = true};
+  hints.width_before_deciding = kWidthBeforeDeciding;
+  std::optional<BlockContractor> blocks;
+  const auto has_copies = [](const ScenarioCut* cut) { return !cut->copies.empty(); };
+  if (std::count_if(cuts.begin(), cuts.end(), has_copies) >= kLeastBlocks &&
+      query.node_limit == Query().node_limit) {
+    hints.contractor = [&contractor = blocks.emplace(base, cuts, budget_)](
+                           std::span<Interval> box, double cutoff) { return contractor.narrow(box, cutoff); };
+    hints.boundary = static_cast<int>(base.unknowns.size());
+    hints.weight_before = kDesignPreference;
+  }
+  return Spatial(problem).solve(box_of(problem), query, budget_, hints);
+}
+
 Outcome Discretisation::solve(const Problem& base, const Query& query) {
   const std::size_t leaders = model_.leader().variables.size();
   while (true) {
-    Problem problem = base;
-    std::vector<double> start(leaders + 1);
-    for (std::size_t k = 0; k < leaders; ++k) start[k] = last_design_[base.unknowns[k].index];
-    for (const Entry& entry : entries_) {
-      if (entry.active) entry.cut.add_to(problem, start);
-    }
-    std::optional<Outcome> linear = solve_as_milp(problem, query, budget_);
-    Outcome outcome = linear ? std::move(*linear)
-                             : Spatial(problem).solve(box_of(problem), query, budget_,
-                                                      {.start = start, .descend_from_start = true});
+    Outcome outcome = solve_active(base, query);
     if (!outcome.has_point() || outcome.status == Status::unbounded)
       return {.status = outcome.status, .bound = outcome.bound};
 

@@ -36,6 +36,7 @@ class Discretisation {
 
  private:
   Outcome solve(const Problem& base, const Query& query);
+  Outcome solve_active(const Problem& base, const Query& query);
   bool recall_violated(const std::vector<double>& design, double margin);
   void set_aside_slack(const std::vector<double>& design);
   double violation_at(const Entry& entry, std::vector<double> design) const;

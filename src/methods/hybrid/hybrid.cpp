@@ -72,6 +72,14 @@ class Search {
             .node_limit = node_limit};
   }
 
+  Query restriction_query(std::int64_t node_limit) const {
+    return {.abs_gap = 0.1 * tolerance(),
+            .rel_gap = 0.1,
+            .feas_tol = subproblem_query().feas_tol,
+            .node_limit = node_limit};
+  }
+
+  bool has_recourse() const { return !model_.blocks_of(BlockKind::exists).empty(); }
   std::int64_t proposal_nodes() const { return kProposalNodes * (1 + budget_.counts.iterations); }
 
   void raise_bound(double bound) {
@@ -137,14 +145,35 @@ class Search {
   void bound_below() {
     Query query = subproblem_query();
     if (best_.has_point()) query.cutoff = best_.objective - 0.95 * gap();
+    // A bound that the next scenario will overtake need not be sharp.
+    if (overtaken_ && std::isfinite(best_.bound)) {
+      const double span =
+          best_.has_point() ? best_.objective - best_.bound : 0.1 * (1 + std::abs(best_.bound));
+      query.abs_gap = std::max(query.abs_gap, options_.hybrid.subproblem_gap * span);
+    }
     Outcome relaxed = discretisation_.minimise(0, query);
     raise_bound(relaxed.bound);
     if (relaxed.bound == -kInfinity && !budget_.exhausted()) {
       relaxed = discretisation_.minimise(0, subproblem_query(), reach_);
       if (!relaxed.has_point() || examine(relaxed.point) != Verdict::refuted) reach_ *= 1e3;
     } else if (relaxed.has_point() && !is_closed()) {
-      examine(relaxed.point);
+      if (!has_recourse() || !examine_inside(relaxed))
+        overtaken_ = examine(relaxed.point) == Verdict::refuted;
     }
+  }
+
+  /// Proving that recourse exists is far cheaper with a margin than without. So before the relaxation's own
+  /// design is tried, the gap is spent on the design with the widest margin. Returns whether that settled the
+  /// round.
+  bool examine_inside(const Outcome& relaxed) {
+    if (options_.hybrid.local_scenario_search && refute_locally(relaxed.point, tolerance()))
+      return overtaken_ = true;
+    const double target = best_.bound + 0.9 * gap();
+    if (relaxed.objective >= target) return false;
+    const Outcome widest = discretisation_.widen_margin(target, restriction_query(1));
+    if (!widest.has_point() || widest.objective > -tolerance()) return false;
+    overtaken_ = examine(widest.point) == Verdict::refuted;
+    return overtaken_ || is_closed();
   }
 
   /// Returns whether it found a feasible design.
@@ -166,11 +195,7 @@ class Search {
   void restrict() {
     for (int retries = 0; !is_done() && std::isfinite(best_.objective - best_.bound);) {
       const double target = 0.5 * (best_.bound + best_.objective);
-      const Query query{.abs_gap = 0.1 * tolerance(),
-                        .rel_gap = 0.1,
-                        .feas_tol = subproblem_query().feas_tol,
-                        .node_limit = proposal_nodes()};
-      const Outcome widest = discretisation_.widen_margin(target, query);
+      const Outcome widest = discretisation_.widen_margin(target, restriction_query(proposal_nodes()));
       if (widest.status == Status::infeasible) {
         raise_bound(target);
         retries = 0;
@@ -225,6 +250,7 @@ class Search {
   double least_violation_ = kInfinity;
   int idle_rounds_ = 0;
   int examinations_ = 0;
+  bool overtaken_ = false;  // the last lower bounding problem's design was refuted
 };
 
 }  // namespace

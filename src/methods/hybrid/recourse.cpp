@@ -136,7 +136,14 @@ bool Recourse::centre(std::vector<double>& point, bool from_afar) {
   project({local.evaluator, local.objective, local.rows.last(requirement_.equalities.size()), local.box},
           own);
   if (central_.value(own).empty() || central_.violation(own) > 1e-10) return false;
-  central_.polish(box, own, budget_, from_afar);
+  // Only the room matters, not the exact centre.
+  std::vector<double> trial = own;
+  if (from_afar) slsqp(local, trial, budget_, 20);
+  ActiveSet(local, trial).refine(2);
+  project(local, trial);
+  const Interval value = central_.value(trial);
+  if (!value.empty() && value.hi < central_.value(own).hi && central_.violation(trial) <= 1e-10)
+    own = std::move(trial);
   central_.scatter(own, point);
   return true;
 }
@@ -177,7 +184,18 @@ double Recourse::ceiling_under_conditions(const Path& path, NodeId excess, const
 Recourse::Proof Recourse::prove(const Response& rule, const std::vector<Interval>& box, double tolerance) {
   Proof proof{.blame = std::vector<double>(box.size())};
   const std::optional<Path> path = Path::prove(central_, rule, central_.gather(box));
-  if (!path) return proof;
+  if (!path) {
+    for (int p = central_.own_count(); p < central_.size(); ++p) {
+      double& swing = proof.blame[central_.variable(p)];
+      for (int k = 0; k < central_.own_count(); ++k) {
+        const double scale = std::min(central_.compiled().box[k].width(), 1 + std::abs(rule.anchor[k]));
+        if (scale > 0)
+          swing +=
+              std::abs(rule.slope(k, p - central_.own_count())) * box[central_.variable(p)].width() / scale;
+      }
+    }
+    return proof;
+  }
   double ceiling = -kInfinity;
   const auto account = [&](NodeId body, Interval range, Interval allowed, double rounding) {
     double worst = -kInfinity;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "methods/hybrid/requirement.h"
-#include "methods/lower_level/response.h"
+#include "methods/lower_level/path.h"
 
 namespace stackel {
 

@@ -173,6 +173,7 @@ Finding RecourseAdversary::search(const std::vector<double>& design, double tole
     std::pop_heap(cells.begin(), cells.end(), comes_later);
     Cell cell = std::move(cells.back());
     cells.pop_back();
+    ++budget_.counts.subproblems;
     std::vector<double> point = design;
     const Location location = locate(cell, point);
     if (location == Location::empty) continue;

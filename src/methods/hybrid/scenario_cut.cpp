@@ -68,6 +68,13 @@ class Builder {
     return std::move(cut_);
   }
 
+  std::optional<ScenarioCut> build_following(const std::vector<Interval>& designs) {
+    const std::vector<double> own = level_.gather(finding_.point);
+    const Response response = make_response(level_, level_.box_at(own), own, Tracking::optimum);
+    if (response.is_constant() || !follow(response, designs, {})) return std::nullopt;
+    return std::move(cut_);
+  }
+
  private:
   NodeId new_copy(Interval range, bool integer, double start) {
     cut_.copies.push_back({graph_.variable_count(), range.lo, range.hi, integer});
@@ -177,6 +184,20 @@ void ScenarioCut::add_to(Problem& problem, std::vector<double>& start_point) con
 ScenarioCut make_scenario_cut(Graph& graph, Adversary& adversary, const Finding& finding,
                               const std::vector<Interval>& designs, NodeId margin) {
   return Builder(graph, adversary, finding, margin).build(designs);
+}
+
+std::optional<ScenarioCut> make_following_cut(Graph& graph, Adversary& adversary, const Finding& finding,
+                                              const std::vector<Interval>& designs, NodeId margin) {
+  const Requirement& requirement = adversary.requirement();
+  const auto is_design = [&](int variable) {
+    return std::none_of(requirement.scenario.begin(), requirement.scenario.end(),
+                        [&](const Unknown& u) { return u.index == variable; });
+  };
+  if (requirement.has_recourse() || !requirement.conditions.empty() ||
+      degree(graph, requirement.excesses[0], is_design) <= 1) {
+    return std::nullopt;
+  }
+  return Builder(graph, adversary, finding, margin).build_following(designs);
 }
 
 }  // namespace stackel

@@ -24,4 +24,11 @@ struct ScenarioCut {
 ScenarioCut make_scenario_cut(Graph& graph, Adversary& adversary, const Finding& finding,
                               const std::vector<Interval>& designs, NodeId margin);
 
+/// A second cut from a scenario without conditions or recourse, which follows the worst case's tangent as the
+/// design moves. Where the worst case slides with the design, one of these does the work of many fixed
+/// scenarios. Nothing if it does not slide, or if the requirement is linear in the design, which this cut
+/// would not be.
+std::optional<ScenarioCut> make_following_cut(Graph& graph, Adversary& adversary, const Finding& finding,
+                                              const std::vector<Interval>& designs, NodeId margin);
+
 }  // namespace stackel

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "methods/lower_level/response.h"
+#include "methods/lower_level/path.h"
 
 namespace stackel {
 

@@ -59,6 +59,13 @@ Brancher::Brancher(const CompiledProblem& problem)
   }
 }
 
+void Brancher::reset(const Region& root, int boundary, double weight_before, double width_before_deciding) {
+  width_before_deciding_ = width_before_deciding;
+  root_ = root.ranges;
+  weights_.assign(tape_.variable_count(), 1);
+  std::fill_n(weights_.begin(), boundary, weight_before);
+}
+
 double Brancher::relative_width(const Region& region, int slot) const {
   const Interval range = region.ranges[slot];
   if (!range.bounded()) return 1e3;
@@ -104,7 +111,7 @@ Split Brancher::on_integer(const Region& region, std::span<const double> point) 
     const double value = point[variable];
     const double distance = std::abs(value - std::round(value));
     if (problem_.integer[variable] == 0 || distance <= kWholeTolerance) continue;
-    const double score = distance * (0.05 + scores_[variable]);
+    const double score = weights_[variable] * distance * (0.05 + scores_[variable]);
     if (score <= best) continue;
     best = score;
     const Interval below = {region.ranges[variable].lo, std::floor(value)};
@@ -139,7 +146,7 @@ Split Brancher::on_widest(const Region& region, const Propagator& propagator,
     const bool nonlinear =
         std::binary_search(nonlinear_variables_.begin(), nonlinear_variables_.end(), variable);
     if (!propagator.is_needed(variable) || (!nonlinear && problem_.integer[variable] == 0)) continue;
-    const double width = relative_width(region, variable);
+    const double width = weights_[variable] * relative_width(region, variable);
     if (width <= widest) continue;
     const Split candidate = on_variable(region, variable, point[variable]);
     if (!candidate.exists()) continue;
@@ -203,7 +210,16 @@ Split Brancher::choose(const Region& region, const Propagator& propagator, const
                        std::span<const double> point) {
   if (!propagator.undecided().empty()) {
     evaluator_.move_to(point);
-    if (const Split split = on_disjunction(region, propagator, 0); split.exists()) return split;
+    if (const Split split = on_disjunction(region, propagator, 0); split.exists()) {
+      Split widest;
+      double width = width_before_deciding_;
+      for (const int variable : nonlinear_variables_) {
+        if (relative_width(region, variable) <= width) continue;
+        width = relative_width(region, variable);
+        widest = on_variable(region, variable, region.ranges[variable].centre());
+      }
+      return widest.exists() ? widest : split;
+    }
   }
   score_violations(region, propagator, bounder);
   spread_scores(region);
@@ -215,7 +231,8 @@ Split Brancher::choose(const Region& region, const Propagator& propagator, const
   Split best;
   double best_score = 0;
   for (const int variable : nonlinear_variables_) {
-    const double score = scores_[variable] * std::sqrt(std::sqrt(relative_width(region, variable)));
+    const double score =
+        weights_[variable] * scores_[variable] * std::sqrt(std::sqrt(relative_width(region, variable)));
     if (!(score > best_score) || !bounder.ray().empty()) continue;
     const Split split = on_variable(region, variable, point[variable]);
     if (!split.exists()) continue;

@@ -28,8 +28,8 @@ class Brancher {
  public:
   explicit Brancher(const CompiledProblem& problem);
 
-  /// The ranges against which widths are measured.
-  void set_root(const Region& root) { root_ = root.ranges; }
+  /// Widths are measured against the root's. The scores of the variables before `boundary` are weighted.
+  void reset(const Region& root, int boundary, double weight_before, double width_before_deciding);
   /// The variables that some nonlinear operation depends on.
   const std::vector<int>& nonlinear_variables() const { return nonlinear_variables_; }
 
@@ -52,6 +52,8 @@ class Brancher {
   PointEvaluator evaluator_;
   std::vector<Interval> root_;
   std::vector<int> nonlinear_variables_;
+  std::vector<double> weights_;
+  double width_before_deciding_ = kInfinity;
   std::vector<double> scores_;
   std::vector<double> errors_;
 };

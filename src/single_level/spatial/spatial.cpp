@@ -80,6 +80,23 @@ class Spatial::Search {
     return true;
   }
 
+  double enclose(std::span<Interval> box, double cutoff, int nodes, int first_branched, Budget& budget) {
+    begin(box, {.cutoff = cutoff}, budget, {.boundary = first_branched, .weight_before = 0});
+    keeps_all_ = true;
+    std::fill(box.begin(), box.end(), Interval::none());
+    double lowest = kInfinity;
+    while (!queue_.empty()) {
+      const RegionQueue::Entry entry = queue_.pop(region_);
+      bound_ = entry.bound;
+      const bool explored = ++nodes_ <= nodes;
+      if (explored ? !bound_region(entry.depth + 1) : !contract()) continue;
+      if (explored && branch(entry.depth)) continue;
+      lowest = std::min(lowest, std::max(bound_, region_.ranges[problem_.objective.slot].lo));
+      for (std::size_t k = 0; k < box.size(); ++k) box[k] = hull(box[k], region_.ranges[k]);
+    }
+    return lowest;
+  }
+
  private:
   void begin(std::span<const Interval> box, const Query& query, Budget& budget, const SpatialHints& hints) {
     query_ = query;
@@ -88,14 +105,14 @@ class Spatial::Search {
     nodes_ = next_descent_ = unresolved_ = 0;
     optimised_ = optimised_well_ = 0;
     closed_bound_ = kInfinity;
-    unbounded_ = false;
+    unbounded_ = keeps_all_ = false;
     if (!query.top_level) ++budget.counts.subproblems;
     queue_.clear();
     propagator_.start(box, region_);
     const bool possible = propagator_.propagate(region_, query.cutoff);
     finder_.reset(region_.ranges, query);
     if (!possible) return close(query.cutoff);
-    brancher_.set_root(region_);
+    brancher_.reset(region_, hints.boundary, hints.weight_before, hints.width_before_deciding);
     queue_.push(region_, region_.ranges[problem_.objective.slot].lo, 0);
     if (!hints.start.empty()) finder_.check(hints.start);
     if (hints.descend_from_start) finder_.descend(hints.start, budget);
@@ -128,7 +145,7 @@ class Spatial::Search {
     close(cutoff());
     if (!propagator_.propagate(region_, cutoff())) return false;
     for (int round = 0; round < 3; ++round) {
-      if (!propagator_.contract(region_, hints_.known_optimum.empty())) return false;
+      if (!propagator_.contract(region_, !keeps_all_ && hints_.known_optimum.empty())) return false;
       if (!propagator_.progressed()) break;
       if (!propagator_.propagate(region_, cutoff())) return false;
     }
@@ -140,6 +157,7 @@ class Spatial::Search {
       const Interval range = region_.ranges[variable];
       point_[variable] = bounder_.has_solution() ? range.clamp(bounder_.value(variable)) : range.centre();
     }
+    if (keeps_all_) return;
     const double before = finder_.objective();
     const bool found =
         finder_.check(point_) && before - finder_.objective() > query_.gap_at(finder_.objective());
@@ -169,6 +187,10 @@ class Spatial::Search {
     const int most_rounds = depth == 0 && query_.top_level ? 10 : 3;
     for (int round = 0;; ++round) {
       if (!contract()) return false;
+      if (round == 0 && hints_.contractor) {
+        bound_ = std::max(bound_, hints_.contractor({region_.ranges.data(), point_.size()}, cutoff()));
+        if (bound_ >= cutoff() || !contract()) return false;
+      }
       const double relaxed = bounder_.bound(region_, propagator_, cutoff(), depth == 0 ? 8 : 3, *budget_);
       bound_ = std::max({bound_, relaxed, region_.ranges[problem_.objective.slot].lo});
       const double before = cutoff();
@@ -177,7 +199,7 @@ class Spatial::Search {
         close(bound_);
         return false;
       }
-      if (round == most_rounds || unbounded_ || budget_->exhausted()) return true;
+      if (round == most_rounds || keeps_all_ || unbounded_ || budget_->exhausted()) return true;
       close(cutoff());
       bool shrank = bounder_.tighten_by_reduced_costs(region_, cutoff());
       if (!shrank && (round == 0 || depth == 0)) shrank = tighten_by_optimising(depth);
@@ -185,13 +207,10 @@ class Spatial::Search {
     }
   }
 
-  void branch(int depth) {
+  /// False if the region cannot be divided.
+  bool branch(int depth) {
     const Split split = brancher_.choose(region_, propagator_, bounder_, point_);
-    if (!split.exists()) {
-      finder_.descend(point_, *budget_);
-      unresolved_ += static_cast<int>(bound_ < cutoff());
-      return close(bound_);
-    }
+    if (!split.exists()) return false;
     for (const bool first : {false, true}) {
       Region& child = queue_.push(region_, bound_, depth + 1);
       if (split.slot >= 0) {
@@ -203,6 +222,7 @@ class Spatial::Search {
         if ((k == split.alternative) != first) child.possible[offset + k] = 0;
       }
     }
+    return true;
   }
 
   void explore(double parent_bound, int depth) {
@@ -215,7 +235,10 @@ class Spatial::Search {
     if (watched && known_objective() < cutoff() && !(open && holds_known_optimum())) {
       throw std::logic_error(fmt::format("the known optimum was lost at node {}, depth {}", nodes_, depth));
     }
-    if (open) branch(depth);
+    if (!open || branch(depth)) return;
+    finder_.descend(point_, *budget_);
+    unresolved_ += static_cast<int>(bound_ < cutoff());
+    close(bound_);
   }
 
   double known_objective() const {
@@ -285,6 +308,7 @@ class Spatial::Search {
   std::int64_t optimised_well_ = 0;
   double closed_bound_ = kInfinity;  // the lowest objective that a discarded point can have
   bool unbounded_ = false;
+  bool keeps_all_ = false;  // every point below the cutoff, not just an optimum
 
   Region region_;  // the one being explored
   double bound_ = -kInfinity;
@@ -301,6 +325,11 @@ const std::vector<Interval>& Spatial::box() const { return search_->box(); }
 Outcome Spatial::solve(std::span<const Interval> box, const Query& query, Budget& budget,
                        const SpatialHints& hints) {
   return search_->solve(box, query, budget, hints);
+}
+
+double Spatial::enclose(std::span<Interval> box, double cutoff, int nodes, int first_branched,
+                        Budget& budget) {
+  return search_->enclose(box, cutoff, nodes, first_branched, budget);
 }
 
 bool Spatial::tighten(std::span<Interval> box, double cutoff, std::span<const int> wanted, Budget& budget) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <optional>
 
@@ -18,6 +19,13 @@ struct SpatialHints {
   double cutoff_share = 0;
   /// Bound provably convex formulas by their tangents.
   bool use_convexity = true;
+  /// Narrows a box further, keeping the feasible points at or below a cutoff, and returns a bound on them.
+  std::function<double(std::span<Interval> box, double cutoff)> contractor;
+  /// The unknowns before this position, and those from it on, are preferred for branching by these weights.
+  int boundary = 0;
+  double weight_before = 1;
+  /// Disjunctions are branched on only once no variable is wider than this share of its first range.
+  double width_before_deciding = kInfinity;
   /// A known feasible point below the cutoff. The search throws std::logic_error at the first step that loses
   /// it.
   std::span<const double> known_optimum;
@@ -43,6 +51,11 @@ class Spatial {
   /// Shrinks `box` around the feasible points at or below the cutoff, by propagation and by minimising and
   /// maximising the `wanted` unknowns over the linear relaxation. False if there are no such points.
   bool tighten(std::span<Interval> box, double cutoff, std::span<const int> wanted, Budget& budget);
+
+  /// Shrinks `box` to the hull of what a search of so many nodes leaves at or below the cutoff, branching
+  /// only on the unknowns from `first_branched` on. Returns a lower bound on the objective there, at least
+  /// the cutoff if nothing is.
+  double enclose(std::span<Interval> box, double cutoff, int nodes, int first_branched, Budget& budget);
 
  private:
   class Search;
