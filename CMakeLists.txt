@@ -1,7 +1,8 @@
 cmake_minimum_required(VERSION 3.25)
 project(stackel VERSION 0.1.0 LANGUAGES CXX)
 
-option(STACKEL_TESTS "Build the tests" ON)
+option(STACKEL_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(STACKEL_PYTHON "Build the Python module" OFF)
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -25,6 +26,8 @@ add_compile_options(-Wall -Wextra -Wno-sign-compare -Wno-missing-field-initializ
 
 file(GLOB_RECURSE STACKEL_SOURCES CONFIGURE_DEPENDS src/*.cpp)
 add_library(stackel STATIC ${STACKEL_SOURCES})
+add_library(stackel::stackel ALIAS stackel)
+target_compile_features(stackel PUBLIC cxx_std_20)
 target_include_directories(stackel PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> PRIVATE src)
 
 find_package(fmt REQUIRED)
@@ -37,6 +40,10 @@ foreach(dependency ${STACKEL_DEPENDENCIES})
 endforeach()
 
 add_subdirectory(app)
+if(STACKEL_PYTHON)
+  add_subdirectory(python)
+endif()
+include(cmake/install.cmake)
 
 if(STACKEL_TESTS)
   enable_testing()

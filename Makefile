@@ -40,7 +40,7 @@ wheel: $(VENV)/installed
 	scripts/build-wheel dist
 
 install: build
-	cmake --install build --prefix "$(PREFIX)" --component stackel
+	cmake --install build --prefix "$(PREFIX)"
 
 clean:
 	rm -rf build build-wheel dist

@@ -17,6 +17,7 @@
 #include "methods/kkt/kkt.h"
 #include "progress_table.h"
 #include "solve/plan.h"
+#include "solve/reply_samples.h"
 #include "stackel/error.h"
 #include "stackel/io.h"
 #include "stackel/option_table.h"
@@ -143,9 +144,14 @@ int run_solve(Arguments arguments) {
   Options options = arguments.options;
   options.time_limit = std::max(0.0, options.time_limit - reading.count());
   options.record = !arguments.report.empty();
-  const Result result = solve_with_progress(model, options, arguments.quiet);
+  Result result = solve_with_progress(model, options, arguments.quiet);
   print(arguments.json ? to_json(result) : to_text(result));
   if (!arguments.output.empty()) write_file(arguments.output, to_json(result));
+  if (!arguments.report.empty()) {
+    add_reply_samples(model.data(), options, result);
+    const std::string& path = arguments.files[0];
+    write_file(arguments.report, to_html(model, result, path.substr(path.rfind('/') + 1)));
+  }
   if (result.status == Status::error && arguments.json) std::fputs((result.message + "\n").c_str(), stderr);
   return result.status == Status::error   ? kInternalFailure
          : result.status == Status::limit ? kStoppedEarly

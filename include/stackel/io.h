@@ -22,6 +22,12 @@ Model parse(const std::string& text, const std::string& name = "<text>");
 std::string to_text(const Result& result);
 std::string to_json(const Result& result);
 
+/// A self-contained page. Its pictures need a result solved with Options::record.
+std::string to_html(const Model& model, const Result& result, const std::string& title = "stackel");
+
+/// The model in the .mod language. Names that the language cannot hold are replaced by similar ones.
+std::string to_mod(const Model& model);
+
 /// The variables of a JSON result, or of a plain JSON object that maps names to numbers.
 std::vector<NamedValue> read_point(const std::string& path);
 

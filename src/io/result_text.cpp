@@ -49,6 +49,11 @@ std::string value_list(const std::vector<NamedValue>& values) {
   return text;
 }
 
+std::string effort(const Counts& counts) {
+  return fmt::format("{} node{} and {} subproblem{}", counts.nodes, counts.nodes == 1 ? "" : "s", counts.subproblems,
+                     counts.subproblems == 1 ? "" : "s");
+}
+
 std::string status_sentence(const Result& result) {
   switch (result.status) {
     case Status::optimal: return "Optimal: no solution is better than the bound.";
@@ -87,9 +92,8 @@ std::string to_text(const Result& result) {
                         scenario.margin);
     if (!scenario.recourse.empty()) text += fmt::format("  recourse {}\n", value_list(scenario.recourse));
   }
-  return text + fmt::format("\n{} problem, method {}: {} nodes, {} subproblems, {:.3f} s\n",
-                            to_string(result.problem_class), result.method, result.counts.nodes,
-                            result.counts.subproblems, result.seconds);
+  return text + fmt::format("\n{} problem, method {}: {} in {:.3f} s\n",
+                            to_string(result.problem_class), result.method, effort(result.counts), result.seconds);
 }
 
 }  // namespace stackel

@@ -11,6 +11,7 @@ namespace stackel {
 
 std::string short_number(std::optional<double> value);
 std::string value_list(const std::vector<NamedValue>& values);
+std::string effort(const Counts& counts);
 std::string status_sentence(const Result& result);
 
 }  // namespace stackel

@@ -19,6 +19,13 @@ namespace {
 
 bool is_continuation(char byte) { return (byte & 0xC0) == 0x80; }
 
+bool is_control(unsigned char byte) { return byte < ' ' || byte == 0x7F; }
+
+std::string printable(std::string text) {
+  std::replace_if(text.begin(), text.end(), is_control, ' ');
+  return text;
+}
+
 std::size_t count_characters(std::string_view text) {
   return text.size() - std::count_if(text.begin(), text.end(), is_continuation);
 }
@@ -30,10 +37,7 @@ std::string excerpt(std::string_view line, std::size_t at) {
   std::size_t end = std::min(line.size(), at + kContext);
   while (begin > 0 && is_continuation(line[begin])) --begin;
   while (end < line.size() && is_continuation(line[end])) ++end;
-  std::string shown(line.substr(begin, end - begin));
-  for (char& c : shown) {
-    if (static_cast<unsigned char>(c) < ' ') c = ' ';
-  }
+  const std::string shown = printable(std::string(line.substr(begin, end - begin)));
   const std::size_t indent = count_characters(line.substr(begin, at - begin)) + (begin > 0 ? 4 : 0);
   return fmt::format("  {}{}{}\n  {}^", begin > 0 ? "... " : "", shown, end < line.size() ? " ..." : "",
                      std::string(indent, ' '));
@@ -70,8 +74,9 @@ void SourceText::fail(std::string_view place, const std::string& cause) const {
   if (at == all.size()) at = all.find_last_not_of(" \t\n") + 1;  // the end is just after the last word
   const std::size_t begin = at == 0 ? 0 : all.rfind('\n', at - 1) + 1;
   const std::string_view line = all.substr(begin, all.find('\n', at) - begin);
+  const bool control = at < all.size() && is_control(all[at]) && all[at] != '\t' && all[at] != '\n';
   throw InputError(fmt::format("{}:{}:{}: {}\n{}", path, line_of(all.substr(at)),
-                               count_characters(line.substr(0, at - begin)) + 1, cause,
+                               count_characters(line.substr(0, at - begin)) + 1, control ? fmt::format("unexpected control character 0x{:02X}", static_cast<int>(all[at])) : printable(cause),
                                excerpt(line, at - begin)));
 }
 

@@ -126,6 +126,7 @@ class Interpreter {
   bool is_set(const Syntax& syntax);
   bool is_indexing(const Syntax& braces);
   int dimension_of(const Syntax& syntax);
+  int derive_dimension(const Syntax& syntax);
   int dimension_of(Entity& entity);
   SharedSet set_of(const Syntax& syntax);
   SharedSet set_operation(std::string_view operation, const SharedSet& left, const SharedSet& right);

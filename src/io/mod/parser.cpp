@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <unordered_set>
 
 #include "io/mod/expression_parser.h"
 #include "io/mod/lexer.h"
@@ -28,6 +29,13 @@ bool is_changing_command(std::string_view word) {
       word, {"let", "fix", "unfix", "drop", "restore", "objective", "problem", "include", "for", "repeat",
              "if", "else", "read", "table", "redeclare", "delete", "update", "commands"});
 }
+
+bool is_command(std::string_view word) {
+  return is_harmless_command(word) || is_changing_command(word) || is_one_of(word, {"data", "model", "end"});
+}
+
+// As in `display {i in I}: x[i];`. With any other word, that form is a constraint.
+bool takes_indexing(std::string_view word) { return is_one_of(word, {"display", "print", "printf", "expand"}); }
 
 bool has_inner_objective(Lexer lexer) {
   if (lexer.source().text.find("inner_obj") == std::string::npos) return false;
@@ -96,14 +104,15 @@ class Parser {
       constraint(Declares::kWhere, name());
     } else if (word == "follower" || word == "forall" || word == "exists") {
       open_block(word);
+    } else if (!is_command(word) || (!solved_ && !takes_indexing(word) && names_constraint())) {
+      return false;
     } else if (word == "data" || word == "model") {
       change_mode(word);
     } else if (word == "end") {
       ended_ = true;
-    } else if (is_harmless_command(word) || (is_changing_command(word) && (solved_ || !names_constraint()))) {
-      command(word);
+      if (!lexer_.at_end() && !lexer_.at(";")) lexer_.fail_expecting("';'");
     } else {
-      return false;
+      command(word);
     }
     return true;
   }
@@ -136,6 +145,7 @@ class Parser {
 
   void declaration(Declares what) {
     Statement result = begin(what, name());
+    if (what == Declares::kVar) variables_.insert(result.name);
     const std::vector<std::string_view> flags =
         what == Declares::kSet     ? std::vector<std::string_view>{"ordered", "circular"}
         : what == Declares::kParam ? std::vector<std::string_view>{"integer", "binary", "symbolic", "logical"}
@@ -247,9 +257,7 @@ class Parser {
   bool assigns_variable() const {
     Lexer ahead = lexer_;
     if (ahead.at("{")) ExpressionParser(ahead).braces();
-    return std::any_of(program_.statements.begin(), program_.statements.end(), [&](const Statement& other) {
-      return other.what == Declares::kVar && ahead.at(other.name);
-    });
+    return variables_.contains(ahead.peek().text);
   }
 
   void data() {
@@ -267,6 +275,7 @@ class Parser {
   const SourceText& source_;
   Lexer lexer_;
   ExpressionParser expressions_;
+  std::unordered_set<std::string_view> variables_;
   int block_ = 0;
   bool after_where_ = false;
   bool solved_ = false;

@@ -18,6 +18,7 @@ int length_of(const Syntax& tuple) {
 }  // namespace
 
 bool Interpreter::is_set(const Syntax& syntax) {
+  if (syntax.dimension >= 0) return true;
   switch (syntax.form) {
     case Form::kRange:
     case Form::kSetOperation:
@@ -35,8 +36,13 @@ bool Interpreter::is_indexing(const Syntax& braces) {
   return !braces.children.empty() && (braces.children[0].form == Form::kIn || is_set(braces.children[0]));
 }
 
-// Known from the declarations alone, because the data cannot be read without it.
 int Interpreter::dimension_of(const Syntax& syntax) {
+  if (syntax.dimension < 0) syntax.dimension = derive_dimension(syntax);
+  return syntax.dimension;
+}
+
+// From the declarations alone, because the data cannot be read without it.
+int Interpreter::derive_dimension(const Syntax& syntax) {
   const Descent descent(*this, syntax.text);
   const std::vector<Syntax>& parts = syntax.children;
   if (!is_set(syntax)) fail(syntax.text, "expected a set");

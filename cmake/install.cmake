@@ -1,0 +1,19 @@
+# A wheel holds the Python module and the command. Any other installation holds the command and the C++ package.
+if(SKBUILD)
+  install(TARGETS stackel_command DESTINATION ${SKBUILD_SCRIPTS_DIR})
+  install(TARGETS _core DESTINATION stackel)
+  return()
+endif()
+
+include(GNUInstallDirs)
+include(CMakePackageConfigHelpers)
+set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/stackel)
+write_basic_package_version_file(stackel-config-version.cmake COMPATIBILITY SameMinorVersion)
+
+install(TARGETS stackel_command)
+install(TARGETS stackel EXPORT stackel-targets INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(DIRECTORY include/stackel TYPE INCLUDE)
+install(EXPORT stackel-targets NAMESPACE stackel:: DESTINATION ${package_folder})
+install(FILES cmake/stackel-config.cmake ${PROJECT_BINARY_DIR}/stackel-config-version.cmake
+        DESTINATION ${package_folder})
+install(FILES LICENSE THIRD_PARTY_NOTICES.md TYPE DOC)
