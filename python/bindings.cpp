@@ -26,7 +26,8 @@ namespace {
 template <class T>
 using Vector = nb::ndarray<const T, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 
-using ProgressCallback = std::function<void(double, std::optional<double>, std::optional<double>, std::int64_t, std::int64_t)>;
+using ProgressCallback =
+    std::function<void(double, std::optional<double>, std::optional<double>, std::int64_t, std::int64_t)>;
 
 /// What operations return. If it were Expr itself, Python would prefer the subclass's operator and turn
 /// `formula == variable` around, which changes the sign of the constraint's dual.
@@ -35,18 +36,23 @@ struct Formula : Expr {};
 Formula returned(Expr formula) { return {std::move(formula)}; }
 Relation returned(Relation relation) { return relation; }
 
-/// One solve or verification. It works on its own copy of the model, so that other threads may go on building.
+/// One solve or verification. It works on its own copy of the model, so that other threads may go on
+/// building.
 struct Run {
-  explicit Run(const Model& source) : model(source.data()), original(&source.data()) { options.interrupt = &stop; }
+  explicit Run(const Model& source) : model(source.data()), original(&source.data()) {
+    options.interrupt = &stop;
+  }
 
   double value(const Expr& formula) {
     const ApiAccess::Owner& owner = ApiAccess::owner(formula);
     if (!owner) return ApiAccess::constant(formula);
     if (owner.get() != original) throw InputError("the formula belongs to another model");
-    if (!result.objective) throw InputError("the result holds no point: its status is " + std::string(to_string(result.status)));
+    if (!result.objective)
+      throw InputError("the result holds no point: its status is " + std::string(to_string(result.status)));
     if (point.size() < owner->variables.size()) {
       point.assign(owner->variables.size(), std::nan(""));
-      for (const NamedValue& known : result.variables) point[owner->variable_by_name.at(known.name)] = known.value;
+      for (const NamedValue& known : result.variables)
+        point[owner->variable_by_name.at(known.name)] = known.value;
     }
     const NodeId node = ApiAccess::node(formula, *owner);
     const double found = value_at(owner->graph, node, point);
@@ -67,21 +73,28 @@ struct Run {
 };
 
 // The product of a matrix in compressed rows and a vector of formulas.
-std::vector<Formula> sparse_product(const Vector<std::int64_t>& starts, const Vector<std::int64_t>& columns, const Vector<double>& values,
-                                 const std::vector<Expr>& formulas) {
+std::vector<Formula> sparse_product(const Vector<std::int64_t>& starts, const Vector<std::int64_t>& columns,
+                                    const Vector<double>& values, const std::vector<Expr>& formulas) {
   std::vector<Formula> rows(std::max<std::size_t>(starts.size(), 1) - 1);
   for (std::size_t row = 0; row < rows.size(); ++row) {
-    if (starts(row) < 0 || starts(row + 1) > std::min(columns.size(), values.size())) throw InputError("the sparse matrix is malformed");
-    for (std::int64_t k = starts(row); k < starts(row + 1); ++k) ApiAccess::accumulate(rows[row], values(k), formulas.at(columns(k)));
+    if (starts(row) < 0 || starts(row + 1) > std::min(columns.size(), values.size()))
+      throw InputError("the sparse matrix is malformed");
+    for (std::int64_t k = starts(row); k < starts(row + 1); ++k)
+      ApiAccess::accumulate(rows[row], values(k), formulas.at(columns(k)));
   }
   return rows;
 }
 
 template <class Operation>
 void define_operator(nb::class_<Expr>& type, const char* name, const char* reflected, Operation operation) {
-  type.def(name, [=](const Expr& a, const Expr& b) { return returned(operation(a, b)); }, nb::is_operator());
-  type.def(name, [=](const Expr& a, double b) { return returned(operation(a, Expr(b))); }, nb::is_operator());
-  if (reflected != nullptr) type.def(reflected, [=](const Expr& a, double b) { return returned(operation(Expr(b), a)); }, nb::is_operator());
+  type.def(
+      name, [=](const Expr& a, const Expr& b) { return returned(operation(a, b)); }, nb::is_operator());
+  type.def(
+      name, [=](const Expr& a, double b) { return returned(operation(a, Expr(b))); }, nb::is_operator());
+  if (reflected != nullptr)
+    type.def(
+        reflected, [=](const Expr& a, double b) { return returned(operation(Expr(b), a)); },
+        nb::is_operator());
 }
 
 void bind_formulas(nb::module_& module) {
@@ -112,11 +125,14 @@ void bind_formulas(nb::module_& module) {
       .def_ro("upper", &Relation::upper);
   nb::class_<Constraint>(module, "Constraint", "A constraint that stands in a model.")
       .def_prop_ro("name", &Constraint::name)
-      .def_prop_ro("dual", &Constraint::dual, "The rate at which the follower's optimum changes with the right side.");
+      .def_prop_ro("dual", &Constraint::dual,
+                   "The rate at which the follower's optimum changes with the right side.");
 
   const std::pair<const char*, Expr (*)(const Expr&)> functions[] = {
-      {"exp", exp}, {"log", log}, {"log10", log10}, {"sqrt", sqrt}, {"sin", sin}, {"cos", cos}, {"tan", tan}, {"atan", atan}, {"tanh", tanh}};
-  for (const auto& entry : functions) module.def(entry.first, [function = entry.second](const Expr& a) { return returned(function(a)); });
+      {"exp", exp}, {"log", log}, {"log10", log10}, {"sqrt", sqrt}, {"sin", sin},
+      {"cos", cos}, {"tan", tan}, {"atan", atan},   {"tanh", tanh}};
+  for (const auto& entry : functions)
+    module.def(entry.first, [function = entry.second](const Expr& a) { return returned(function(a)); });
   module.def("minimum", [](const Expr& a, const Expr& b) { return returned(min(a, b)); });
   module.def("maximum", [](const Expr& a, const Expr& b) { return returned(max(a, b)); });
   module.def("between", between);
@@ -126,9 +142,10 @@ void bind_formulas(nb::module_& module) {
 void bind_models(nb::module_& module) {
   nb::class_<Block>(module, "Block")
       .def_prop_ro("name", &Block::name)
-      .def("var", [](Block& block, const std::string& name, double lower, double upper, bool integer) {
-        return block.var(name, lower, upper, integer ? Domain::integer : Domain::continuous);
-      })
+      .def("var",
+           [](Block& block, const std::string& name, double lower, double upper, bool integer) {
+             return block.var(name, lower, upper, integer ? Domain::integer : Domain::continuous);
+           })
       .def("minimize", &Block::minimize)
       .def("maximize", &Block::maximize)
       .def("subject_to", nb::overload_cast<const Relation&, const std::string&>(&Block::subject_to))
@@ -167,7 +184,8 @@ void bind_runs(nb::module_& module) {
     if (record) add_reply_samples(run.model.data(), options, run.result);
     return to_json(run.result);
   };
-  const auto verify_run = [](const Run& run, const std::vector<std::string>& names, const std::vector<double>& values) {
+  const auto verify_run = [](const Run& run, const std::vector<std::string>& names,
+                             const std::vector<double>& values) {
     std::vector<NamedValue> point;
     point.reserve(names.size());
     for (std::size_t k = 0; k < names.size(); ++k) point.push_back({names[k], values.at(k)});
@@ -175,18 +193,23 @@ void bind_runs(nb::module_& module) {
   };
   nb::class_<Run>(module, "Run")
       .def(nb::init<const Model&>(), nb::keep_alive<1, 2>())
-      .def("set_option", [](Run& run, std::string_view name, std::string_view value) { set_option(run.options, name, value); })
+      .def("set_option", [](Run& run, std::string_view name,
+                            std::string_view value) { set_option(run.options, name, value); })
       .def("stop", [](Run& run) { run.stop = true; })
       .def("solve", solve_run, nb::arg("record"), nb::arg("callback").none())
       .def("verify", verify_run, nb::call_guard<nb::gil_scoped_release>())
-      .def("describe", [](const Run& run) { return to_json(describe(run.model, run.options)); }, nb::call_guard<nb::gil_scoped_release>())
+      .def(
+          "describe", [](const Run& run) { return to_json(describe(run.model, run.options)); },
+          nb::call_guard<nb::gil_scoped_release>())
       .def("value", &Run::value)
       .def("text", [](const Run& run) { return to_text(run.result); })
-      .def("html", [](const Run& run, const std::string& title) { return to_html(run.model, run.result, title); });
+      .def("html",
+           [](const Run& run, const std::string& title) { return to_html(run.model, run.result, title); });
   module.def("options", [] {
     std::vector<std::tuple<std::string_view, std::string, std::string, std::string_view>> rows;
     for (const OptionGroup& group : option_table()) {
-      for (const OptionSpec& spec : group.options) rows.emplace_back(spec.name, spec.text({}), spec.rule(), spec.help);
+      for (const OptionSpec& spec : group.options)
+        rows.emplace_back(spec.name, spec.text({}), spec.rule(), spec.help);
     }
     return rows;
   });
@@ -195,7 +218,7 @@ void bind_runs(nb::module_& module) {
 }  // namespace
 }  // namespace stackel
 
-NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
+NB_MODULE(_core, module) {       // NOLINT(performance-unnecessary-value-param)
   nb::set_leak_warnings(false);  // the package adds Python methods to these types, which makes cycles at exit
   module.attr("version") = STACKEL_VERSION;
   const nb::exception<stackel::InputError> input_error(module, "InputError", PyExc_ValueError);

@@ -50,8 +50,8 @@ std::string value_list(const std::vector<NamedValue>& values) {
 }
 
 std::string effort(const Counts& counts) {
-  return fmt::format("{} node{} and {} subproblem{}", counts.nodes, counts.nodes == 1 ? "" : "s", counts.subproblems,
-                     counts.subproblems == 1 ? "" : "s");
+  return fmt::format("{} node{} and {} subproblem{}", counts.nodes, counts.nodes == 1 ? "" : "s",
+                     counts.subproblems, counts.subproblems == 1 ? "" : "s");
 }
 
 std::string status_sentence(const Result& result) {
@@ -92,8 +92,8 @@ std::string to_text(const Result& result) {
                         scenario.margin);
     if (!scenario.recourse.empty()) text += fmt::format("  recourse {}\n", value_list(scenario.recourse));
   }
-  return text + fmt::format("\n{} problem, method {}: {} in {:.3f} s\n",
-                            to_string(result.problem_class), result.method, effort(result.counts), result.seconds);
+  return text + fmt::format("\n{} problem, method {}: {} in {:.3f} s\n", to_string(result.problem_class),
+                            result.method, effort(result.counts), result.seconds);
 }
 
 }  // namespace stackel

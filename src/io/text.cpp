@@ -75,9 +75,11 @@ void SourceText::fail(std::string_view place, const std::string& cause) const {
   const std::size_t begin = at == 0 ? 0 : all.rfind('\n', at - 1) + 1;
   const std::string_view line = all.substr(begin, all.find('\n', at) - begin);
   const bool control = at < all.size() && is_control(all[at]) && all[at] != '\t' && all[at] != '\n';
-  throw InputError(fmt::format("{}:{}:{}: {}\n{}", path, line_of(all.substr(at)),
-                               count_characters(line.substr(0, at - begin)) + 1, control ? fmt::format("unexpected control character 0x{:02X}", static_cast<int>(all[at])) : printable(cause),
-                               excerpt(line, at - begin)));
+  throw InputError(fmt::format(
+      "{}:{}:{}: {}\n{}", path, line_of(all.substr(at)), count_characters(line.substr(0, at - begin)) + 1,
+      control ? fmt::format("unexpected control character 0x{:02X}", static_cast<int>(all[at]))
+              : printable(cause),
+      excerpt(line, at - begin)));
 }
 
 void fail_file(const std::string& path, const std::string& cause) {

@@ -155,7 +155,8 @@ TEST(ModReader, SkipsOnlyHarmlessCommands) {
       parse("var x; let x := 1; option solver 'a;b'; solve; for {i in 1..2} { display x; }", "m.mod");
   ASSERT_EQ(model.data().notes.size(), 4);
   EXPECT_EQ(model.data().notes[2], "m.mod:1: skipped the command 'solve'");
-  EXPECT_EQ(read_mod("var x; close{i in 1..1}: x <= i; end: x >= 0;"), "x; close[1]: x - 1 [,0]; end: x [0,];");
+  EXPECT_EQ(read_mod("var x; close{i in 1..1}: x <= i; end: x >= 0;"),
+            "x; close[1]: x - 1 [,0]; end: x [0,];");
   EXPECT_TRUE(refused("var x; fix x := 1; solve;", "the command 'fix' may change the model"));
   EXPECT_TRUE(refused("var x; param p default 1; let p := 2;", "the command 'let' may change the model"));
 }

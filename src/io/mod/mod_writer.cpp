@@ -23,7 +23,8 @@ bool is_plain(unsigned char c) { return std::isalnum(c) != 0 || c == '_'; }
 bool is_identifier(const std::string& text) {
   if (text.empty() || (text[0] >= '0' && text[0] <= '9')) return false;
   if (std::all_of(text.begin(), text.end(), is_plain)) return true;
-  if (!std::all_of(text.begin(), text.end(), [](unsigned char c) { return is_plain(c) || c >= 0x80; })) return false;
+  if (!std::all_of(text.begin(), text.end(), [](unsigned char c) { return is_plain(c) || c >= 0x80; }))
+    return false;
   const SourceText source = decode_text("", text);
   const mod::Token token = mod::Lexer(source, false).peek();
   return token.kind == mod::TokenKind::kName && token.text == text;
@@ -32,7 +33,8 @@ bool is_identifier(const std::string& text) {
 // The subscripts of a name such as x[1,north] in the language's form, 1,'north'; nothing for any other name.
 std::optional<std::vector<std::string>> subscripts_of(const std::string& name) {
   const std::size_t open = name.find('[');
-  if (open == std::string::npos || !name.ends_with("]") || !is_identifier(name.substr(0, open))) return std::nullopt;
+  if (open == std::string::npos || !name.ends_with("]") || !is_identifier(name.substr(0, open)))
+    return std::nullopt;
   std::vector<std::string> parts;
   for (std::size_t at = open + 1; at < name.size();) {
     const std::size_t end = name.find_first_of(",]", at);
@@ -42,7 +44,8 @@ std::optional<std::vector<std::string>> subscripts_of(const std::string& name) {
                          (part.size() > 2 && part[0] == '\'' && part.find('\'', 1) == part.size() - 1 &&
                           std::all_of(part.begin(), part.end(), [](char c) { return c >= ' '; }) &&
                           !is_identifier(part.substr(1, part.size() - 2)));
-    if ((!literal && !is_identifier(part)) || (name[end] == ']' && end + 1 != name.size())) return std::nullopt;
+    if ((!literal && !is_identifier(part)) || (name[end] == ']' && end + 1 != name.size()))
+      return std::nullopt;
     parts.push_back(literal ? part : "'" + part + "'");
     at = end + 1;
   }
@@ -60,7 +63,10 @@ struct Family {
 class Writer {
  public:
   explicit Writer(const ModelData& model)
-      : model_(model), graph_(model.graph), variable_names_(model.variables.size()), declarations_(model.blocks.size()) {}
+      : model_(model),
+        graph_(model.graph),
+        variable_names_(model.variables.size()),
+        declarations_(model.blocks.size()) {}
 
   std::string run() {
     declare_variables();
@@ -76,7 +82,8 @@ class Writer {
   // The wanted name where the language allows it and it is free, and otherwise one like it.
   std::string fresh_name(std::string wanted) {
     if (!is_identifier(wanted)) {
-      std::replace_if(wanted.begin(), wanted.end(), [](char c) { return !is_plain(c); }, '_');
+      std::replace_if(
+          wanted.begin(), wanted.end(), [](char c) { return !is_plain(c); }, '_');
       wanted.erase(wanted.find_last_not_of('_') + 1);
       if (!is_identifier(wanted)) wanted.insert(0, "_");
     }
@@ -98,7 +105,8 @@ class Writer {
       if (family.members.empty()) family.arity = parts->size();
       family.members.push_back(index);
       const VariableData& first = model_.variables[family.members[0]];
-      family.uniform &= variable.block == first.block && variable.integer == first.integer && parts->size() == family.arity;
+      family.uniform &=
+          variable.block == first.block && variable.integer == first.integer && parts->size() == family.arity;
       std::string& key = family.keys.emplace_back();
       for (const std::string& part : *parts) key += (key.empty() ? "" : ",") + part;
     }
@@ -114,7 +122,8 @@ class Writer {
     }
   }
 
-  void declare(const VariableData& variable, const std::string& head, const std::string& lower, const std::string& upper) {
+  void declare(const VariableData& variable, const std::string& head, const std::string& lower,
+               const std::string& upper) {
     std::string line = "var " + head + (variable.integer ? " integer" : "");
     if (lower != "-Infinity") line += " >= " + lower;
     if (upper != "Infinity") line += (lower != "-Infinity" ? ", <= " : " <= ") + upper;
@@ -125,12 +134,14 @@ class Writer {
     const VariableData& first = model_.variables[family.members[0]];
     const std::string name = fresh_name(first.name.substr(0, first.name.find('[')));
     double start = 0;
-    bool consecutive = try_number(family.keys[0], start) && start == std::floor(start) && std::abs(start) < 1e9;
+    bool consecutive =
+        try_number(family.keys[0], start) && start == std::floor(start) && std::abs(start) < 1e9;
     for (std::size_t k = 0; k < family.keys.size(); ++k) {
       variable_names_[family.members[k]] = fmt::format("{}[{}]", name, family.keys[k]);
       consecutive = consecutive && family.keys[k] == number_text(start + static_cast<double>(k));
     }
-    const std::string set = consecutive ? family.keys.front() + ".." + family.keys.back() : fresh_name(name + "_index");
+    const std::string set =
+        consecutive ? family.keys.front() + ".." + family.keys.back() : fresh_name(name + "_index");
     if (!consecutive) {
       declarations_[first.block].push_back(fmt::format("set {} dimen {}", set, family.arity));
       data_ += fmt::format("set {} :=", set);
@@ -149,8 +160,8 @@ class Writer {
   }
 
   // One number for the whole family, or a parameter with its data.
-  std::string bound_of(const Family& family, double VariableData::*side, const std::string& wanted, const std::string& set,
-                       const std::string& dummies) {
+  std::string bound_of(const Family& family, double VariableData::*side, const std::string& wanted,
+                       const std::string& set, const std::string& dummies) {
     const VariableData& first = model_.variables[family.members[0]];
     const auto same = [&](int index) { return model_.variables[index].*side == first.*side; };
     if (std::all_of(family.members.begin(), family.members.end(), same)) return number_text(first.*side);
@@ -158,7 +169,8 @@ class Writer {
     declarations_[first.block].push_back(fmt::format("param {}{{{}}}", name, set));
     data_ += fmt::format("param {} :=", name);
     for (std::size_t k = 0; k < family.keys.size(); ++k) {
-      data_ += fmt::format("\n  [{}] {}", family.keys[k], number_text(model_.variables[family.members[k]].*side));
+      data_ +=
+          fmt::format("\n  [{}] {}", family.keys[k], number_text(model_.variables[family.members[k]].*side));
     }
     data_ += ";\n";
     return fmt::format("{}[{}]", name, dummies);
@@ -171,19 +183,25 @@ class Writer {
   std::string relation(const ConstraintData& constraint) {
     const bool has_lower = constraint.lower > -kInfinity;
     if (has_lower && constraint.upper < kInfinity && constraint.lower != constraint.upper) {
-      return fmt::format("{} <= {} <= {}", number_text(constraint.lower), formula(constraint.body), number_text(constraint.upper));
+      return fmt::format("{} <= {} <= {}", number_text(constraint.lower), formula(constraint.body),
+                         number_text(constraint.upper));
     }
     const double bound = has_lower ? constraint.lower : constraint.upper;
-    const double constant = bound == 0 && graph_[constraint.body].op == Op::sum ? graph_[constraint.body].value : 0;
+    const double constant =
+        bound == 0 && graph_[constraint.body].op == Op::sum ? graph_[constraint.body].value : 0;
     return fmt::format("{} {} {}", formula(graph_.affine(1, constraint.body, -constant)),
-                       constraint.lower == constraint.upper ? "=" : has_lower ? ">=" : "<=", number_text(bound - constant));
+                       constraint.lower == constraint.upper ? "="
+                       : has_lower                          ? ">="
+                                                            : "<=",
+                       number_text(bound - constant));
   }
 
   void write_block(int index, const std::string& indent) {
     const BlockData& block = model_.blocks[index];
     for (const std::string& line : declarations_[index]) text_ += indent + line + ";\n";
     if (block.has_objective) {
-      text_ += fmt::format("{}{} {}: {};\n", indent, block.maximize ? "maximize" : "minimize", fresh_name(block.objective_name),
+      text_ += fmt::format("{}{} {}: {};\n", indent, block.maximize ? "maximize" : "minimize",
+                           fresh_name(block.objective_name),
                            formula(graph_.affine(block.sign(), block.objective)));
     }
     for (const std::vector<int>* list : {&block.conditions, &block.constraints}) {
@@ -195,7 +213,8 @@ class Writer {
     for (const int child : block.children) {
       const std::string kind = to_string(model_.blocks[child].kind);
       const std::string& name = model_.blocks[child].name;
-      text_ += fmt::format("\n{}{}{} {{\n", indent, kind, name == kind ? "" : " " + (is_identifier(name) ? name : fresh_name(name)));
+      text_ += fmt::format("\n{}{}{} {{\n", indent, kind,
+                           name == kind ? "" : " " + (is_identifier(name) ? name : fresh_name(name)));
       write_block(child, indent + "  ");
       text_ += indent + "}\n";
     }
@@ -203,7 +222,8 @@ class Writer {
 
   const ModelData& model_;
   Graph graph_;
-  std::unordered_set<std::string> taken_ = {"if", "not", "Infinity", "check", "where", "follower", "forall", "exists", "set", "param"};
+  std::unordered_set<std::string> taken_ = {"if",       "not",    "Infinity", "check", "where",
+                                            "follower", "forall", "exists",   "set",   "param"};
   std::unordered_map<std::string, int> copies_;
   std::vector<std::string> variable_names_;
   std::vector<std::string> constraint_names_;

@@ -35,7 +35,9 @@ bool is_command(std::string_view word) {
 }
 
 // As in `display {i in I}: x[i];`. With any other word, that form is a constraint.
-bool takes_indexing(std::string_view word) { return is_one_of(word, {"display", "print", "printf", "expand"}); }
+bool takes_indexing(std::string_view word) {
+  return is_one_of(word, {"display", "print", "printf", "expand"});
+}
 
 bool has_inner_objective(Lexer lexer) {
   if (lexer.source().text.find("inner_obj") == std::string::npos) return false;

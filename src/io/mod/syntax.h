@@ -40,9 +40,9 @@ enum class Form : std::uint8_t {
 struct Syntax {
   Form form = Form::kNumber;
   bool inverse = false;
-  std::uint16_t height = 0;  // of the tree below
+  std::uint16_t height = 0;    // of the tree below
   mutable int dimension = -1;  // of a set's members, once the interpreter has worked it out
-  std::string_view text;     // the name, the operator or the first token
+  std::string_view text;       // the name, the operator or the first token
   double number = 0;
   std::vector<Syntax> children;
 };

@@ -43,7 +43,8 @@ void draw_boxes(const ModelData& model, const Record& record, int x, int y, Char
     std::size_t count = 0;
     for (const TreeBox& box : record.boxes) {
       if (box.fate != fates[k] || ++count > kMostMarks) continue;
-      chart.box({box.lower[x] - pad.x, box.lower[y] - pad.y}, {box.upper[x] + pad.x, box.upper[y] + pad.y}, style, box.fate);
+      chart.box({box.lower[x] - pad.x, box.lower[y] - pad.y}, {box.upper[x] + pad.x, box.upper[y] + pad.y},
+                style, box.fate);
     }
     chart.legend(style, fmt::format("{} ({} box{})", meaning_of(fates[k]), count, count == 1 ? "" : "es"));
   }
@@ -63,8 +64,10 @@ std::string scenario_picture(const ModelData& model, const BlockData& block, con
   if (scenarios.empty()) return "";
   const VariableData& first = model.variables[block.variables.front()];
   const VariableData& second = model.variables[block.variables.back()];
-  Chart chart(axis_of(first, "", xs), dimension == 2 ? axis_of(second, "", ys) : Axis{"", 0.1, 0.9, true}, dimension == 2 ? 400 : 110);
-  chart.box({first.lower, dimension == 2 ? second.lower : 0.4}, {first.upper, dimension == 2 ? second.upper : 0.6}, "fate fate0", "");
+  Chart chart(axis_of(first, "", xs), dimension == 2 ? axis_of(second, "", ys) : Axis{"", 0.1, 0.9, true},
+              dimension == 2 ? 400 : 110);
+  chart.box({first.lower, dimension == 2 ? second.lower : 0.4},
+            {first.upper, dimension == 2 ? second.upper : 0.6}, "fate fate0", "");
   for (std::size_t k = 0; k < scenarios.size(); ++k) {
     chart.dot({xs[k], dimension == 2 ? ys[k] : 0.5}, 6, "optimum", value_list(scenarios[k]->values));
   }
@@ -77,7 +80,8 @@ std::string scenario_picture(const ModelData& model, const BlockData& block, con
 
 std::string bounds_over_time(const Result& result) {
   std::vector<Progress> history = result.record.history;
-  history.push_back({history.empty() ? result.seconds : history.back().seconds, result.objective, result.bound});
+  history.push_back(
+      {history.empty() ? result.seconds : history.back().seconds, result.objective, result.bound});
   const bool brief = history.back().seconds < 1;
   std::vector<Point> objectives;
   std::vector<Point> bounds;
@@ -87,13 +91,15 @@ std::string bounds_over_time(const Result& result) {
   const double reach = 20 * (1 + std::abs(last) + std::abs(last - result.bound.value_or(last)));
   for (const Progress& moment : history) {
     const double time = moment.seconds * (brief ? 1000 : 1);
-    for (const auto& [value, line] : {std::pair(moment.objective, &objectives), std::pair(moment.bound, &bounds)}) {
+    for (const auto& [value, line] :
+         {std::pair(moment.objective, &objectives), std::pair(moment.bound, &bounds)}) {
       if (value) line->push_back({time, *value});
       if (value && std::abs(*value - last) <= reach) values.push_back(*value);
     }
   }
   if (values.empty()) return "";
-  Axis time = axis_around(brief ? "milliseconds" : "seconds", {0, history.back().seconds * (brief ? 1000 : 1)});
+  Axis time =
+      axis_around(brief ? "milliseconds" : "seconds", {0, history.back().seconds * (brief ? 1000 : 1)});
   time.low = 0;
   Chart chart(time, axis_around("objective", values), 300);
   chart.steps(bounds, "bound");
@@ -104,8 +110,8 @@ std::string bounds_over_time(const Result& result) {
 }
 
 bool has_plane(const ModelData& model) {
-  return model.problem_class() == ProblemClass::bilevel && model.blocks.size() == 2 && model.leader().variables.size() == 1 &&
-         model.blocks[1].variables.size() == 1;
+  return model.problem_class() == ProblemClass::bilevel && model.blocks.size() == 2 &&
+         model.leader().variables.size() == 1 && model.blocks[1].variables.size() == 1;
 }
 
 std::string leader_follower_plane(const ModelData& model, const Result& result) {
@@ -123,9 +129,11 @@ std::string leader_follower_plane(const ModelData& model, const Result& result) 
     xs.push_back(result[model.variables[x].name]);
     ys.push_back(result[model.variables[y].name]);
   }
-  Chart chart(axis_of(model.variables[x], " (leader)", xs), axis_of(model.variables[y], " (follower)", ys), 520);
+  Chart chart(axis_of(model.variables[x], " (leader)", xs), axis_of(model.variables[y], " (follower)", ys),
+              520);
   draw_boxes(model, result.record, x, y, chart);
-  for (std::size_t k = 0; k < std::min(replies, kMostMarks); ++k) chart.dot({xs[k], ys[k]}, replies > 60 ? 2 : 4, "reply");
+  for (std::size_t k = 0; k < std::min(replies, kMostMarks); ++k)
+    chart.dot({xs[k], ys[k]}, replies > 60 ? 2 : 4, "reply");
   if (replies > 0) chart.legend("reply", "the follower's reply");
   if (xs.size() > replies) {
     chart.dot({xs.back(), ys.back()}, 7, "optimum", value_list(result.variables));
@@ -138,7 +146,8 @@ std::string scenario_pictures(const ModelData& model, const Result& result) {
   std::string html;
   for (const int index : model.blocks_of(BlockKind::forall)) {
     const BlockData& block = model.blocks[index];
-    if (block.variables.size() == 1 || block.variables.size() == 2) html += scenario_picture(model, block, result);
+    if (block.variables.size() == 1 || block.variables.size() == 2)
+      html += scenario_picture(model, block, result);
   }
   return html;
 }

@@ -55,8 +55,9 @@ std::string distance(std::optional<double> a, std::optional<double> b) {
 
 std::string verification(const Result& result) {
   if (!result.violation) return "";
-  std::string rows = row({"checked again on the model as written", "finding"}, "th") +
-                     row({"constraints and bounds", fmt::format("largest violation {:.2g}", *result.violation)});
+  std::string rows =
+      row({"checked again on the model as written", "finding"}, "th") +
+      row({"constraints and bounds", fmt::format("largest violation {:.2g}", *result.violation)});
   for (const FollowerResult& follower : result.followers) {
     rows += row({follower.name + ", solved globally at this point",
                  fmt::format("objective {}, within {} of its best reply", short_number(follower.objective),
@@ -72,7 +73,8 @@ std::string scenarios(const Result& result) {
   if (result.scenarios.empty()) return "";
   std::string rows = row({"block", "scenario", "recourse", "margin"}, "th");
   for (const Scenario& scenario : result.scenarios) {
-    rows += row({scenario.block, value_list(scenario.values), scenario.recourse.empty() ? "none" : value_list(scenario.recourse),
+    rows += row({scenario.block, value_list(scenario.values),
+                 scenario.recourse.empty() ? "none" : value_list(scenario.recourse),
                  fmt::format("{:.2g}", scenario.margin)});
   }
   return section("Binding scenarios", rows);
@@ -87,10 +89,12 @@ std::string variables(const ModelData& model, const Result& result) {
     const auto found = model.variable_by_name.find(value.name);
     if (found == model.variable_by_name.end()) continue;
     const VariableData& variable = model.variables[found->second];
-    rows += row({value.name, short_number(value.value), model.blocks[variable.block].name, bound(variable.lower), bound(variable.upper)});
+    rows += row({value.name, short_number(value.value), model.blocks[variable.block].name,
+                 bound(variable.lower), bound(variable.upper)});
   }
   const std::size_t rest = result.variables.size() - std::min(result.variables.size(), kMostRows);
-  return section("Variables", rows) + (rest > 0 ? fmt::format("<p class=\"soft\">The JSON result lists {} more.</p>\n", rest) : "");
+  return section("Variables", rows) +
+         (rest > 0 ? fmt::format("<p class=\"soft\">The JSON result lists {} more.</p>\n", rest) : "");
 }
 
 }  // namespace
@@ -104,13 +108,20 @@ std::string to_html(const Model& model, const Result& result, const std::string&
 <h1>{0}</h1>
 <p class="soft">A {2} problem, solved by stackel's method {3} in {4:.3f} s, with {5}.</p>
 <p class="status{6}">{7} {8}</p>
-)", escaped(title), kStyle, to_string(result.problem_class), escaped(result.method), result.seconds, effort(result.counts), proved ? " proved" : "", status_sentence(result), escaped(result.message));
+)",
+                                 escaped(title), kStyle, to_string(result.problem_class),
+                                 escaped(result.method), result.seconds, effort(result.counts),
+                                 proved ? " proved" : "", status_sentence(result), escaped(result.message));
   if (result.objective || result.bound) {
-    html += section("Answer", row({data.leader().maximize ? "objective (maximised)" : "objective (minimised)", "proven bound", "gap"}, "th") +
-                                  row({short_number(result.objective), short_number(result.bound), distance(result.objective, result.bound)}));
+    html += section("Answer", row({data.leader().maximize ? "objective (maximised)" : "objective (minimised)",
+                                   "proven bound", "gap"},
+                                  "th") +
+                                  row({short_number(result.objective), short_number(result.bound),
+                                       distance(result.objective, result.bound)}));
   }
   return html + verification(result) + scenarios(result) + report::scenario_pictures(data, result) +
-         report::leader_follower_plane(data, result) + report::bounds_over_time(result) + variables(data, result) + "</body></html>\n";
+         report::leader_follower_plane(data, result) + report::bounds_over_time(result) +
+         variables(data, result) + "</body></html>\n";
 }
 
 }  // namespace stackel
