@@ -1,7 +1,5 @@
 #include "evaluate/relaxation.h"
 
-#include "evaluate/point_evaluator.h"
-
 namespace stackel {
 namespace {
 
@@ -232,23 +230,19 @@ void Relaxation::relax_unary(int slot) {
   if (!curve.is_connected() || curve.domain.width() == 0) return;
   curved_.push_back(slot);
   const auto [lo, hi] = curve.domain;
-  const auto add_tangent = [&](double t) {
-    const double bend = curve.op == Op::abs ? 1 : second_derivative(curve.op, t, curve.at(t), curve.exponent);
-    if (std::isfinite(t)) add_line(slot, curve, curve.slope_at(t), bend >= 0, bend <= 0);
-  };
   if (curve.domain.bounded()) add_line(slot, curve, (curve.at(hi) - curve.at(lo)) / (hi - lo), true, true);
   if (curve.whole_numbers && hi - lo == 1) return;
-  add_tangent(lo);
-  add_tangent(hi);
+  add_tangent(slot, curve, lo);
+  add_tangent(slot, curve, hi);
   if (!curve.domain.bounded()) {
     const double step = 1 + std::abs(curve.domain.centre());
-    if (std::isinf(lo)) add_tangent(curve.domain.centre() - step);
-    if (std::isinf(hi)) add_tangent(curve.domain.centre() + step);
+    if (std::isinf(lo)) add_tangent(slot, curve, curve.domain.centre() - step);
+    if (std::isinf(hi)) add_tangent(slot, curve, curve.domain.centre() + step);
   } else if (!curve.has_one_curvature()) {
     const double turn = curve.domain.contains(0) && curve.op != Op::cos ? 0 : curve.domain.centre();
     // For a cube, the envelope leaves the curve half as far from the turn as the opposite end.
-    add_tangent(curve.domain.clamp(turn + 0.5 * (turn - lo)));
-    add_tangent(curve.domain.clamp(turn - 0.5 * (hi - turn)));
+    add_tangent(slot, curve, curve.domain.clamp(turn + 0.5 * (turn - lo)));
+    add_tangent(slot, curve, curve.domain.clamp(turn - 0.5 * (hi - turn)));
   }
 }
 
@@ -293,9 +287,18 @@ int Relaxation::separate(std::span<const double> solution) {
   return added;
 }
 
-void Relaxation::add_cut(std::span<const Term> terms, Interval bounds, int origin) {
-  for (const Term& term : terms) add(term.node, term.coefficient);
-  emit(bounds, origin);
+void Relaxation::add_tangent(int slot, const Curve& curve, double t) {
+  if (!std::isfinite(t)) return;
+  const double bend = curve.op == Op::abs ? 1 : second_derivative(curve.op, t, curve.at(t), curve.exponent);
+  add_line(slot, curve, curve.slope_at(t), bend >= 0, bend <= 0);
+}
+
+void Relaxation::touch(const PointEvaluator& point) {
+  for (const int slot : curved_) {
+    const Curve curve = curve_of(slot);
+    const double t = point.value(tape_[slot].a);
+    if (t > curve.domain.lo && t < curve.domain.hi) add_tangent(slot, curve, t);
+  }
 }
 
 Interval Relaxation::linear_form(int slot, std::vector<double>& costs) const {

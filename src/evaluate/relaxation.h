@@ -1,6 +1,7 @@
 #pragma once
 
 #include "evaluate/envelope.h"
+#include "evaluate/point_evaluator.h"
 #include "evaluate/propagator.h"
 
 namespace stackel {
@@ -29,8 +30,8 @@ class Relaxation {
   void build(std::span<const Interval> ranges, const Propagator& propagator);
   /// Adds the tangents that cut off a solution. Returns how many.
   int separate(std::span<const double> solution);
-  /// Adds the row `sum of coefficient * slot` in `bounds`, which the caller knows to be valid.
-  void add_cut(std::span<const Term> terms, Interval bounds, int origin);
+  /// Adds the tangents at a point, as far as it lies in the region.
+  void touch(const PointEvaluator& point);
 
   const std::vector<Column>& columns() const { return columns_; }
   const std::vector<Row>& rows() const { return rows_; }
@@ -71,6 +72,7 @@ class Relaxation {
   void add_mccormick(int product, int a, int b, int origin);
   bool add_line(int slot, const Curve& curve, double slope, bool under, bool over,
                 std::span<const double> must_cut = {});
+  void add_tangent(int slot, const Curve& curve, double t);
   Curve curve_of(int slot) const;
 
   void add(int slot, double factor, double factor_error = 0);

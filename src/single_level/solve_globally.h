@@ -1,11 +1,33 @@
 #pragma once
 
-#include "model/problem.h"
-#include "search/budget.h"
+#include "single_level/spatial/spatial.h"
 
 namespace stackel {
 
-/// Solves a problem to proven global optimality with the engine that suits its structure.
+/// Solves one problem globally over many boxes, each with the engine that suits it there.
+///
+/// The spatial search has the least overhead, so it goes first. If it needs more than a few nodes and the
+/// problem is provably convex but for integrality on that box, the linear tree or outer approximation takes
+/// over.
+class GlobalSolver {
+ public:
+  /// The problem and its graph must outlive the solver.
+  explicit GlobalSolver(const Problem& problem) : problem_(problem), spatial_(problem) {}
+
+  Outcome solve(std::span<const Interval> box, const Query& query, Budget& budget,
+                const SpatialHints& hints = {});
+  Spatial& spatial() { return spatial_; }
+
+ private:
+  std::optional<Outcome> solve_if_convex(std::span<const Interval> box, const Query& query,
+                                         Budget& budget) const;
+
+  const Problem& problem_;
+  Spatial spatial_;
+  int unproved_ = 0;  // boxes in a row on which convexity could not be proved
+};
+
+/// Solves a problem once, to proven global optimality.
 Outcome solve_globally(const Problem& problem, const Query& query, Budget& budget);
 
 }  // namespace stackel

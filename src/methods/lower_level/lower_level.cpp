@@ -28,7 +28,7 @@ LowerLevel::LowerLevel(const ModelData& model, Problem own)
     : own_count_(static_cast<int>(own.unknowns.size())),
       problem_(with_parameters(model, std::move(own))),
       compiled_(problem_),
-      spatial_(problem_),
+      solver_(problem_),
       points_(compiled_.tape),
       intervals_(compiled_.tape),
       rows_(pointers_to(compiled_.rows)) {}

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "evaluate/box_evaluator.h"
-#include "single_level/spatial/spatial.h"
+#include "single_level/solve_globally.h"
 #include "subsolvers/local_problem.h"
 
 namespace stackel {
@@ -41,9 +41,9 @@ class LowerLevel {
 
   Outcome solve(std::span<const Interval> box, const Query& query, Budget& budget,
                 const SpatialHints& hints = {}) {
-    return spatial_.solve(box, query, budget, hints);
+    return solver_.solve(box, query, budget, hints);
   }
-  Spatial& spatial() { return spatial_; }
+  Spatial& spatial() { return solver_.spatial(); }
 
   /// Moves the point, within the box and with its integers kept, to the nearby local minimum at full
   /// precision. It stays as it is if that minimum is not found.
@@ -63,7 +63,7 @@ class LowerLevel {
   int own_count_;
   Problem problem_;
   CompiledProblem compiled_;
-  Spatial spatial_;
+  GlobalSolver solver_;
   PointEvaluator points_;
   BoxEvaluator intervals_;
   std::vector<const TapeRow*> rows_;

@@ -33,6 +33,24 @@ double roundest(Interval range) {
   return range.centre();
 }
 
+/// Does a follower have integer variables, and a constraint that a continuous variable of the leader moves?
+bool can_jump(const Bilevel& bilevel) {
+  return std::any_of(
+      bilevel.followers.begin(), bilevel.followers.end(), [](const std::unique_ptr<LowerLevel>& follower) {
+        const std::vector<char>& integer = follower->compiled().integer;
+        const auto own_end = integer.begin() + follower->own_count();
+        const auto is_continuous_parameter = [&](int k) {
+          return k >= follower->own_count() && integer[k] == 0;
+        };
+        const auto moves = [&](const TapeRow& row) {
+          return std::any_of(row.function.variables.begin(), row.function.variables.end(),
+                             is_continuous_parameter);
+        };
+        return std::find(integer.begin(), own_end, 1) != own_end &&
+               std::any_of(follower->compiled().rows.begin(), follower->compiled().rows.end(), moves);
+      });
+}
+
 class Search {
  public:
   Search(Bilevel& bilevel, const Box& root)
@@ -213,6 +231,11 @@ class Search {
     Outcome outcome{.point = upper_.point(), .objective = upper_.objective(), .bound = proven_bound()};
     if (outcome.has_point() && outcome.objective - outcome.bound <= bilevel_.gap_at(outcome.objective)) {
       outcome.status = Status::optimal;
+      if (outcome.bound < outcome.objective && can_jump(bilevel_)) {
+        outcome.message =
+            "The best value may be approached but not attained: a follower's integer reply jumps as the "
+            "leader's continuous variables move its constraints. The point is within the gap of that value.";
+      }
     } else if (outcome.bound == kInfinity) {
       outcome.status = Status::infeasible;
     } else if (gave_up_) {

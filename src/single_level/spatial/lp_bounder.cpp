@@ -6,16 +6,29 @@ namespace {
 /// A range that keeps more than this share of its width has not shrunk noticeably.
 constexpr double kNoticeable = 0.7;
 
+/// Smaller programs end too soon to be worth a look at the clock.
+constexpr int kLargeLp = 50;
+
 }  // namespace
 
 LpBounder::LpBounder(const CompiledProblem& problem)
-    : problem_(problem), relaxation_(problem), weights_(problem.tape.size()) {}
+    : problem_(problem), relaxation_(problem), touching_(problem.tape), weights_(problem.tape.size()) {}
+
+void LpBounder::set_touching_point(std::span<const double> point) {
+  touches_ = !point.empty();
+  if (touches_) touching_.move_to(point);
+}
 
 void LpBounder::load_new_rows() {
   for (std::size_t k = lp_.row_count(); k < relaxation_.rows().size(); ++k) {
     const Relaxation::Row& row = relaxation_.rows()[k];
     lp_.add_row(relaxation_.indices(row), relaxation_.values(row), row.bounds.lo, row.bounds.hi);
   }
+}
+
+LpStatus LpBounder::solve(double cutoff, Budget& budget) {
+  if (lp_.column_count() > kLargeLp) lp_.set_time_limit(budget.seconds_left());
+  return lp_.solve(cutoff);
 }
 
 void LpBounder::set_objective(int slot) {
@@ -50,13 +63,13 @@ void LpBounder::record_solution(LpStatus status) {
 double LpBounder::bound(const Region& region, const Propagator& propagator, double cutoff, int rounds,
                         Budget& budget) {
   relaxation_.build(region.ranges, propagator);
+  if (touches_) relaxation_.touch(touching_);
   set_objective(problem_.objective.slot);
   solution_.clear();
   ray_.clear();
   status_ = LpStatus::failed;
   if (costs_.empty()) return -kInfinity;
   lp_.clear();
-  if (costs_.size() > 100) lp_.set_time_limit(budget.seconds_left());
   for (std::size_t j = 0; j < costs_.size(); ++j) {
     lp_.add_column(relaxation_.columns()[j].bounds.lo, relaxation_.columns()[j].bounds.hi, costs_[j]);
   }
@@ -66,7 +79,7 @@ double LpBounder::bound(const Region& region, const Propagator& propagator, doub
   double best = -kInfinity;
   for (int round = 0;; ++round) {
     load_new_rows();
-    status_ = lp_.solve(lp_cutoff);
+    status_ = solve(lp_cutoff, budget);
     if (status_ == LpStatus::infeasible) return kInfinity;
     const double previous = best;
     best = std::max(best, rounding::add_down(cost_scale_ * lp_.safe_bound(), offset_.lo));
@@ -134,7 +147,7 @@ bool LpBounder::tighten_by_optimising(Region& region, std::span<const int> slots
     for (const bool down : {true, false}) {
       if ((reached_[column] & (down ? 1 : 2)) != 0) continue;
       lp_.set_cost(column, down ? 1 : -1);
-      if (lp_.solve() == LpStatus::optimal) note_ends(lp_.primal());
+      if (solve(kInfinity, budget) == LpStatus::optimal) note_ends(lp_.primal());
       const double bound = lp_.safe_bound();
       shrank |= shrink(region, column, down ? Interval{bound, kInfinity} : Interval{-kInfinity, -bound});
       if (bound == kInfinity) region.ranges[slot] = Interval::none();

@@ -11,6 +11,9 @@ class LpBounder {
  public:
   explicit LpBounder(const CompiledProblem& problem);
 
+  /// Later relaxations get tangents at this point; at none if it is empty.
+  void set_touching_point(std::span<const double> point);
+
   /// A proven lower bound on the objective over the propagated region, at least `cutoff` if it holds nothing
   /// below.
   double bound(const Region& region, const Propagator& propagator, double cutoff, int rounds, Budget& budget);
@@ -33,12 +36,15 @@ class LpBounder {
 
  private:
   void load_new_rows();
+  LpStatus solve(double cutoff, Budget& budget);
   void set_objective(int slot);
   void record_solution(LpStatus status);
   bool shrink(Region& region, int column, Interval scaled);
 
   const CompiledProblem& problem_;
   Relaxation relaxation_;
+  PointEvaluator touching_;
+  bool touches_ = false;
   Lp lp_;
   std::vector<double> costs_;
   Interval offset_;

@@ -69,6 +69,7 @@ class Spatial::Search {
 
   bool tighten(std::span<Interval> box, double cutoff, std::span<const int> wanted, Budget& budget) {
     propagator_.start(box, region_);
+    bounder_.set_touching_point({});
     for (int round = 0; round < 4; ++round) {
       if (!propagator_.propagate(region_, cutoff)) return false;
       const double bound = bounder_.bound(region_, propagator_, kInfinity, 0, budget);
@@ -115,6 +116,10 @@ class Spatial::Search {
     brancher_.reset(region_, hints.boundary, hints.weight_before, hints.width_before_deciding);
     queue_.push(region_, region_.ranges[problem_.objective.slot].lo, 0);
     if (!hints.start.empty()) finder_.check(hints.start);
+    if (query.top_level) {  // so that a run stopped during its first relaxation may have a point
+      for (std::size_t k = 0; k < point_.size(); ++k) point_[k] = region_.ranges[k].centre();
+      finder_.check(point_);
+    }
     if (hints.descend_from_start) finder_.descend(hints.start, budget);
   }
 
@@ -191,6 +196,7 @@ class Spatial::Search {
         bound_ = std::max(bound_, hints_.contractor({region_.ranges.data(), point_.size()}, cutoff()));
         if (bound_ >= cutoff() || !contract()) return false;
       }
+      bounder_.set_touching_point(hints_.use_convexity ? finder_.point() : std::span<const double>());
       const double relaxed = bounder_.bound(region_, propagator_, cutoff(), depth == 0 ? 8 : 3, *budget_);
       bound_ = std::max({bound_, relaxed, region_.ranges[problem_.objective.slot].lo});
       const double before = cutoff();

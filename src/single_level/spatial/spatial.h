@@ -17,7 +17,8 @@ struct SpatialHints {
   bool descend_from_start = false;
   /// With a finite cutoff, stop once the gap is this share of the distance from the best point to the cutoff.
   double cutoff_share = 0;
-  /// Bound provably convex formulas by their tangents.
+  /// Draw tangents at the best point, which close a convex problem at once, and let GlobalSolver hand such
+  /// problems on.
   bool use_convexity = true;
   /// Narrows a box further, keeping the feasible points at or below a cutoff, and returns a bound on them.
   std::function<double(std::span<Interval> box, double cutoff)> contractor;
