@@ -1,5 +1,6 @@
 #include "subsolvers/clp_solver.h"
 
+#include <ClpEventHandler.hpp>
 #include <ClpSimplex.hpp>
 #include <CoinPackedMatrix.hpp>
 #include <algorithm>
@@ -9,6 +10,16 @@ namespace stackel {
 namespace {
 
 double to_clp(double bound) { return std::clamp(bound, -COIN_DBL_MAX, COIN_DBL_MAX); }
+
+class StopHandler : public ClpEventHandler {
+ public:
+  explicit StopHandler(const std::function<bool()>& must_stop) : must_stop_(must_stop) {}
+  int event(Event what) override { return what == endOfIteration && must_stop_ && must_stop_() ? 0 : -1; }
+  ClpEventHandler* clone() const override { return new StopHandler(*this); }
+
+ private:
+  const std::function<bool()>& must_stop_;
+};
 
 void configure(ClpSimplex& model) {
   model.setLogLevel(0);
@@ -70,7 +81,10 @@ void take(double* array, int size, std::vector<double>& target) {
 
 }  // namespace
 
-ClpSolver::ClpSolver(const LpData& data) : data_(data), model_(std::make_unique<ClpSimplex>()) {
+ClpSolver::ClpSolver(const LpData& data, const std::function<bool()>& must_stop)
+    : data_(data), must_stop_(must_stop), model_(std::make_unique<ClpSimplex>()) {
+  const StopHandler handler(must_stop);
+  model_->passInEventHandler(&handler);
   load_constraints(data, *model_);
 }
 
@@ -96,11 +110,11 @@ bool ClpSolver::synchronise() {
   return costs_changed;
 }
 
-LpStatus ClpSolver::solve(double cutoff, double seconds) {
+LpStatus ClpSolver::solve(double cutoff) {
   const bool costs_changed = synchronise();
   const bool quadratic = !data_.quadratic.empty();
   if (quadratic && !solved_before_) load_hessian(data_, *model_);
-  model_->setMaximumWallSeconds(seconds < kInfinity ? std::max(seconds, 1e-3) : -1);
+
   model_->setMaximumIterations(10000 + 100 * (data_.rows.size() + data_.column_count()));
   model_->setDualObjectiveLimit(quadratic ? COIN_DBL_MAX : to_clp(cutoff));
   if (quadratic || (costs_changed && solved_before_)) {
@@ -132,7 +146,7 @@ LpStatus ClpSolver::solve_in_two_phases() {
   return model_->status() == 0 ? LpStatus::optimal : LpStatus::failed;
 }
 
-void ClpSolver::minimise_violation(double seconds, std::vector<double>& duals) const {
+void ClpSolver::minimise_violation(std::vector<double>& duals) const {
   LpData elastic;
   elastic.lower = data_.lower;
   elastic.upper = data_.upper;
@@ -149,8 +163,8 @@ void ClpSolver::minimise_violation(double seconds, std::vector<double>& duals) c
     values.insert(values.end(), {1, -1});
     elastic.rows.add(indices, values, data_.rows.lower[i], data_.rows.upper[i]);
   }
-  ClpSolver solver(elastic);
-  solver.solve(kInfinity, seconds);
+  ClpSolver solver(elastic, must_stop_);
+  solver.solve(kInfinity);
   solver.read_duals(duals);
 }
 

@@ -13,16 +13,16 @@ namespace stackel {
 // Clp's sparse simplex methods, kept in step with an `LpData`. Its statuses are claims, which `Lp` checks.
 class ClpSolver {
  public:
-  explicit ClpSolver(const LpData& data);
+  ClpSolver(const LpData& data, const std::function<bool()>& must_stop);
   ~ClpSolver();
 
   // `rows` are about to be removed from the data. All other changes are picked up by `solve`.
   void remove_rows(std::span<const int> rows);
-  LpStatus solve(double cutoff, double seconds);
+  LpStatus solve(double cutoff);
   // A second attempt that seeks a feasible point first: Clp can take an unbounded LP for infeasible.
   LpStatus solve_in_two_phases();
   // Minimises the rows' total violation. If that is positive, its duals prove infeasibility.
-  void minimise_violation(double seconds, std::vector<double>& duals) const;
+  void minimise_violation(std::vector<double>& duals) const;
   double probe(int column, double lower, double upper, int pivots);
 
   void read_primal(std::vector<double>& point) const;
@@ -35,6 +35,7 @@ class ClpSolver {
   bool synchronise();
 
   const LpData& data_;
+  const std::function<bool()>& must_stop_;
   std::unique_ptr<ClpSimplex> model_;
   bool solved_before_ = false;
 };

@@ -15,6 +15,7 @@ namespace stackel {
 namespace {
 
 constexpr int kMostRounds = 15;
+constexpr int kMostEntries = 100000;  // A round cannot be interrupted.
 constexpr double kLargestCoefficientRatio = 1e6;
 
 double to_coin(double bound) { return std::clamp(bound, -COIN_DBL_MAX, COIN_DBL_MAX); }
@@ -92,7 +93,7 @@ GeneralCuts find_general_cuts(const LpData& data, std::span<const char> integer,
   const bool has_integers = std::any_of(integer.begin(), integer.end(), [](char flag) { return flag != 0; });
   const bool moderate =
       std::all_of(data.cost.begin(), data.cost.end(), [](double c) { return std::abs(c) < 1e15; });
-  if (!has_integers || !moderate) return found;
+  if (!has_integers || !moderate || data.rows.entries() > kMostEntries) return found;
   OsiClpSolverInterface solver;
   load(data, integer, solver);
   const int own_rows = solver.getNumRows();

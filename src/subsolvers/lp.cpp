@@ -1,6 +1,7 @@
 #include "subsolvers/lp.h"
 
 #include <algorithm>
+#include <chrono>
 #include <cmath>
 #include <vector>
 
@@ -12,7 +13,8 @@ namespace stackel {
 namespace {
 
 // A dense pivot costs in proportion to the tableau, a sparse one to the entries; docs/linear-subsolvers.md
-// has the measurements. Clp's QP method is slow, so QPs stay dense as long as the tableau is affordable.
+// has the measurements. Clp's QP method is slower and less accurate, so QPs stay dense as long as the tableau
+// is affordable.
 bool dense_is_faster(const LpData& data) {
   const double cells = static_cast<double>(data.rows.size()) * data.column_count();
   if (!data.quadratic.empty()) return cells <= 4e6;
@@ -50,7 +52,10 @@ struct Lp::State {
   bool sparse_proof_holds();
   // Whether the point satisfies the rows, relative to the size of their terms.
   bool rows_hold(double tolerance) const;
+  // Solves, and refines a point whose rows are visibly violated, as happens where their terms are large.
+  LpStatus run_dense(double cutoff);
   bool bound_is_tight() const { return objective - bound <= 1e-7 * (1 + std::abs(objective)); }
+  bool is_stopped() const { return must_stop && must_stop(); }
   void discard_solvers() {
     dense_loaded = false;
     clp.reset();
@@ -58,12 +63,13 @@ struct Lp::State {
 
   LpEngine engine;
   LpData data;
-  DenseSimplex dense{data};
+  std::function<bool()> must_stop;
+  DenseSimplex dense{data, must_stop};
   bool dense_loaded = false;
   bool solved_densely = false;
+  bool is_accurate = false;  // The dense solver's point meets the rows even in absolute terms.
   std::unique_ptr<ClpSolver> clp;
   LpCertificate certificate;
-  double seconds = kInfinity;
 
   double bound = -kInfinity;
   double objective = 0;
@@ -75,7 +81,23 @@ struct Lp::State {
   kernels::Vector rates;
 };
 
+LpStatus Lp::State::run_dense(double cutoff) {
+  LpStatus status = dense.solve(cutoff);
+  dense.read_primal(primal);
+  is_accurate = status == LpStatus::optimal;
+  for (int row = 0; row < data.rows.size() && is_accurate; ++row) {
+    const double activity = data.rows.activity(row, primal);
+    is_accurate = activity >= data.rows.lower[row] - 1e-9 && activity <= data.rows.upper[row] + 1e-9;
+  }
+  if (status != LpStatus::optimal || is_accurate) return status;
+  dense.tableau().refine_basic_values(data);
+  status = dense.solve(cutoff);
+  dense.read_primal(primal);
+  return status;
+}
+
 bool Lp::State::rows_hold(double tolerance) const {
+  if (solved_densely && is_accurate) return true;
   for (int row = 0; row < data.rows.size(); ++row) {
     const double activity = data.rows.activity(row, primal);
     const double violation = std::max(data.rows.lower[row] - activity, activity - data.rows.upper[row]);
@@ -101,8 +123,7 @@ LpStatus Lp::State::solve_dense(double cutoff) {
 
   double early_cutoff = cutoff + 1e-11 * (1 + std::abs(cutoff));
   for (int attempt = 0; attempt < kAttempts; ++attempt) {
-    const LpStatus status = dense.solve(early_cutoff);
-    dense.read_primal(primal);
+    const LpStatus status = run_dense(early_cutoff);
     if (status == LpStatus::infeasible) {
       dense.read_infeasibility_proof(duals);
       if (certificate.proves_infeasible(data, duals, primal, column_units, dense.proof_unit())) return status;
@@ -120,6 +141,7 @@ LpStatus Lp::State::solve_dense(double cutoff) {
       dense.read_ray(ray);
       return status;
     }
+    if (is_stopped()) break;
     early_cutoff = kInfinity;
     if (status == LpStatus::infeasible && attempt > 0 && dense.tolerate_violation()) continue;
     if (attempt == 2 || !std::isfinite(objective)) {
@@ -139,7 +161,7 @@ bool Lp::State::sparse_proof_holds() {
 }
 
 LpStatus Lp::State::solve_sparse(double cutoff) {
-  if (!clp) clp = std::make_unique<ClpSolver>(data);
+  if (!clp) clp = std::make_unique<ClpSolver>(data, must_stop);
   solved_densely = false;
   column_units.assign(data.column_count(), 0);
   for (int row = 0; row < data.rows.size(); ++row) {
@@ -152,12 +174,12 @@ LpStatus Lp::State::solve_sparse(double cutoff) {
   for (const double cost : data.cost) unit = std::max(unit, std::abs(cost));
   const double limit = cutoff + 1e-7 * (1 + std::abs(cutoff));
   for (const bool first : {true, false}) {
-    const LpStatus status = first ? clp->solve(limit, seconds) : clp->solve_in_two_phases();
+    const LpStatus status = first ? clp->solve(limit) : clp->solve_in_two_phases();
     clp->read_primal(primal);
     if (status == LpStatus::infeasible) {
       clp->read_infeasibility_proof(duals);
       if (sparse_proof_holds()) return status;
-      clp->minimise_violation(seconds, duals);
+      clp->minimise_violation(duals);
       if (sparse_proof_holds()) return status;
     }
     clp->read_duals(duals);
@@ -240,7 +262,14 @@ void Lp::set_quadratic(std::span<const QuadraticCost> terms) {
   state_->clp.reset();
 }
 
-void Lp::set_time_limit(double seconds) { state_->seconds = seconds; }
+void Lp::set_stop_test(std::function<bool()> must_stop) { state_->must_stop = std::move(must_stop); }
+
+void Lp::set_time_limit(double seconds) {
+  using Clock = std::chrono::steady_clock;
+  set_stop_test([seconds, start = Clock::now()] {
+    return std::chrono::duration<double>(Clock::now() - start).count() >= seconds;
+  });
+}
 
 LpStatus Lp::solve(double cutoff) {
   State& state = *state_;
@@ -251,7 +280,8 @@ LpStatus Lp::solve(double cutoff) {
     const bool dense = automatic ? dense_is_faster(data) : state.engine == LpEngine::dense;
     if (dense || !suits_clp(data)) {
       status = state.solve_dense(cutoff);
-      if (status == LpStatus::failed && automatic && suits_clp(data)) status = state.solve_sparse(cutoff);
+      if (status == LpStatus::failed && automatic && !state.is_stopped() && suits_clp(data))
+        status = state.solve_sparse(cutoff);
     } else {
       status = state.solve_sparse(cutoff);
     }

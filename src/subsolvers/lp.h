@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <span>
 
@@ -46,7 +47,9 @@ class Lp {
   void set_cost(int column, double cost);
   // The sum of the terms must be convex.
   void set_quadratic(std::span<const QuadraticCost> terms);
-  // Each later solve of a large problem fails after this long.
+  // Asked now and then during a solve, which fails once the answer is yes.
+  void set_stop_test(std::function<bool()> must_stop);
+  // A stop test that says yes this long from now.
   void set_time_limit(double seconds);
 
   // Minimises. `cut_off` means that `safe_bound() >= cutoff`.

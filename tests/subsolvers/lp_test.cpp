@@ -160,6 +160,20 @@ TEST(Lp, CutsOffOnlyBelowTheOptimum) {
   }
 }
 
+TEST(Lp, StopsWhenTold) {
+  for (const LpEngine engine : {LpEngine::dense, LpEngine::clp}) {
+    Lp lp(engine);
+    for (int j = 0; j < 200; ++j) lp.add_column(0, kInfinity, 2 + std::sin(j));
+    for (int j = 1; j < 200; ++j) lp.add_row(std::vector{j - 1, j}, std::vector{1.0, 1.0}, 1, kInfinity);
+    lp.set_stop_test([] { return true; });
+    EXPECT_EQ(lp.solve(), LpStatus::failed);
+    const double early_bound = lp.safe_bound();
+    lp.set_stop_test({});
+    ASSERT_EQ(lp.solve(), LpStatus::optimal);
+    EXPECT_LE(early_bound, lp.objective());
+  }
+}
+
 TEST(Lp, ProvesNothingFromNonFiniteCoefficients) {
   for (const double bad : {kInfinity, std::nan("")}) {
     Lp lp;

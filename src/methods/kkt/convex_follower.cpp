@@ -20,11 +20,12 @@ double greatest(const SparseRows& rows, int row, double sign, const Tree& tree) 
 
 }  // namespace
 
-ConvexFollower::ConvexFollower(const Milp& milp, const KktFollower& follower)
+ConvexFollower::ConvexFollower(const Milp& milp, const KktFollower& follower, Budget& budget)
     : follower_(follower), own_column_(milp.column_count(), -1), own_row_(milp.rows.size(), -1) {
   for (const int variable : follower.variables) {
     own_column_[variable] = primal_.add_column(milp.lower[variable], milp.upper[variable], 0);
   }
+  for (Lp* lp : {&primal_, &multipliers_}) lp->set_stop_test([&budget] { return budget.exhausted(); });
   read_constraints(milp);
   read_stationarity(milp);
   for (const SparseRows* rows : {&leader_in_rows_, &leader_in_costs_}) {

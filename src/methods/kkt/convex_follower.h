@@ -16,7 +16,7 @@ class ConvexFollower {
  public:
   enum class Activity : char { undecided, binding, slack };
 
-  ConvexFollower(const Milp& milp, const KktFollower& follower);
+  ConvexFollower(const Milp& milp, const KktFollower& follower, Budget& budget);
 
   const KktFollower& conditions() const { return follower_; }
   // The leader's columns that enter this follower's problem.

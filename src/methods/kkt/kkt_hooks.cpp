@@ -18,7 +18,7 @@ KktHooks::KktHooks(const KktSystem& system, Milp& milp, const Query& query, Budg
       budget_(budget),
       leader_uses_duals_(!system.dual_rows.empty()),
       point_(milp.column_count(), 0) {
-  for (const KktFollower& follower : system.followers) followers_.emplace_back(milp, follower);
+  for (const KktFollower& follower : system.followers) followers_.emplace_back(milp, follower, budget);
   std::vector<char> is_linking(milp.column_count(), 0);
   for (const int j : linking_columns(followers_)) {
     is_linking[j] = 1;

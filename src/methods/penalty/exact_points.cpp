@@ -12,7 +12,7 @@ constexpr std::int64_t kNoNodeLimit = std::numeric_limits<std::int64_t>::max();
 
 ExactPoints::ExactPoints(const KktSystem& system, const Milp& milp, const Query& query, Budget& budget)
     : milp_(milp), query_(query), budget_(budget), tree_(milp) {
-  for (const KktFollower& follower : system.followers) followers_.emplace_back(milp, follower);
+  for (const KktFollower& follower : system.followers) followers_.emplace_back(milp, follower, budget);
   few_linking_ = linking_columns(followers_);
   if (!few_choices(milp, few_linking_)) few_linking_.clear();
 }

@@ -32,7 +32,9 @@ Tree::Tree(Milp milp, TreeSettings settings)
       lp_(loaded(milp_)),
       domain_(milp_),
       brancher_(milp_, domain_),
-      cuts_(lp_) {}
+      cuts_(lp_) {
+  lp_.set_stop_test([this] { return budget_->exhausted(); });
+}
 
 void Tree::set_column_bounds(int column, double lower, double upper) {
   milp_.lower[column] = lower;

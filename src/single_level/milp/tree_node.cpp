@@ -29,7 +29,7 @@ void Tree::process_node(const Node* origin) {
       if (lp_.data().lower[j] == domain_[j].lower && lp_.data().upper[j] == domain_[j].upper) continue;
       lp_.set_column_bounds(j, domain_[j].lower, domain_[j].upper);
     }
-    if (milp_.rows.size() > 100) lp_.set_time_limit(budget_->seconds_left());
+
     const double cutoff = prune_above_ - milp_.constant;
     const LpStatus status = lp_.solve(cutoff + 4 * kEpsilon * std::abs(milp_.constant));
     double bound = lp_.safe_bound();

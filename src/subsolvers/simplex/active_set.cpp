@@ -9,10 +9,14 @@
 
 namespace stackel {
 
+using kernels::padded;
+
 LpStatus DenseSimplex::run_active_set() {
   weights_.assign(tableau_.stride, 1);
   int stalled = 0;
   double best = kInfinity;
+  free_slots_.clear();
+  factored_ = 0;
   while (true) {
     compute_reduced_costs();
     double objective = 0;  // twice the true one
@@ -20,21 +24,25 @@ LpStatus DenseSimplex::run_active_set() {
     stalled = objective < best ? 0 : stalled + 1;
     best = std::min(best, objective);
     if (!choose_free_slots(stalled > kStallLength)) return LpStatus::optimal;
-    if (--pivots_left_ < 0) return LpStatus::failed;
-    compute_reduced_hessian();
+    if (!spend_pivot()) return LpStatus::failed;
+    factor_reduced_hessian();
     if (!take_free_step(compute_free_direction())) return LpStatus::unbounded;
   }
 }
 
 // The variables between their bounds, joined by one from a bound once they have nothing more to gain.
 bool DenseSimplex::choose_free_slots(bool stalled) {
-  free_slots_.clear();
-  double steepest = 0;
-  for (int slot = 0; slot < tableau_.slots; ++slot) {
-    if (!in_slot(slot).can_rise() || !in_slot(slot).can_fall()) continue;
-    free_slots_.push_back(slot);
-    steepest = std::max(steepest, std::abs(tableau_.reduced_costs[slot]));
+  const auto is_held = [&](int slot) { return !in_slot(slot).can_rise() || !in_slot(slot).can_fall(); };
+  const auto first_held = std::find_if(free_slots_.begin(), free_slots_.end(), is_held);
+  factored_ = std::min(factored_, static_cast<int>(first_held - free_slots_.begin()));
+  std::erase_if(free_slots_, is_held);
+  if (free_slots_.empty()) {
+    for (int slot = 0; slot < tableau_.slots; ++slot) {
+      if (!is_held(slot)) free_slots_.push_back(slot);
+    }
   }
+  double steepest = 0;
+  for (const int slot : free_slots_) steepest = std::max(steepest, std::abs(tableau_.reduced_costs[slot]));
   if (steepest > (stalled ? 1e-8 : 2 * kDualTolerance)) return true;
   for (const int slot : free_slots_) tableau_.reduced_costs[slot] = 0;
   weigh_by_steepest_edge();
@@ -54,61 +62,62 @@ void DenseSimplex::weigh_by_steepest_edge() {
   }
 }
 
-// Z'QZ, where a column of Z holds the rates at which the variables follow one free variable.
-void DenseSimplex::compute_reduced_hessian() {
-  const int count = static_cast<int>(free_slots_.size());
+// LDL' of Z'QZ, where a column of Z holds the rates at which the variables follow one free variable. The rows
+// of the free variables that have not changed are kept. A vanishing pivot is stored as zero.
+void DenseSimplex::factor_reduced_hessian() {
+  const size_t count = free_slots_.size();
   const int length = quadratic_.length();
-  directions_.assign(static_cast<size_t>(count) * length, 0);
+  const auto direction = [&](size_t k) { return &directions_[k * length]; };
+  directions_.resize(count * length);
   curved_.resize(length);
-  hessian_.resize(static_cast<size_t>(count) * count);
-  for (int k = 0; k < count; ++k) {
-    const int slot = free_slots_[k];
-    double* direction = &directions_[static_cast<size_t>(k) * length];
+  factor_.resize(count * tableau_.stride);
+  pivots_.resize(count);
+  for (size_t k = factored_; k < count; ++k) {
+    std::fill_n(direction(k), length, 0.0);
     for (size_t i = 0; i < quadratic_.columns().size(); ++i) {
       const Variable& variable = tableau_.variables[quadratic_.columns()[i]];
+      const int slot = free_slots_[k];
       const double rate = variable.is_basic() ? tableau_.row(variable.place)[slot] : ~variable.place == slot;
-      if (rate != 0) direction[i] = rate / variable.scale;
+      if (rate != 0) direction(k)[i] = rate / variable.scale;
     }
-    quadratic_.multiply(direction, curved_.data());
-    for (int l = 0; l <= k; ++l) {
-      hessian_[k * count + l] =
-          cost_scale_ * kernels::dot(curved_.data(), &directions_[static_cast<size_t>(l) * length], length);
+    quadratic_.multiply(direction(k), curved_.data());
+    const double diagonal = kernels::dot(curved_.data(), direction(k), length);
+    double pivot = diagonal;
+    std::fill_n(factor_row(k), padded(k), 0.0);
+    scaled_row_.assign(padded(k), 0);
+    for (size_t l = 0; l < k; ++l) {
+      if (pivots_[l] == 0) continue;
+      scaled_row_[l] = kernels::dot(curved_.data(), direction(l), length) -
+                       kernels::dot(scaled_row_.data(), factor_row(l), padded(l));
+      factor_row(k)[l] = scaled_row_[l] / pivots_[l];
+      pivot -= factor_row(k)[l] * scaled_row_[l];
     }
+    pivots_[k] = pivot > 1e-11 * diagonal + 1e-22 / cost_scale_ ? pivot : 0;
   }
+  factored_ = static_cast<int>(count);
 }
 
-// Fills `free_rates_` from an LDL' factorisation and returns the step to the minimum along them. A vanishing
-// pivot gives a direction without curvature, which is taken if it descends and passed over otherwise.
+// Fills `free_rates_` and returns the step to the minimum along them. A vanishing pivot gives a direction
+// without curvature, which is taken if it descends and passed over otherwise.
 double DenseSimplex::compute_free_direction() {
   const int count = static_cast<int>(free_slots_.size());
-  const auto at = [&](int row, int column) -> double& { return hessian_[row * count + column]; };
   const auto substitute_back = [&](int last) {
-    for (int k = last; k > 0; --k) {
-      for (int l = 0; l < k; ++l) free_rates_[l] -= at(k, l) * free_rates_[k];
-    }
+    for (int k = last; k > 0; --k)
+      kernels::add_multiple(free_rates_.data(), factor_row(k), -free_rates_[k], padded(k));
   };
-  free_rates_.assign(count, 0);
+  free_rates_.assign(padded(count), 0);
   for (int k = 0; k < count; ++k) {
-    const double diagonal = at(k, k);
-    double descent = -tableau_.reduced_costs[free_slots_[k]];
-    for (int l = 0; l < k; ++l) {
-      double entry = at(k, l);
-      for (int i = 0; i < l; ++i) entry -= at(k, i) * at(l, i) * at(i, i);
-      at(k, l) = at(l, l) > 0 ? entry / at(l, l) : 0;
-      at(k, k) -= at(k, l) * entry;
-      descent -= at(k, l) * free_rates_[l];
-    }
+    const double descent =
+        -tableau_.reduced_costs[free_slots_[k]] - kernels::dot(factor_row(k), free_rates_.data(), padded(k));
     free_rates_[k] = descent;
-    if (at(k, k) > 1e-11 * diagonal + 1e-22) continue;
-    at(k, k) = 0;
-    if (std::abs(descent) > kDualTolerance) {
-      free_rates_.assign(count, 0);
-      free_rates_[k] = descent > 0 ? 1 : -1;
-      substitute_back(k);
-      return kInfinity;
-    }
+    if (pivots_[k] > 0 || std::abs(descent) <= kDualTolerance) continue;
+    free_rates_.assign(padded(count), 0);
+    free_rates_[k] = descent > 0 ? 1 : -1;
+    substitute_back(k);
+    return kInfinity;
   }
-  for (int k = 0; k < count; ++k) free_rates_[k] = at(k, k) > 0 ? free_rates_[k] / at(k, k) : 0;
+  for (int k = 0; k < count; ++k)
+    free_rates_[k] = pivots_[k] > 0 ? free_rates_[k] / (pivots_[k] * cost_scale_) : 0;
   substitute_back(count - 1);
   double largest = 0;
   for (const double rate : free_rates_) largest = std::max(largest, std::abs(rate));
@@ -152,6 +161,7 @@ bool DenseSimplex::take_free_step(double longest_step) {
     const int slot = *std::max_element(free_slots_.begin(), free_slots_.end(), by_size);
     in_row(blocker.row).value = blocker.bound;
     tableau_.pivot(blocker.row, slot);
+    factored_ = 0;
   }
   return true;
 }

@@ -15,7 +15,9 @@ namespace stackel {
 // method finishes. Its statuses are claims, which `Lp` checks.
 class DenseSimplex {
  public:
-  explicit DenseSimplex(const LpData& data) : data_(data) {}
+  // `must_stop` may be empty.
+  DenseSimplex(const LpData& data, const std::function<bool()>& must_stop)
+      : data_(data), must_stop_(must_stop) {}
 
   void load();
   void rebuild();
@@ -62,6 +64,9 @@ class DenseSimplex {
   Variable& in_slot(int slot) { return tableau_.variables[tableau_.nonbasic[slot]]; }
   Variable& in_row(int row) { return tableau_.variables[tableau_.basic[row]]; }
   bool is_quadratic() const { return !data_.quadratic.empty(); }
+  bool spend_pivot() {
+    return --pivots_left_ >= 0 && (pivots_left_ % 32 != 0 || !must_stop_ || !must_stop_());
+  }
   double random_fraction();
   void compute_reduced_costs();
   double scaled_objective();
@@ -85,11 +90,13 @@ class DenseSimplex {
   LpStatus run_active_set();
   bool choose_free_slots(bool stalled);
   void weigh_by_steepest_edge();
-  void compute_reduced_hessian();
+  void factor_reduced_hessian();
+  double* factor_row(size_t index) { return &factor_[index * tableau_.stride]; }
   double compute_free_direction();
   bool take_free_step(double longest_step);
 
   const LpData& data_;
+  const std::function<bool()>& must_stop_;
   Tableau tableau_;
   Tableau saved_;
   Hessian quadratic_;
@@ -111,7 +118,10 @@ class DenseSimplex {
   std::vector<double> basic_rates_;
   kernels::Vector directions_;
   kernels::Vector curved_;
-  std::vector<double> hessian_;
+  kernels::Vector factor_;  // L without its diagonal, by row
+  kernels::Vector scaled_row_;
+  std::vector<double> pivots_;  // D
+  int factored_ = 0;            // the leading free variables for which L and D are current
 };
 
 }  // namespace stackel

@@ -18,7 +18,7 @@ LpStatus DenseSimplex::run_dual(double scaled_cutoff) {
     if (scaled_cutoff < kInfinity && !costs_shifted_ && scaled_objective() > scaled_cutoff) {
       return LpStatus::cut_off;
     }
-    if (--pivots_left_ < 0) return LpStatus::failed;
+    if (!spend_pivot()) return LpStatus::failed;
 
     Variable& leaving = in_row(row);
     const double direction = leaving.value < leaving.lower ? 1 : -1;

@@ -10,6 +10,8 @@ namespace stackel::kernels {
 
 inline constexpr int kLanes = 8;
 
+inline int padded(size_t length) { return static_cast<int>((length + kLanes - 1) / kLanes * kLanes); }
+
 template <typename T>
 struct CacheLineAllocator {
   using value_type = T;

@@ -13,7 +13,7 @@ LpStatus DenseSimplex::run_primal() {
   while (true) {
     const int slot = choose_improving_slot(stalled > kStallLength);
     if (slot < 0) return LpStatus::optimal;
-    if (--pivots_left_ < 0) return LpStatus::failed;
+    if (!spend_pivot()) return LpStatus::failed;
 
     Variable& entering = in_slot(slot);
     const double direction = tableau_.reduced_costs[slot] < 0 ? 1 : -1;

@@ -4,6 +4,7 @@
 #include <bit>
 #include <cmath>
 #include <cstdint>
+#include <utility>
 
 #include "model/numbers.h"
 
@@ -191,6 +192,21 @@ void Tableau::move(int slot, double value) {
   if (step == 0) return;
   const double* entry = matrix.data() + slot;
   for (int i = 0, count = rows(); i < count; ++i, entry += stride) variables[basic[i]].value += step * *entry;
+}
+
+void Tableau::refine_basic_values(const LpData& data) {
+  scratch_.resize(slots);
+  for (int j = 0; j < slots; ++j) scratch_[j] = variables[j].value / variables[j].scale;
+  const auto activity = [&](int index) {
+    return variables[index].scale * data.rows.activity(index - slots, scratch_);
+  };
+  for (const int index : basic) {
+    if (index >= slots) variables[index].value = activity(index);
+  }
+  for (int slot = 0; slot < slots; ++slot) {
+    const int index = nonbasic[slot];
+    if (index >= slots) move(slot, std::exchange(variables[index].value, activity(index)));
+  }
 }
 
 void Tableau::compute_basic_values() {

@@ -53,6 +53,8 @@ struct Tableau {
   // Moves a nonbasic variable, and the basic ones with it.
   void move(int slot, double value);
   void compute_basic_values();
+  // One step of iterative refinement: corrects the basic values by the original rows' residuals.
+  void refine_basic_values(const LpData& data);
   // Adds the rates at which `factor` times a scaled variable changes with the nonbasic ones.
   void add_rates(int variable, double factor, double* rates) const;
 
