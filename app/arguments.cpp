@@ -26,6 +26,8 @@ constexpr CommandOption kCommandOptions[] = {
     {"output", "FILE", "solve", "also write the JSON result to this file", &Arguments::output},
     {"report", "FILE.html", "solve", "write a page with the answer and the course of the run",
      &Arguments::report},
+    {"trace", "FILE", "solve", "write each Branch-and-Sandwich node's box, bounds and fate as JSON Lines",
+     &Arguments::trace},
     {"quiet", "", "", "print no progress table and no notes", nullptr, &Arguments::quiet},
     {"aux", "FILE", "", "the .aux file of an .mps model, where the stems differ", &Arguments::aux},
     {"reformulation", "", "check", "also print the single-level problem that the method derives", nullptr,

@@ -14,6 +14,7 @@
 #include "io/nl/nl_reader.h"
 #include "io/result_text.h"
 #include "io/text.h"
+#include "io/trace.h"
 #include "methods/kkt/kkt.h"
 #include "progress_table.h"
 #include "solve/plan.h"
@@ -71,6 +72,17 @@ Result solve_with_progress(const Model& model, Options options, bool quiet) {
   Result result = solve(model, options);
   table.finish(result);
   return result;
+}
+
+void collect_trace(const Model& model, Options& options, std::string& lines) {
+  const std::string_view method = to_string(describe(model, options).method);
+  if (!method.starts_with("sandwich")) {
+    throw InputError(
+        fmt::format("--trace follows a Branch-and-Sandwich tree, but the method is '{}'; for a bilevel "
+                    "model, add --method sandwich",
+                    method));
+  }
+  options.sandwich.trace = [&](const SandwichNode& node) { lines += trace_line(model.data(), node); };
 }
 
 std::string description_text(const Description& description) {
@@ -139,14 +151,18 @@ int run_solve(Arguments arguments) {
   const auto start = std::chrono::steady_clock::now();
   check_destination(arguments, arguments.output);
   check_destination(arguments, arguments.report);
+  check_destination(arguments, arguments.trace);
   const Model model = read_model(arguments);
   const std::chrono::duration<double> reading = std::chrono::steady_clock::now() - start;
   Options options = arguments.options;
   options.time_limit = std::max(0.0, options.time_limit - reading.count());
   options.record = !arguments.report.empty();
+  std::string trace;
+  if (!arguments.trace.empty()) collect_trace(model, options, trace);
   Result result = solve_with_progress(model, options, arguments.quiet);
   print(arguments.json ? to_json(result) : to_text(result));
   if (!arguments.output.empty()) write_file(arguments.output, to_json(result));
+  if (!arguments.trace.empty()) write_file(arguments.trace, trace);
   if (!arguments.report.empty()) {
     add_reply_samples(model.data(), options, result);
     const std::string& path = arguments.files[0];
@@ -158,7 +174,7 @@ int run_solve(Arguments arguments) {
                                           : kProved;
 }
 
-int run_check(Arguments arguments) {
+int run_check(const Arguments& arguments) {
   const Model model = read_model(arguments);
   const Description description = describe(model, arguments.options);
   std::string text = arguments.json ? to_json(description) : description_text(description);

@@ -11,7 +11,7 @@ namespace stackel::app {
 enum ExitCode { kProved = 0, kStoppedEarly = 1, kBadInput = 2, kInternalFailure = 3 };
 
 int run_solve(Arguments arguments);
-int run_check(Arguments arguments);
+int run_check(const Arguments& arguments);
 int run_verify(Arguments arguments);
 // `settings` are the words after -AMPL, each `name=value`.
 int run_ampl(const std::string& stub, std::span<const std::string> settings);

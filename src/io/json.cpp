@@ -13,15 +13,6 @@ namespace {
 
 using Json = nlohmann::json;
 
-std::string json_string(std::string_view text) {
-  return Json(text).dump(-1, ' ', false, Json::error_handler_t::replace);
-}
-
-// The shortest digits that read back exactly; whole values have no fraction.
-std::string json_number(std::optional<double> value) {
-  return value && std::isfinite(*value) ? fmt::format("{}", *value + 0.0) : "null";
-}
-
 // The library's ordered objects take quadratic time to fill, so the members are written out here.
 template <class Item, class Format>
 std::string joined(const std::vector<Item>& items, std::string_view separator, Format format) {
@@ -63,6 +54,14 @@ Json parse_json(const SourceText& source) {
 }
 
 }  // namespace
+
+std::string json_string(std::string_view text) {
+  return Json(text).dump(-1, ' ', false, Json::error_handler_t::replace);
+}
+
+std::string json_number(std::optional<double> value) {
+  return value && std::isfinite(*value) ? fmt::format("{}", *value + 0.0) : "null";
+}
 
 std::string to_json(const Result& result) {
   std::string text = "{\"format\": 1";

@@ -25,6 +25,18 @@ def test_json_result_and_verification(command, tmp_path):
     assert (done.returncode, json.loads(done.stdout)["verdict"]) == (1, "infeasible")
 
 
+def test_trace_has_a_line_for_each_node(command, tmp_path):
+    done = command("solve", MOORE_BARD, "--method", "sandwich-2014", "--trace", "tree.jsonl")
+    nodes = {
+        node["node"]: node for node in map(json.loads, (tmp_path / "tree.jsonl").read_text().splitlines())
+    }
+    assert done.returncode == 0 and nodes[1]["fate"] == "branched"
+    assert list(nodes[1]["box"]) == ["x", "y"]
+    assert all(nodes[node["parent"]]["fate"] == "branched" for number, node in nodes.items() if number > 1)
+    refused = command("solve", "examples/synthesis.mod", "--trace", "tree.jsonl")
+    assert refused.returncode == 2 and "--method sandwich" in refused.stderr
+
+
 def test_check_describes_the_levels(command):
     description = json.loads(command("check", MOORE_BARD, "--json").stdout)
     assert description["problem_class"] == "bilevel"

@@ -85,7 +85,7 @@ class Writer {
       std::replace_if(
           wanted.begin(), wanted.end(), [](char c) { return !is_plain(c); }, '_');
       wanted.erase(wanted.find_last_not_of('_') + 1);
-      if (!is_identifier(wanted)) wanted.insert(0, "_");
+      if (!is_identifier(wanted)) wanted.insert(wanted.begin(), '_');
     }
     if (wanted == "inner_obj") wanted += '_';
     std::string name = wanted;
