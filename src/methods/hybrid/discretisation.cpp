@@ -109,15 +109,15 @@ Outcome Discretisation::solve_active(const Problem& base, const Query& query) {
   if (linear) return std::move(*linear);
 
   SpatialHints hints = {.start = start, .descend_from_start = true};
-  hints.width_before_deciding = kWidthBeforeDeciding;
+  hints.branching.width_before_deciding = kWidthBeforeDeciding;
   std::optional<BlockContractor> blocks;
   const auto has_copies = [](const ScenarioCut* cut) { return !cut->copies.empty(); };
   if (std::count_if(cuts.begin(), cuts.end(), has_copies) >= kLeastBlocks &&
       query.node_limit == Query().node_limit) {
     hints.contractor = [&contractor = blocks.emplace(base, cuts, budget_)](
                            std::span<Interval> box, double cutoff) { return contractor.narrow(box, cutoff); };
-    hints.boundary = static_cast<int>(base.unknowns.size());
-    hints.weight_before = kDesignPreference;
+    hints.branching.leading = static_cast<int>(base.unknowns.size());
+    hints.branching.leading_weight = kDesignPreference;
   }
   return Spatial(problem).solve(box_of(problem), query, budget_, hints);
 }

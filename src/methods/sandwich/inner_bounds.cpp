@@ -45,10 +45,10 @@ Query InnerBounds::query() const {
 
 void InnerBounds::bound_below(TreeNode& node) {
   if (bilevel_.settings.inner_lower == Parts::InnerLower::none) return;
-  Query asked = query();
-  if (bilevel_.settings.inner_lower == Parts::InnerLower::relaxed) asked.node_limit = 1;
-  node.inner_lower =
-      std::max(node.inner_lower, follower_.solve(follower_.gather(node.box), asked, bilevel_.budget).bound);
+  const bool relaxed = bilevel_.settings.inner_lower == Parts::InnerLower::relaxed;
+  const Outcome outcome = follower_.spatial().solve(follower_.gather(node.box), query(), bilevel_.budget,
+                                                    {.branching = {.integers_only = relaxed}});
+  node.inner_lower = std::max(node.inner_lower, outcome.bound);
 }
 
 std::optional<std::vector<double>> InnerBounds::reply_at(const Box& box, std::span<const double> choice) {

@@ -36,12 +36,13 @@ void Replies::consider(std::vector<double> point) {
 }
 
 void Replies::search(const Query& query, std::span<const double> start) {
-  Query asked = query;
-  if (bilevel_.settings.follower_solve == Parts::FollowerSolve::relaxed_per_node) asked.node_limit = 1;
-  const SpatialHints hints = {.start = start, .use_convexity = bilevel_.settings.convex_followers};
+  const bool relaxed = bilevel_.settings.follower_solve == Parts::FollowerSolve::relaxed_per_node;
+  const SpatialHints hints = {.start = start,
+                              .use_convexity = bilevel_.settings.convex_followers,
+                              .branching = {.integers_only = relaxed}};
   double bound = kInfinity;
   for (std::size_t k = 0; k < parts_.size(); ++k) {
-    Outcome outcome = follower_.solve(parts_[k], asked, bilevel_.budget, hints);
+    Outcome outcome = follower_.solve(parts_[k], query, bilevel_.budget, hints);
     if (outcome.bound < bound && query.cutoff == kInfinity) current_->part = k;
     bound = std::min(bound, outcome.bound);
     if (outcome.has_point()) consider(std::move(outcome.point));

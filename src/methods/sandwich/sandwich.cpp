@@ -69,10 +69,12 @@ class Search {
     while (tree_.open_count() > 0 && !budget_.finished()) {
       ++budget_.counts.iterations;
       const SandwichTree::Selection selected = tree_.select();
+      const int inner_open = selected.inner_open != nullptr ? selected.inner_open->number : 0;
       std::vector<Fresh> fresh;
       divide(*selected.open, fresh);
-      if (selected.inner_open != nullptr) divide(*selected.inner_open, fresh);
-      bound_nodes(fresh);
+      if (settings_.defer_inner_open) bound_nodes(std::exchange(fresh, {}));
+      if (TreeNode* node = tree_.find(inner_open)) divide(*node, fresh);
+      if (!fresh.empty()) bound_nodes(fresh);
     }
     return conclude();
   }

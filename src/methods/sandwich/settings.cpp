@@ -25,6 +25,7 @@ void use_2014(SandwichSettings& settings) {
   settings.best_inner_upper = Parts::BestInnerUpper::list;
   settings.follower_solve = Parts::FollowerSolve::exact_per_node;
   settings.outer_upper = Parts::OuterUpper::node;
+  settings.defer_inner_open = false;
 }
 
 }  // namespace

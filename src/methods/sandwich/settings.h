@@ -30,6 +30,8 @@ struct SandwichSettings {
   bool convex_followers = true;
   bool early_cutoffs = true;
   bool shrink_boxes = true;
+  /// Branch on the inner-open node only if its list outlives the bounding of the open node's children.
+  bool defer_inner_open = true;
 };
 
 }  // namespace stackel

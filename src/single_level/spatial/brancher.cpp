@@ -59,11 +59,23 @@ Brancher::Brancher(const CompiledProblem& problem)
   }
 }
 
-void Brancher::reset(const Region& root, int boundary, double weight_before, double width_before_deciding) {
-  width_before_deciding_ = width_before_deciding;
+void Brancher::reset(const Region& root, const BranchingRules& rules) {
   root_ = root.ranges;
+  rules_ = rules;
   weights_.assign(tape_.variable_count(), 1);
-  std::fill_n(weights_.begin(), boundary, weight_before);
+  std::fill_n(weights_.begin(), rules.leading, rules.leading_weight);
+}
+
+// The widest variable, if it is too wide for disjunctions to be decided yet.
+Split Brancher::before_deciding(const Region& region) const {
+  Split split;
+  double widest = rules_.width_before_deciding;
+  for (const int variable : nonlinear_variables_) {
+    if (relative_width(region, variable) <= widest) continue;
+    widest = relative_width(region, variable);
+    split = on_variable(region, variable, region.ranges[variable].centre());
+  }
+  return split;
 }
 
 double Brancher::relative_width(const Region& region, int slot) const {
@@ -211,13 +223,7 @@ Split Brancher::choose(const Region& region, const Propagator& propagator, const
   if (!propagator.undecided().empty()) {
     evaluator_.move_to(point);
     if (const Split split = on_disjunction(region, propagator, 0); split.exists()) {
-      Split widest;
-      double width = width_before_deciding_;
-      for (const int variable : nonlinear_variables_) {
-        if (relative_width(region, variable) <= width) continue;
-        width = relative_width(region, variable);
-        widest = on_variable(region, variable, region.ranges[variable].centre());
-      }
+      const Split widest = before_deciding(region);
       return widest.exists() ? widest : split;
     }
   }
@@ -226,6 +232,7 @@ Split Brancher::choose(const Region& region, const Propagator& propagator, const
   if (bounder.has_solution()) {
     if (const Split split = on_integer(region, point); split.exists()) return split;
   }
+  if (rules_.integers_only) return {};
   if (const Split split = on_break(region, propagator); split.exists()) return split;
 
   Split best;

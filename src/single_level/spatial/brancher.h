@@ -1,6 +1,7 @@
 #pragma once
 
 #include "evaluate/point_evaluator.h"
+#include "single_level/spatial/hints.h"
 #include "single_level/spatial/lp_bounder.h"
 
 namespace stackel {
@@ -28,8 +29,8 @@ class Brancher {
  public:
   explicit Brancher(const CompiledProblem& problem);
 
-  /// Widths are measured against the root's. The scores of the variables before `boundary` are weighted.
-  void reset(const Region& root, int boundary, double weight_before, double width_before_deciding);
+  /// Widths are measured against the root's.
+  void reset(const Region& root, const BranchingRules& rules);
   /// The variables that some nonlinear operation depends on.
   const std::vector<int>& nonlinear_variables() const { return nonlinear_variables_; }
 
@@ -39,6 +40,7 @@ class Brancher {
 
  private:
   Split on_disjunction(const Region& region, const Propagator& propagator, double least_violation) const;
+  Split before_deciding(const Region& region) const;
   Split on_integer(const Region& region, std::span<const double> point) const;
   Split on_break(const Region& region, const Propagator& propagator) const;
   Split on_variable(const Region& region, int variable, double wanted) const;
@@ -53,7 +55,7 @@ class Brancher {
   std::vector<Interval> root_;
   std::vector<int> nonlinear_variables_;
   std::vector<double> weights_;
-  double width_before_deciding_ = kInfinity;
+  BranchingRules rules_;
   std::vector<double> scores_;
   std::vector<double> errors_;
 };

@@ -82,7 +82,7 @@ class Spatial::Search {
   }
 
   double enclose(std::span<Interval> box, double cutoff, int nodes, int first_branched, Budget& budget) {
-    begin(box, {.cutoff = cutoff}, budget, {.boundary = first_branched, .weight_before = 0});
+    begin(box, {.cutoff = cutoff}, budget, {.branching = {.leading = first_branched, .leading_weight = 0}});
     keeps_all_ = true;
     std::fill(box.begin(), box.end(), Interval::none());
     double lowest = kInfinity;
@@ -113,7 +113,7 @@ class Spatial::Search {
     const bool possible = propagator_.propagate(region_, query.cutoff);
     finder_.reset(region_.ranges, query);
     if (!possible) return close(query.cutoff);
-    brancher_.reset(region_, hints.boundary, hints.weight_before, hints.width_before_deciding);
+    brancher_.reset(region_, hints.branching);
     queue_.push(region_, region_.ranges[problem_.objective.slot].lo, 0);
     if (!hints.start.empty()) finder_.check(hints.start);
     if (query.top_level) {  // so that a run stopped during its first relaxation may have a point

@@ -1,36 +1,13 @@
 #pragma once
 
-#include <functional>
 #include <memory>
 #include <optional>
 
-#include "evaluate/interval.h"
 #include "model/problem.h"
 #include "search/budget.h"
+#include "single_level/spatial/hints.h"
 
 namespace stackel {
-
-/// What a caller can tell the search beyond its Query.
-struct SpatialHints {
-  /// A point to try first.
-  std::span<const double> start;
-  bool descend_from_start = false;
-  /// With a finite cutoff, stop once the gap is this share of the distance from the best point to the cutoff.
-  double cutoff_share = 0;
-  /// Draw tangents at the best point, which close a convex problem at once, and let GlobalSolver hand such
-  /// problems on.
-  bool use_convexity = true;
-  /// Narrows a box further, keeping the feasible points at or below a cutoff, and returns a bound on them.
-  std::function<double(std::span<Interval> box, double cutoff)> contractor;
-  /// The unknowns before this position, and those from it on, are preferred for branching by these weights.
-  int boundary = 0;
-  double weight_before = 1;
-  /// Disjunctions are branched on only once no variable is wider than this share of its first range.
-  double width_before_deciding = kInfinity;
-  /// A known feasible point below the cutoff. The search throws std::logic_error at the first step that loses
-  /// it.
-  std::span<const double> known_optimum;
-};
 
 /// Spatial branch-and-bound: the global solver for nonconvex mixed-integer problems with disjunctions.
 /// It compiles a problem once, needs its graph no longer, and solves it over any number of boxes.

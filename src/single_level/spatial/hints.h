@@ -1,0 +1,38 @@
+#pragma once
+
+#include <functional>
+#include <span>
+
+#include "evaluate/interval.h"
+
+namespace stackel {
+
+struct BranchingRules {
+  /// The scores of so many leading unknowns are multiplied by this weight.
+  int leading = 0;
+  double leading_weight = 1;
+  /// Disjunctions are branched on only once no variable is wider than this share of its first range.
+  double width_before_deciding = kInfinity;
+  /// No range of a continuous variable is divided, so the search solves the convex relaxation with
+  /// integrality kept.
+  bool integers_only = false;
+};
+
+/// What a caller can tell the spatial search beyond its Query.
+struct SpatialHints {
+  /// A point to try first, and whether to run a local solver from it.
+  std::span<const double> start;
+  bool descend_from_start = false;
+  /// With a finite cutoff, stop once the gap is this share of the distance from the best point to the cutoff.
+  double cutoff_share = 0;
+  /// Draw tangents at the best point, which close a convex problem at once, and let GlobalSolver hand such
+  /// problems on.
+  bool use_convexity = true;
+  /// Narrows a box further, keeping the feasible points at or below a cutoff, and returns a bound on them.
+  std::function<double(std::span<Interval> box, double cutoff)> contractor;
+  BranchingRules branching;
+  /// For debugging: a feasible point. The search throws std::logic_error at the first node that loses it.
+  std::span<const double> known_optimum;
+};
+
+}  // namespace stackel

@@ -1,0 +1,95 @@
+#include "nested/examples.h"
+
+namespace stackel {
+namespace {
+
+TEST(Hybrid, SolvesPlainAndMinMaxProblems) {
+  for (const char* kind : {"sip/watson", "sip/mitsos", "sip/cheb", "sip/design_centring", "minmax/"}) {
+    for (const Reference& row : references("semi_infinite", kind))
+      expect_agreement(read(row.path).solve(), row);
+  }
+}
+
+TEST(Hybrid, SolvesProblemsWithMovingSetsOrRecourse) {
+  for (const char* kind : {"design_disc", "jongen", "lemonidis", "stuber", "hen_", "integer_recourse"}) {
+    for (const Reference& row : references("semi_infinite", kind))
+      expect_agreement(read(row.path).solve(), row);
+  }
+}
+
+TEST(Hybrid, SolvesTheTrapsWithAndWithoutLocalSearch) {
+  for (const bool local : {true, false}) {
+    const Options options{.hybrid = {.local_scenario_search = local}};
+    for (const Reference& row : references("traps", "for-hybrid"))
+      expect_agreement(read(row.path).solve(options), row);
+  }
+}
+
+TEST(Hybrid, StoppedRunsKeepValidBounds) {
+  for (const char* kind : {"design_ellipse", "minmaxmin"}) {
+    for (const Reference& row : references("semi_infinite", kind))
+      expect_agreement(read(row.path).solve({.node_limit = 1}), row, true);
+  }
+}
+
+TEST(Hybrid, ReportsTheBindingScenarioAndItsRecourse) {
+  const Result result =
+      read(problem_path("semi_infinite/esip/reactor_cooler_2.mod")).solve({.rel_gap = 1e-3});
+  ASSERT_EQ(result.status, Status::optimal);
+  EXPECT_NEAR(result.objective.value_or(0), 9855.95, 10);
+  ASSERT_FALSE(result.scenarios.empty());
+  EXPECT_EQ(result.scenarios[0].values.at(0).name, "kR");
+  EXPECT_NEAR(result.scenarios[0].values[0].value, 9.5, 1e-6);
+  EXPECT_EQ(result.scenarios[0].recourse.size(), 10);  // the eliminated variables too
+  EXPECT_GE(result.scenarios[0].margin, 0);
+}
+
+TEST(Hybrid, TakesIntegersAndSeveralBlocks) {
+  expect_optimum(
+      "var n integer >= 0, <= 10; var x >= 0, <= 10; maximize F: n + x;"
+      "forall { var k integer >= 0, <= 10; where w: k <= n; s.t. g: k^2 <= 20; }"
+      "forall { var y >= 0, <= 1; s.t. a: x*y <= 3; s.t. b: x + y >= 1; }",
+      7);
+  expect_optimum(
+      "var x >= 0, <= 9; minimize F: x; forall { var k integer >= 1, <= 5;"
+      "exists { var a integer >= 0, <= 9; var b integer >= 0, <= 9; s.t. split: a + b = k; s.t. fit: max(a, "
+      "b) <= x; } }",
+      3);
+}
+
+TEST(Hybrid, TakesConditionsWithRecourse) {
+  expect_optimum(
+      "var x >= 0, <= 5; minimize F: x; forall { var a >= -1, <= 1; var b >= -1, <= 1; where disc: a^2 + b^2 "
+      "<= 1;"
+      "exists { var z >= -5, <= 5; s.t. serve: z >= a + b; s.t. fit: z <= x; } }",
+      std::sqrt(2.0));
+  expect_optimum(
+      "var r >= 0, <= 3; maximize F: r; forall { var y >= -3, <= 3; where near: -r <= y; where far: y <= r;"
+      "exists { var z >= -1, <= 1; s.t. state: z^3 + z = y; } }",
+      2);
+}
+
+TEST(Hybrid, AConstraintMustBeDefinedInEveryScenario) {
+  expect_optimum("var x >= 0, <= 5; minimize F: x; forall { var y >= 0, <= 2; s.t. g: sqrt(x - y) <= 10; }",
+                 2);
+}
+
+TEST(Hybrid, EndsWithoutAStrictlyFeasiblePoint) {
+  const Result result = parse(
+                            "var a >= -5, <= 5; var b >= -5, <= 5; minimize F: a + b;"
+                            "forall { var y >= 0, <= 1; s.t. fit: a + b*y = 0.1 + 0.3*y; }")
+                            .solve();
+  expect_agreement(result, {"an identity", 1, "optimal", 0.4}, true);
+  EXPECT_TRUE(result.status == Status::optimal || result.stop_reason == StopReason::stalled);
+}
+
+TEST(Hybrid, NamesTheScenarioThatFails) {
+  EXPECT_NE(read(problem_path("traps/esip_no_recourse.mod")).solve().message.find("y = 1.1"),
+            std::string::npos);
+  const Verification spike = verify(read(problem_path("traps/sip_narrow_spike.mod")), {{"x", 1.5}});
+  EXPECT_EQ(spike.verdict, Verification::Verdict::infeasible);
+  EXPECT_NE(spike.faults.at(0).find("y = 0.31234"), std::string::npos);
+}
+
+}  // namespace
+}  // namespace stackel
