@@ -90,6 +90,13 @@ TEST(BranchCut, TellsAnUnboundedRelaxationFromAnUnboundedProblem) {
       kNone);
 }
 
+TEST(BranchCut, IsIndifferentToTheScaleOfTheFollowersObjective) {
+  for (const char* scale : {"1e-12", "1e12"}) {
+    const std::string follower = "follower { var y integer <= 9; s.t. g: y >= x; minimize f: y*";
+    expect_optimum(parse("var x binary; minimize F: -y;" + follower + scale + "; }"), {}, -1);
+  }
+}
+
 // The methods share the tree but not the formulation: branch-and-cut uses no optimality conditions.
 TEST(Kkt, AgreesWithPenaltyAndBranchCutOnLinearFollowers) {
   for (unsigned seed = 0; seed < seeds(150); ++seed) {

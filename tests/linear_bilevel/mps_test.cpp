@@ -58,13 +58,14 @@ void expect_error(const std::string& mps, const std::string& aux, const std::str
 }
 
 TEST(MpsAux, ReadsEveryDialect) {
-  for (const char* aux : {
+  const std::string library =
+      "@NUMVARS 1 @NUMCONSTRS 4 @VARSBEGIN y 1 @VARSEND @CONSTRSBEGIN a b c d @CONSTRSEND";
+  for (const std::string& aux : std::vector<std::string>{
            kAux,
            "N 1\r\nM 4\r\nLC y\r\nLR a\r\nLR b\r\nLR c\r\nLR d\r\nLO -1\r\nOS -1\r\n",
            "N 1 M 4 OS 1 @VARSBEGIN y 1 @CONSTSBEGIN a b c d",
            "N 1 M 4 @VARSBEGIN y -1 @CONSTSBEGIN a b c d OS -1",
-           "@NUMVARS 1 @NUMCONSTRS 4 @VARSBEGIN y 1 @VARSEND @CONSTRSBEGIN a b c d "
-           "@CONSTRSEND\n@NAME\nN\n@MPS\nq.mps",
+           library + "\n@NAME\nN\n@MPS\nq.mps",
            "@NUMVARS 1 @NUMCONSTR 4 @OBJESENSE max @VARSBEGIN y -1 @VARSEND @CONSTRBEGIN a b c d @CONSTREND",
        }) {
     EXPECT_EQ(optimum(kMps, aux), -22) << aux;

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <cmath>
+
 #include "methods/branch_cut/bilevel_hooks.h"
 #include "model/algebra.h"
 #include "model/problem.h"
@@ -21,6 +23,14 @@ std::optional<std::vector<double>> costs_of(const ModelData& model, int block) {
   std::vector<double> costs(model.variables.size(), 0);
   for (const LinearEntry& entry : objective->linear) costs[entry.variable] = entry.coefficient;
   return costs;
+}
+
+// Replies are compared with absolute tolerances, under which tiny costs would make them all look optimal.
+void scale_up(std::vector<double>& costs) {
+  double largest = 0;
+  for (const double cost : costs) largest = std::max(largest, std::abs(cost));
+  if (largest == 0 || largest >= 1e-2) return;
+  for (double& cost : costs) cost = std::ldexp(cost, -std::ilogb(largest));
 }
 
 std::optional<std::string> constraint_refusal(const ModelData& model, const ConstraintData& constraint) {
@@ -54,6 +64,7 @@ std::vector<FollowerShape> follower_shapes(const ModelData& model) {
     const std::vector<double> costs = costs_of(model, block).value_or(std::vector<double>());
     shape.columns = model.blocks[block].variables;
     for (const int variable : shape.columns) shape.costs.push_back(costs.at(variable));
+    scale_up(shape.costs);
     for (size_t k = 0; k < model.blocks[block].constraints.size(); ++k) shape.rows.push_back(row++);
   }
   return shapes;

@@ -1,0 +1,119 @@
+#include "subsolvers/lp_state.h"
+
+#include <algorithm>
+
+namespace stackel {
+
+LpStatus Lp::State::run_dense(double cutoff) {
+  LpStatus status = dense.solve(cutoff);
+  dense.read_primal(primal);
+  is_accurate = status == LpStatus::optimal;
+  for (int row = 0; row < data.rows.size() && is_accurate; ++row) {
+    const double activity = data.rows.activity(row, primal);
+    is_accurate = activity >= data.rows.lower[row] - 1e-9 && activity <= data.rows.upper[row] + 1e-9;
+  }
+  if (status != LpStatus::optimal || is_accurate) return status;
+  dense.tableau().refine_basic_values(data);
+  status = dense.solve(cutoff);
+  dense.read_primal(primal);
+  return status;
+}
+
+bool Lp::State::rows_hold(double tolerance) const {
+  if (solved_densely && is_accurate) return true;
+  for (int row = 0; row < data.rows.size(); ++row) {
+    const double activity = data.rows.activity(row, primal);
+    const double violation = std::max(data.rows.lower[row] - activity, activity - data.rows.upper[row]);
+    if (violation <= tolerance) continue;
+    double size = 0;
+    for (size_t k = 0; k < data.rows.columns(row).size(); ++k) {
+      size += std::abs(data.rows.values(row)[k]) * (1 + std::abs(primal[data.rows.columns(row)[k]]));
+    }
+    if (!(violation <= tolerance * size)) return false;
+  }
+  return true;
+}
+
+// Solves until the claim is confirmed; between attempts the tableau is rebuilt, and once started afresh.
+LpStatus Lp::State::solve_dense(double cutoff) {
+  constexpr int kAttempts = 5;
+  Tableau& tableau = dense.tableau();
+  if (!dense_loaded) dense.load();
+  dense_loaded = solved_densely = true;
+  while (tableau.rows() < data.rows.size()) tableau.append_row(data);
+  column_units.resize(data.column_count());
+  for (int j = 0; j < data.column_count(); ++j) column_units[j] = tableau.variables[j].scale;
+
+  double early_cutoff = cutoff + 1e-11 * (1 + std::abs(cutoff));
+  for (int attempt = 0; attempt < kAttempts; ++attempt) {
+    const LpStatus status = run_dense(early_cutoff);
+    if (status == LpStatus::infeasible) {
+      dense.read_infeasibility_proof(duals);
+      if (certificate.proves_infeasible(data, duals, primal, column_units, dense.proof_unit())) return status;
+    }
+    dense.read_duals(duals);
+    bound = certificate.lower_bound(data, duals, primal, column_units, dense.cost_unit());
+    objective = data.objective_at(primal);
+    if (bound >= cutoff) return LpStatus::cut_off;
+    if (status == LpStatus::optimal && (attempt > 0 || bound_is_tight()) &&
+        rows_hold(attempt > 0 ? 1e-7 : 1e-8)) {
+      return status;
+    }
+    if (status == LpStatus::unbounded && (attempt > 0 || tableau.pivots_since_rebuild < 20) &&
+        rows_hold(1e-7)) {
+      dense.read_ray(ray);
+      return status;
+    }
+    if (is_stopped()) break;
+    early_cutoff = kInfinity;
+    if (status == LpStatus::infeasible && attempt > 0 && dense.tolerate_violation()) continue;
+    if (attempt == 2 || !std::isfinite(objective)) {
+      dense.load();
+    } else {
+      dense.rebuild();
+    }
+  }
+  dense_loaded = false;
+  return LpStatus::failed;
+}
+
+bool Lp::State::sparse_proof_holds() {
+  double largest = 0;
+  for (const double dual : duals) largest = std::max(largest, std::abs(dual));
+  return certificate.proves_infeasible(data, duals, primal, column_units, largest);
+}
+
+LpStatus Lp::State::solve_sparse(double cutoff) {
+  if (!clp) clp = std::make_unique<ClpSolver>(data, must_stop);
+  solved_densely = false;
+  column_units.assign(data.column_count(), 0);
+  for (int row = 0; row < data.rows.size(); ++row) {
+    for (size_t k = 0; k < data.rows.columns(row).size(); ++k) {
+      double& unit = column_units[data.rows.columns(row)[k]];
+      unit = std::max(unit, std::min(1.0, std::abs(data.rows.values(row)[k])));
+    }
+  }
+  double unit = 0;
+  for (const double cost : data.cost) unit = std::max(unit, std::abs(cost));
+  const double limit = cutoff + 1e-7 * (1 + std::abs(cutoff));
+  for (const bool first : {true, false}) {
+    const LpStatus status = first ? clp->solve(limit) : clp->solve_in_two_phases();
+    clp->read_primal(primal);
+    if (status == LpStatus::infeasible) {
+      clp->read_infeasibility_proof(duals);
+      if (sparse_proof_holds()) return status;
+      clp->minimise_violation(duals);
+      if (sparse_proof_holds()) return status;
+    }
+    clp->read_duals(duals);
+    bound = certificate.lower_bound(data, duals, primal, column_units, unit);
+    objective = data.objective_at(primal);
+    if (bound >= cutoff) return LpStatus::cut_off;
+    if (status == LpStatus::unbounded) clp->read_ray(ray);
+    if ((status == LpStatus::optimal || status == LpStatus::unbounded) && rows_hold(1e-7)) return status;
+    if (status == LpStatus::failed) break;
+  }
+  return LpStatus::failed;
+}
+
+}  // namespace stackel

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <cmath>
+#include <functional>
+#include <memory>
+#include <vector>
+
+#include "subsolvers/clp_solver.h"
+#include "subsolvers/lp_certificate.h"
+#include "subsolvers/simplex/dense_simplex.h"
+
+namespace stackel {
+
+// Runs the two solvers behind `Lp` and checks their claims.
+struct Lp::State {
+  explicit State(LpEngine chosen) : engine(chosen) {}
+
+  LpStatus solve_dense(double cutoff);
+  LpStatus solve_sparse(double cutoff);
+  bool sparse_proof_holds();
+  // Whether the point satisfies the rows, relative to the size of their terms.
+  bool rows_hold(double tolerance) const;
+  // Solves, and refines a point whose rows are visibly violated, as happens where their terms are large.
+  LpStatus run_dense(double cutoff);
+  bool bound_is_tight() const { return objective - bound <= 1e-7 * (1 + std::abs(objective)); }
+  bool is_stopped() const { return must_stop && must_stop(); }
+  void discard_solvers() {
+    dense_loaded = false;
+    clp.reset();
+  }
+
+  LpEngine engine;
+  LpData data;
+  std::function<bool()> must_stop;
+  DenseSimplex dense{data, must_stop};
+  bool dense_loaded = false;
+  bool solved_densely = false;
+  bool is_accurate = false;  // The dense solver's point meets the rows even in absolute terms.
+  std::unique_ptr<ClpSolver> clp;
+  LpCertificate certificate;
+
+  double bound = -kInfinity;
+  double objective = 0;
+  std::vector<double> primal;
+  std::vector<double> duals;
+  std::vector<double> ray;
+  std::vector<double> column_units;
+  std::vector<NonbasicVariable> nonbasic;
+  kernels::Vector rates;
+};
+
+}  // namespace stackel
