@@ -197,7 +197,7 @@ TEST(ModReader, PointsAtTheFault) {
 
 TEST(ModReader, RefusesWhatIsPastItsLimits) {
   EXPECT_TRUE(refused("var x{1..1e12};", "limit of 50 million"));
-  EXPECT_TRUE(refused("var x{1..1e5, 1..1e5};", "limit of 50 million"));
+  EXPECT_TRUE(refused("var x{1..4e7, 1..2};", "limit of 50 million"));
   EXPECT_TRUE(refused("var x; c{i in 1..1e5}: sum {j in 1..1e5} x <= 1;", "limit of 50 million"));
   EXPECT_TRUE(refused("var x >= " + std::string(100000, '(') + "1;", "nested deeper"));
   EXPECT_TRUE(refused("var x >= " + std::string(100000, '-') + "1;", "nested deeper"));

@@ -11,12 +11,6 @@
 namespace stackel::mod {
 namespace {
 
-bool mentions(const Syntax& syntax, std::string_view name) {
-  return (syntax.form == Form::kName && syntax.text == name) ||
-         std::any_of(syntax.children.begin(), syntax.children.end(),
-                     [&](const Syntax& child) { return mentions(child, name); });
-}
-
 // Data first, then variables, and the leader's formulas last because they may use the followers' duals.
 int stage_of(const Entity& entity) {
   if (entity.what() <= Declares::kParam) return 0;

@@ -1,6 +1,8 @@
 // Indexing expressions such as {i in I, (i, j) in ARCS: j > i}.
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "io/limits.h"
 #include "io/mod/interpreter.h"
 
@@ -84,8 +86,24 @@ void Interpreter::extend(const Syntax& braces, std::size_t item, std::size_t bas
   repeats_ = repeats;
 }
 
+// The size of a product of ranges is known before any of them is written out.
+void Interpreter::refuse_huge_product(const Syntax& braces) {
+  double size = 1;
+  std::vector<std::string_view> dummies;
+  for (const Syntax& part : braces.children) {
+    const Item item = item_of(part);
+    const auto used = [&](std::string_view dummy) { return mentions(*item.set, dummy); };
+    if (size == 0 || item.set->form != Form::kRange || std::any_of(dummies.begin(), dummies.end(), used))
+      return;
+    size *= range_of(*item.set).count;
+    if (size > kMaxExpansion) spend(size, item.set->text);
+    for (const Syntax& dummy : item.pattern) dummies.push_back(dummy.text);
+  }
+}
+
 Interpreter::Expansion Interpreter::expand(const Syntax& braces) {
   if (!is_indexing(braces)) return {{}, set_of(braces)};
+  refuse_huge_product(braces);
   Expansion expansion;
   const auto tuples = std::make_shared<TupleSet>(dimension_of(braces));
   extend(braces, 0, dummies_.size(), *tuples, expansion.names);

@@ -143,6 +143,7 @@ class Interpreter {
   // indexing.cpp
   static Item item_of(const Syntax& syntax);
   bool is_new_dummy(const Syntax& syntax) const;
+  void refuse_huge_product(const Syntax& braces);
   Expansion expand(const Syntax& braces);
   void extend(const Syntax& braces, std::size_t item, std::size_t base, TupleSet& tuples,
               std::vector<std::string_view>& names);

@@ -286,6 +286,12 @@ class Parser {
 
 }  // namespace
 
+bool mentions(const Syntax& syntax, std::string_view name) {
+  return (syntax.form == Form::kName && syntax.text == name) ||
+         std::any_of(syntax.children.begin(), syntax.children.end(),
+                     [&](const Syntax& child) { return mentions(child, name); });
+}
+
 const SourceText& Program::source_of(std::string_view place) const {
   for (const SourceText& source : sources) {
     if (source.holds(place)) return source;

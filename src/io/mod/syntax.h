@@ -47,6 +47,8 @@ struct Syntax {
   std::vector<Syntax> children;
 };
 
+bool mentions(const Syntax& syntax, std::string_view name);
+
 // One phrase of a declaration, such as `integer`, `>= 0` or `default 1`.
 struct Attribute {
   std::string_view keyword;
