@@ -36,7 +36,8 @@ Propagator::Propagator(const CompiledProblem& problem)
       partial_sums_(tape_.size() + 2),
       centre_(tape_.variable_count()),
       over_box_(tape_),
-      at_centre_(tape_) {
+      at_centre_(tape_),
+      growth_(tape_) {
   first_alternative_.push_back(0);
   for (const auto& disjunction : problem.disjunctions) {
     first_alternative_.push_back(first_alternative_.back() + static_cast<int>(disjunction.size()));
@@ -224,6 +225,14 @@ bool Propagator::mean_value(const TapeFunction& function, std::span<const Interv
   return true;
 }
 
+bool Propagator::bound_growth(const TapeFunction& function, std::span<Interval> ranges) {
+  if (function.linear || !function.repeats) return true;
+  return std::all_of(function.variables.begin(), function.variables.end(), [&](int variable) {
+    if (ranges[variable].bounded() || ranges[variable].contains(0)) return true;
+    return narrow(function.slot, growth_.enclose(function, variable, ranges), ranges);
+  });
+}
+
 void Propagator::block_directions(const TapeFunction& function, std::span<const Interval> slopes,
                                   Interval allowed) {
   const Interval range = over_box_.range(function.slot);
@@ -265,6 +274,7 @@ bool Propagator::contract(Region& region, bool use_monotonicity) {
   std::fill(blocked_.begin(), blocked_.end(), 0);
 
   const auto treat = [&](const TapeFunction& function, Interval allowed) {
+    if (!bound_growth(function, ranges)) return false;
     if (!over_box_.is_defined(function.slot) || !at_centre_.is_defined(function.slot)) {
       for (const int variable : function.variables) blocked_[variable] = kUp | kDown;
       return true;

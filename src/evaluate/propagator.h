@@ -4,6 +4,7 @@
 
 #include "evaluate/box_evaluator.h"
 #include "evaluate/compiled_problem.h"
+#include "evaluate/growth.h"
 
 namespace stackel {
 
@@ -50,6 +51,7 @@ class Propagator {
   bool backward_extremum(int slot, std::span<Interval> ranges);
   bool narrow(int slot, Interval range, std::span<Interval> ranges);
   bool mean_value(const TapeFunction& function, std::span<const Interval> slopes, std::span<Interval> ranges);
+  bool bound_growth(const TapeFunction& function, std::span<Interval> ranges);
   void block_directions(const TapeFunction& function, std::span<const Interval> slopes, Interval allowed);
   void fix_monotone(std::span<Interval> ranges);
 
@@ -65,6 +67,7 @@ class Propagator {
   std::vector<double> centre_;
   BoxEvaluator over_box_;
   BoxEvaluator at_centre_;
+  GrowthEvaluator growth_;
   bool progressed_ = false;
 };
 

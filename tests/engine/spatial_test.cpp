@@ -39,6 +39,11 @@ TEST(Spatial, SolvesKnownProblems) {
   expect_optimum("var x >= -1, <= 1; minimize f: x^2; s.t. c: 1/x <= -2;", 0);
 }
 
+TEST(Spatial, BoundsPolynomialsOfFreeVariables) {
+  expect_optimum("var x; minimize f: x^4 - 3*x^3 + 2;", -6.54296875);
+  expect_optimum("var x; var y >= -5, <= 5; minimize f: 2*x^2 - 1.05*x^4 + x^6/6 - x*y + y^2;", 0);
+}
+
 TEST(Spatial, TellsInfeasibleFromUnbounded) {
   const Result conflict = solve_text(
       "var x; var y; var z >= 0; minimize f: x; s.t. disc: x^2 + y^2 <= 1; s.t. idle: z <= 3; s.t. far: x*y "

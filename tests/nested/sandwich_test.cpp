@@ -85,6 +85,16 @@ TEST(Sandwich, NeedsNoQualificationOrSmoothness) {
       0.75, kSandwich);
 }
 
+// Near y = 0 the follower's objective has an infimum that it does not attain, so that part has no stationary
+// point.
+TEST(Sandwich, AnOpenDomainGivesNoInnerUpperBound) {
+  const Model model = parse(
+      "var x >= 0, <= 1; minimize F: x + y; follower { var y >= 0, <= 0.8; minimize f: -1/log(y) - 200*y^6; "
+      "}");
+  expect_agreement(model.solve({.method = Method::sandwich_2020, .node_limit = 200}),
+                   {"open domain", 1, "optimal", 0.8}, true);
+}
+
 TEST(Sandwich, SaysWhenTheBestValueMayNotBeAttained) {
   const Result result = read(problem_path("traps/unattained.mod")).solve();
   EXPECT_NE(result.message.find("not attained"), std::string::npos);

@@ -35,7 +35,9 @@ std::optional<Definition> solve_for_one(Graph& graph, const Row& row, const std:
     if (unknown->integer || term == terms.end() || std::abs(term->coefficient) < kLeastPivot * largest)
       continue;
     const NodeId rest = graph.subtract(residual, graph.affine(term->coefficient, variable));
-    if (uses(graph, rest, unknown->index)) continue;
+    // Without a bound to become a row, the formula's domain could be lost.
+    const bool is_free = std::isinf(unknown->lower) && std::isinf(unknown->upper);
+    if (uses(graph, rest, unknown->index) || (is_free && degree(graph, rest) == kNotPolynomial)) continue;
     return Definition{unknown->index, graph.quotient(rest, graph.constant(-term->coefficient))};
   }
   return std::nullopt;

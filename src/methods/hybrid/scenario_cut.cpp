@@ -51,6 +51,7 @@ class Builder {
     response.move_anchor(own);
     const std::vector<int> steering = steering_parameters(level_);
     if (steering.empty()) {
+      if (level_.violation(own) > 0) return {.cases = {{}}};  // admissible only within a tolerance
       formulas_ = path_formulas(graph_, level_, response);
       add_requirement();
       return std::move(cut_);

@@ -88,6 +88,21 @@ double InnerBounds::stationary_maximum(const Box& box) {
   return -auxiliary_->solve(extended, query(), bilevel_.budget).bound;
 }
 
+// The stationary points cover only those choices for which the node has a best reply: it must hold a feasible
+// one, and no formula may end at an open edge of its domain there.
+double InnerBounds::extend_to_every_choice(const Box& box, double stationary) {
+  const CompiledProblem& problem = follower_.compiled();
+  BoxEvaluator& intervals = follower_.intervals();
+  intervals.move_to(box);
+  const auto is_defined = [&](const TapeRow& row) { return intervals.is_defined(row.slot()); };
+  const bool closed = intervals.is_defined(problem.objective.slot) &&
+                      std::all_of(problem.rows.begin(), problem.rows.end(), is_defined);
+  if (closed && problem.rows.empty()) return stationary;
+  const double along = along_central_reply(box);
+  return closed && along < kInfinity ? std::min(stationary, follower_.has_equalities() ? along : kInfinity)
+                                     : along;
+}
+
 double InnerBounds::robust_minimum(const Box& box) {
   if (!auxiliary_ || !is_bounded(box)) return kInfinity;
   const int own = follower_.own_count();
@@ -151,15 +166,7 @@ void InnerBounds::bound_above(TreeNode& node) {
   }
   if (kind == Parts::InnerUpper::kkt) {
     node.inner_upper.own_part = stationary_maximum(box);
-    const std::vector<TapeRow>& rows = follower_.compiled().rows;
-    follower_.intervals().move_to(box);
-    const bool unconstrained =
-        rows.empty() && follower_.intervals().is_defined(follower_.compiled().objective.slot);
-    // The stationary points cover only those choices for which the node has a feasible reply.
-    const double along = unconstrained ? node.inner_upper.own_part : along_central_reply(box);
-    if (along < kInfinity)
-      everywhere =
-          std::min({everywhere, node.inner_upper.own_part, follower_.has_equalities() ? along : kInfinity});
+    everywhere = std::min(everywhere, extend_to_every_choice(box, node.inner_upper.own_part));
   } else if (kind == Parts::InnerUpper::robust) {
     everywhere = std::min(
         {everywhere, robust_minimum(box), follower_.has_equalities() ? along_central_reply(box) : kInfinity});

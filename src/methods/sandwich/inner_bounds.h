@@ -20,6 +20,7 @@ class InnerBounds {
   std::optional<std::vector<double>> reply_at(const Box& box, std::span<const double> choice);
   double along_central_reply(const Box& box);
   double stationary_maximum(const Box& box);
+  double extend_to_every_choice(const Box& box, double stationary);
   double robust_minimum(const Box& box);
   double max_min(const Box& box, double ceiling);
 

@@ -27,7 +27,7 @@ double violation_of(const TapeAlternative& alternative, const PointEvaluator& ev
 }
 
 double cutting_point(Interval range, double wanted) {
-  if (range.width() <= kNarrowest * range.magnitude() + 1e-30 || range.lo > kFarthest ||
+  if ((range.bounded() && range.width() <= kNarrowest * range.magnitude() + 1e-30) || range.lo > kFarthest ||
       range.hi < -kFarthest) {
     return std::nan("");
   }
