@@ -12,9 +12,10 @@
 //   flag_option("cuts", STACKEL_FIELD(branch_cut.cuts), "add cuts")           // --cuts and --no-cuts
 //   number_option("rounds", STACKEL_FIELD(branch_cut.rounds), 1, kInfinity, "rounds of cuts")
 //   choice_option("order", STACKEL_FIELD(branch_cut.order), {"depth", "best"}, "in the enum's order")
-// NOLINTNEXTLINE(bugprone-macro-parentheses): a member path cannot stand in parentheses
+// NOLINTBEGIN(bugprone-macro-parentheses): a member path cannot stand in parentheses
 #define STACKEL_FIELD(path) \
   [](auto& options) -> auto& { return options.path; }
+// NOLINTEND(bugprone-macro-parentheses)
 
 namespace stackel {
 
