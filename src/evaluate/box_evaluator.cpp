@@ -1,6 +1,20 @@
 #include "evaluate/box_evaluator.h"
 
 namespace stackel {
+namespace {
+
+/// Encloses t * log(t), which tends to zero at zero although its second factor has no bound there.
+Interval entropy(Interval a) {
+  constexpr Interval kTurn = {0.367879441171442, 0.367879441171443};  // 1/e, where the value is -1/e
+  const auto at = [](double t) {
+    if (t <= 0) return Interval{0, 0};
+    return Interval::point(t) * enclose_unary(Op::log, Interval::point(t));
+  };
+  const Interval ends = std::isinf(a.hi) ? Interval{at(a.lo).lo, kInfinity} : hull(at(a.lo), at(a.hi));
+  return intersect(a, kTurn).empty() ? ends : Interval{-kTurn.hi, ends.hi};
+}
+
+}  // namespace
 
 Interval enclose_slot(const Tape& tape, int slot, std::span<const Interval> ranges) {
   const Node& node = tape[slot];
@@ -16,7 +30,11 @@ Interval enclose_slot(const Tape& tape, int slot, std::span<const Interval> rang
   const Interval a = ranges[node.a];
   if (a.empty()) return a;
   if (is_unary(node.op)) return enclose_unary(node.op, a, node.value);
-  return ranges[node.b].empty() ? Interval::none() : enclose_binary(node.op, a, ranges[node.b]);
+  if (ranges[node.b].empty()) return Interval::none();
+  const Interval image = enclose_binary(node.op, a, ranges[node.b]);
+  // A product's operands are in the order in which they were made, so a logarithm follows its own operand.
+  const bool is_entropy = node.op == Op::product && tape[node.b].op == Op::log && tape[node.b].a == node.a;
+  return is_entropy ? intersect(image, entropy(a)) : image;
 }
 
 BoxEvaluator::BoxEvaluator(const Tape& tape)

@@ -12,6 +12,10 @@ constexpr double kLargestCoefficient = 1e15;
 /// A term that moves a row by less than this share of what the others do is moved into its bounds.
 constexpr double kNegligible = 1e-11;
 
+/// Beside a coefficient this much larger, the LP takes an unbounded column's cost for rounding, and misses a
+/// ray.
+constexpr double kWidestSpread = 1e8;
+
 /// The magnitude of the finite ends. An infinite end is left to the LP's own treatment of unbounded columns.
 double finite_size(Interval range) {
   return std::max(std::isfinite(range.lo) ? std::abs(range.lo) : 0,
@@ -69,10 +73,14 @@ void Relaxation::reset() {
 // Stores the combination as a row, unless the columns' bounds imply it.
 void Relaxation::emit(Interval bounds, int origin) {
   double largest_move = 0;
+  double least_unbounded = kInfinity;
   for (const int column : touched_) {
     const Interval range = columns_[column].bounds;
-    largest_move = std::max(largest_move, std::abs(dense_[column]) * std::min(range.width(), 1.0));
+    const double size = std::abs(dense_[column]);
+    largest_move = std::max(largest_move, size * std::min(range.width(), 1.0));
+    if (!range.bounded() && size > 0) least_unbounded = std::min(least_unbounded, size);
   }
+  if (tape_[origin].op != Op::sum && largest_move > kWidestSpread * least_unbounded) return reset();
   const int begin = static_cast<int>(indices_.size());
   Interval offset = Interval::point(constant_) + Interval{-error_, error_};
   Interval activity = {0, 0};

@@ -24,6 +24,16 @@ Outcome merged(Outcome a, const Outcome& b, const Query& query) {
   return a;
 }
 
+/// Did the linear tree end with its gap open? It multiplies squares out, which costs all precision far from
+/// the origin.
+bool is_imprecise(const Outcome& outcome, const Query& query) {
+  if (outcome.status == Status::optimal)
+    return outcome.objective - outcome.bound > 1.001 * query.gap_at(outcome.objective) + 1e-12;
+  if (outcome.status == Status::infeasible) return outcome.bound < query.cutoff;
+  return outcome.status == Status::limit && outcome.objective > query.good_enough &&
+         query.node_limit == Query().node_limit;
+}
+
 }  // namespace
 
 std::optional<Outcome> GlobalSolver::solve_if_convex(std::span<const Interval> box, const Query& query,
@@ -64,7 +74,12 @@ Outcome GlobalSolver::solve(std::span<const Interval> box, const Query& query, B
 }
 
 Outcome solve_globally(const Problem& problem, const Query& query, Budget& budget) {
-  if (std::optional<Outcome> linear = solve_as_milp(problem, query, budget)) return std::move(*linear);
+  if (std::optional<Outcome> linear = solve_as_milp(problem, query, budget)) {
+    if (!is_imprecise(*linear, query) || (query.top_level ? budget.finished() : budget.exhausted()))
+      return std::move(*linear);
+    linear->status = Status::limit;
+    return merged(Spatial(problem).solve(query, budget), *linear, query);
+  }
   GlobalSolver solver(problem);
   return query.top_level ? solver.spatial().solve(query, budget)
                          : solver.solve(solver.spatial().box(), query, budget);

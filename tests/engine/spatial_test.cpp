@@ -44,6 +44,23 @@ TEST(Spatial, BoundsPolynomialsOfFreeVariables) {
   expect_optimum("var x; var y >= -5, <= 5; minimize f: 2*x^2 - 1.05*x^4 + x^6/6 - x*y + y^2;", 0);
 }
 
+TEST(Spatial, FindsNoOptimumOnASteepEndlessDescent) {
+  for (const char* text : {"var y >= 30; minimize f: y - exp(y);", "var y <= -1e7; minimize f: y^3 - 3*y;"}) {
+    const Result result = solve_text(text, {.node_limit = 200});
+    EXPECT_EQ(result.status, Status::limit) << text;
+    EXPECT_FALSE(result.bound) << text;
+  }
+}
+
+TEST(Spatial, TakesExtremeValues) {
+  expect_optimum("var y >= 100, <= 200; maximize f: exp(y) - y;", std::exp(200));
+  expect_optimum("var y; var z; minimize f: (y - 1e8)^2 + (z - y)^2;", 0);
+  expect_optimum("var y >= 0; minimize f: y*log(y);", -std::exp(-1));
+  expect_optimum(
+      "var p{1..3} >= 0; maximize f: -sum {i in 1..3} p[i]*log(p[i]); s.t. c: sum {i in 1..3} p[i] = 1;",
+      std::log(3));
+}
+
 TEST(Spatial, TellsInfeasibleFromUnbounded) {
   const Result conflict = solve_text(
       "var x; var y; var z >= 0; minimize f: x; s.t. disc: x^2 + y^2 <= 1; s.t. idle: z <= 3; s.t. far: x*y "

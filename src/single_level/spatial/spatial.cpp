@@ -138,9 +138,11 @@ class Spatial::Search {
   }
   void close(double bound) { closed_bound_ = std::min(closed_bound_, bound); }
 
+  bool is_bottomless() const { return finder_.objective() <= kBottomless && proven_bound() == -kInfinity; }
+
   bool should_stop() {
     if (queue_.lowest_bound() >= cutoff() || unbounded_ || unresolved_ > kMostUnresolved) return true;
-    if (finder_.objective() <= std::max(query_.good_enough, kBottomless) || nodes_ >= query_.node_limit)
+    if (finder_.objective() <= query_.good_enough || is_bottomless() || nodes_ >= query_.node_limit)
       return true;
     return query_.top_level ? budget_->finished() : budget_->exhausted();
   }
@@ -286,7 +288,7 @@ class Spatial::Search {
     } else if (outcome.bound >= query_.cutoff) {
       outcome.status = Status::infeasible;
     }
-    if (outcome.status == Status::limit && outcome.objective <= kBottomless) {
+    if (outcome.status == Status::limit && is_bottomless()) {
       outcome.message = "The objective appears to be unbounded, but that could not be proved.";
     } else if (outcome.status == Status::limit && unresolved_ > 0) {
       outcome.message =
