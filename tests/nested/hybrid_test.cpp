@@ -74,6 +74,53 @@ TEST(Hybrid, AConstraintMustBeDefinedInEveryScenario) {
                  2);
 }
 
+TEST(Hybrid, APoleIsNoScenarioToMeet) {
+  const std::string scenarios = "var x integer >= 0, <= 5; minimize F: x; forall { var y integer >= 0, <= 3;";
+  expect_optimum(scenarios + "s.t. g: 1/(x - y) <= 2; }", 4);
+  expect_optimum(scenarios + "s.t. g: log(x - y) <= 2; }", 4);
+  expect_optimum(scenarios + "where w: y >= 1; s.t. g: 2/y <= x; }", 2);
+  EXPECT_EQ(parse(scenarios + "s.t. g: 1/y <= x; }").solve().status, Status::infeasible);
+  expect_optimum("var x >= 0, <= 5; minimize F: x; forall { var y >= 0, <= 1; s.t. g: log(x - y) <= 10; }",
+                 1);
+  expect_optimum(
+      "var x >= 0, <= 5; minimize F: x; forall { var y >= 0, <= 1;"
+      "exists { var z >= 1, <= 2; s.t. g: sqrt(x - y - z) <= 9; } }",
+      2);
+}
+
+TEST(Hybrid, AnEmptySetOfScenariosRequiresNothing) {
+  for (const std::string block :
+       {"var y >= 1, <= 0; s.t. g: y <= x - 9;", "var y integer >= 0.2, <= 0.8; s.t. g: y <= x - 9;",
+        "var y integer >= 0.2, <= 0.8; exists { var z >= 0, <= 1; s.t. g: y + z <= x - 9; }",
+        "var y >= 0, <= 1; where e: y = 0; where w: y >= 1; s.t. g: log(y) <= x;"}) {
+    expect_optimum("var x >= 0, <= 5; minimize F: x; forall {" + block + "}", 0);
+  }
+}
+
+TEST(Hybrid, AMovingScenarioKeepsItsBoundsWhenTheDesignHasNone) {
+  expect_optimum(
+      "var r >= 0; minimize F: (r - 0.9)^2; forall { var y >= 0; where w: y <= r - 0.5; s.t. g: y <= -1; }",
+      0.16);
+  expect_optimum(
+      "var x >= 0; var t; minimize F: t; forall { var y >= 0, <= 3000;"
+      "s.t. g: 0.01*x - (y - x + 0.5)^2 <= t; s.t. h: x <= y + 3000; }",
+      -0.25);
+  expect_optimum(
+      "var r >= 0; maximize F: r; forall { var y; var z; where w: y^2 + z^2 <= r^2;"
+      "s.t. g: 0.6*y + 0.8*z <= 1; }",
+      1);
+}
+
+TEST(Hybrid, TakesConditionsWithoutRoom) {
+  const std::string integers = "var x integer >= 0, <= 9; maximize F: x; forall { var y integer >= 0, <= 9;";
+  expect_optimum(integers + "where w: 0.5*y <= 0.25*x; s.t. g: y <= 2; }", 5);
+  expect_optimum(integers + "where w: y^2 <= x^2; s.t. g: y <= 2; }", 2);
+  expect_optimum(
+      "var x >= 0, <= 9; maximize F: x; forall { var y >= -5, <= 5; var z >= -5, <= 5;"
+      "where w: y^2 + z^2 = x; where v: 2*y^2 + 2*z^2 = 2*x; s.t. g: y + z <= 2; }",
+      2);
+}
+
 TEST(Hybrid, EndsWithoutAStrictlyFeasiblePoint) {
   const Result result = parse(
                             "var a >= -5, <= 5; var b >= -5, <= 5; minimize F: a + b;"

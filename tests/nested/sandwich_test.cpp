@@ -118,6 +118,40 @@ TEST(Explanation, ShowsTheReplyThatBreaksTheLeadersConstraint) {
       << result.message;
 }
 
+TEST(Sandwich, TakesRedundantAndSplitEqualities) {
+  expect_optimum(
+      "var x >= 0, <= 1; minimize F: 0.9*x - a - 2*b;"
+      "follower { var a >= 0, <= 2; var b >= 0, <= 2; var c >= 0, <= 2;"
+      "minimize f: -a^2 - 0.2*b^2 - 0.3*c*b - 0.1*a;"
+      "s.t. e1: 0.1*a + 0.1*b = 0.1*x; s.t. e2: b = c; s.t. e3: 0.3*a + 0.3*c = 0.3*x; }",
+      -0.1, kSandwich);
+  expect_optimum(
+      "var x >= 1, <= 2; minimize F: a - b; follower { var a >= 0, <= 2; var b >= 0, <= 2;"
+      "minimize f: -a^2 - 0.2*b^2; s.t. most: a + b <= x; s.t. least: a + b >= x; }",
+      1, kSandwich);
+  expect_optimum(
+      "var x >= 1, <= 2; minimize F: -y - z; follower { var y >= -5, <= 5; var z >= -5, <= 5;"
+      "minimize f: y + z; s.t. most: y^2 + z^2 <= x; s.t. least: 3*x <= 3*y^2 + 3*z^2; }",
+      std::sqrt(2.0), kSandwich);
+}
+
+TEST(Sandwich, KeepsTheFollowersObjectiveDefined) {
+  expect_optimum(
+      "var x >= 0, <= 2; minimize F: x + y; follower { var y >= 0, <= 2; minimize f: y^2 + sqrt(x - 1); }", 1,
+      kSandwich);
+  expect_optimum(
+      "var x integer >= 2, <= 5; minimize F: x + y; follower { var y >= 0, <= 2; minimize f: y^2 + 1/(x - "
+      "2); }",
+      3, kSandwich);
+}
+
+TEST(Sandwich, VerifiesRepliesFarFromTheOrigin) {
+  expect_optimum(
+      "var x >= 1e6 - 1, <= 1e6 + 1; minimize F: (x - 1e6)^2 + y - 1e6;"
+      "follower { var y >= 0, <= 2e6; minimize f: (y - x)^2; }",
+      -0.25, kSandwich);
+}
+
 TEST(Verification, JudgesPoints) {
   using Verdict = Verification::Verdict;
   const Model model = read(problem_path("mixed_integer/moore_bard_1.mod"));

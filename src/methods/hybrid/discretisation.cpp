@@ -62,6 +62,8 @@ bool Discretisation::add(Adversary& adversary, const Finding& finding) {
   }
   entries_.push_back(
       {&adversary, finding.point, make_scenario_cut(graph_, adversary, finding, designs_, margin_)});
+  if (std::optional<ScenarioCut> resting = make_resting_cut(graph_, adversary, finding, designs_, margin_))
+    entries_.push_back({&adversary, finding.point, std::move(*resting)});
   const auto is_own = [&](const Entry& entry) { return entry.adversary == &adversary; };
   if (std::count_if(entries_.begin(), entries_.end(), is_own) > kScenariosBeforeFollowing) {
     std::optional<ScenarioCut> following = make_following_cut(graph_, adversary, finding, designs_, margin_);

@@ -100,6 +100,7 @@ class Search {
   bool refute_locally(const std::vector<double>& design, double least_violation) {
     bool added = false;
     for (const std::unique_ptr<Adversary>& adversary : adversaries_) {
+      if (adversary->requirement().is_pole) break;
       const Finding finding = search_locally(*adversary, design);
       if (finding.violation > least_violation) added = discretisation_.add(*adversary, finding) || added;
     }
@@ -122,6 +123,8 @@ class Search {
     Verdict verdict = Verdict::feasible;
     double worst = 0;
     for (const std::unique_ptr<Adversary>& adversary : adversaries_) {
+      // A pole mostly shows as a violation beside it, which makes the better cut.
+      if (adversary->requirement().is_pole && verdict == Verdict::refuted) break;
       const Finding finding = adversary->search(design, tolerance(), scenario_gap_);
       if (finding.ceiling <= tolerance()) continue;
       if (!finding.point.empty() && discretisation_.add(*adversary, finding)) verdict = Verdict::refuted;
@@ -269,6 +272,7 @@ std::vector<ScenarioFault> find_scenario_faults(const ModelData& model, const st
     if (!finding.proved || finding.violation <= tolerance) finding.point.clear();
     if (!finding.point.empty()) requirement.complete(graph, finding.point);
     faults.push_back({requirement.name, requirement.forall, std::move(finding.point), finding.violation});
+    if (requirement.is_pole) faults.back().violation = kInfinity;
   }
   return faults;
 }

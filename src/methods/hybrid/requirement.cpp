@@ -6,7 +6,9 @@
 
 #include "evaluate/box_evaluator.h"
 #include "evaluate/compiled_problem.h"
+#include "methods/lower_level/parallel_rows.h"
 #include "model/algebra.h"
+#include "stackel/error.h"
 
 namespace stackel {
 namespace {
@@ -43,13 +45,25 @@ std::optional<Definition> solve_for_one(Graph& graph, const Row& row, const std:
   return std::nullopt;
 }
 
+/// False if the definition would leave an undefined constant, such as log(0), in a row.
+bool can_substitute(Graph& graph, const Definition& definition, const std::vector<Row>& rows) {
+  try {
+    for (const Row& row : rows)
+      substitute(graph, {&row.body, 1}, {{graph.variable(definition.variable), definition.formula}});
+  } catch (const InputError&) {
+    return false;
+  }
+  return true;
+}
+
 /// Eliminates unknowns from `rows` and from the formulas of `dependent`, which may not define any themselves.
 void eliminate(Graph& graph, std::vector<Unknown>& unknowns, std::vector<Row>& rows,
                std::vector<Row>& dependent, std::vector<Definition>& definitions) {
+  merge_parallel_rows(graph, rows);
   for (std::size_t k = 0; k < rows.size(); ++k) {
     const std::optional<Definition> found =
         rows[k].lower == rows[k].upper ? solve_for_one(graph, rows[k], unknowns) : std::nullopt;
-    if (!found) continue;
+    if (!found || !can_substitute(graph, *found, rows) || !can_substitute(graph, *found, dependent)) continue;
     const auto unknown = std::find_if(unknowns.begin(), unknowns.end(),
                                       [&](const Unknown& u) { return u.index == found->variable; });
     const NodeId variable = graph.variable(found->variable);
@@ -72,22 +86,36 @@ std::vector<NodeId> excesses_of(Graph& graph, const Row& row) {
   return excesses;
 }
 
-/// The operands of logarithms and roots in a formula that the variables' bounds do not keep from being
-/// negative.
-std::vector<NodeId> doubtful_operands(const ModelData& model, const Graph& graph, NodeId formula) {
+/// The ways for a formula to be undefined that the variables' bounds do not rule out.
+struct Doubts {
+  std::vector<NodeId> negatives;  // operands of logarithms and roots
+  std::vector<Row> poles;         // a divisor is zero, or the operand of a logarithm has reached zero
+};
+
+Doubts doubts_about(const ModelData& model, const Graph& graph, NodeId formula) {
+  if (degree(graph, formula) < kNotPolynomial) return {};
   std::vector<int> variables(model.variables.size());
   std::iota(variables.begin(), variables.end(), 0);
   const Tape tape(graph, variables, {&formula, 1});
   BoxEvaluator evaluator(tape);
   evaluator.move_to(box_of(high_point_problem(model)));
-  std::vector<NodeId> operands;
+  const auto range_of = [&](NodeId id) { return evaluator.range(tape.slot_of(id)); };
+  Doubts doubts;
   for (const NodeId id : reachable(graph, {&formula, 1})) {
-    const Node& node = graph[id];
+    const Node node = graph[id];
     const bool restricts =
         node.op == Op::log || (node.op == Op::power && node.value != std::trunc(node.value));
-    if (restricts && !(evaluator.range(tape.slot_of(node.a)).lo >= 0)) operands.push_back(node.a);
+    if (restricts && !(range_of(node.a).lo >= 0)) doubts.negatives.push_back(node.a);
+    const bool has_pole =
+        node.op == Op::log || node.op == Op::quotient || (node.op == Op::power && node.value < 0);
+    const NodeId operand = node.op == Op::quotient ? node.b : node.a;
+    if (!has_pole || !range_of(operand).contains(0)) continue;
+    NodeId base = operand;  // has the same zeros, and crosses them
+    while (graph[base].op == Op::abs || (graph[base].op == Op::power && graph[base].value > 0))
+      base = graph[base].a;
+    doubts.poles.push_back({base, restricts && base == operand ? -kInfinity : 0, 0});
   }
-  return operands;
+  return doubts;
 }
 
 /// The scenarios of a forall block, with `rows` rewritten in the variables that remain.
@@ -120,6 +148,13 @@ Requirement with_recourse(const ModelData& model, Graph& graph, int exists) {
     }
     for (const NodeId excess : excesses_of(graph, row)) requirement.excesses.push_back(excess);
   }
+  // A design can be proved only with room in the domains that it moves, too.
+  const auto is_design = [&](int variable) { return model.variables[variable].block == ModelData::kLeader; };
+  for (const Row& row : rows) {
+    for (const NodeId operand : doubts_about(model, graph, row.body).negatives) {
+      if (degree(graph, operand, is_design) > 0) requirement.excesses.push_back(graph.affine(-1, operand));
+    }
+  }
   // Where equalities move a variable, its bounds are limits like any other, and need a margin too.
   for (const Unknown& unknown : requirement.recourse) {
     const auto moves = [&](const Row& row) { return uses(graph, row.body, unknown.index); };
@@ -142,8 +177,11 @@ void Requirement::complete(const Graph& graph, std::vector<double>& point) const
 
 std::vector<Requirement> requirements_of(const ModelData& model, Graph& graph) {
   std::vector<Requirement> requirements;
+  const std::vector<Interval> box = box_of(high_point_problem(model));
   for (const int forall : model.blocks_of(BlockKind::forall)) {
     const BlockData& block = model.blocks[forall];
+    if (std::any_of(block.variables.begin(), block.variables.end(), [&](int k) { return box[k].empty(); }))
+      continue;
     std::vector<Row> rows;
     rows.reserve(block.constraints.size());
     for (const int constraint : block.constraints) rows.push_back(row_of(model, constraint));
@@ -155,13 +193,20 @@ std::vector<Requirement> requirements_of(const ModelData& model, Graph& graph) {
     };
     for (std::size_t k = 0; k < rows.size(); ++k) {
       const std::string& name = model.constraints[block.constraints[k]].name;
-      for (const NodeId operand : doubtful_operands(model, graph, rows[k].body)) {
-        add(fmt::format("the domain of {}", name), graph.affine(-1, operand));
+      const Doubts doubts = doubts_about(model, graph, rows[k].body);
+      const std::string domain = fmt::format("the domain of {}", name);
+      for (const NodeId operand : doubts.negatives) add(domain, graph.affine(-1, operand));
+      for (const Row& pole : doubts.poles) {
+        add(domain, Graph::kOne);
+        requirements.back().conditions.push_back(pole);
+        requirements.back().is_pole = true;
       }
       for (const NodeId excess : excesses_of(graph, rows[k])) add(name, excess);
     }
     for (const int exists : block.children) requirements.push_back(with_recourse(model, graph, exists));
   }
+  std::stable_partition(requirements.begin(), requirements.end(),
+                        [](const Requirement& requirement) { return !requirement.is_pole; });
   return requirements;
 }
 

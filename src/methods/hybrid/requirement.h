@@ -23,6 +23,9 @@ struct Requirement {
   std::vector<NodeId> excesses;  // each must be at most zero; a restriction applies to these
   std::vector<Row> equalities;   // of the recourse; never restricted
   std::vector<Definition> definitions;
+  /// Its last condition puts the scenario on a pole of a constraint, so every admissible scenario violates
+  /// it.
+  bool is_pole = false;
 
   bool has_recourse() const { return exists >= 0; }
   /// Gives the eliminated variables their values in a point of the model.
@@ -30,7 +33,7 @@ struct Requirement {
 };
 
 /// The requirements of all forall blocks. Where a constraint could be undefined, its domain is a requirement
-/// too.
+/// too. Those about poles come last. A block whose variables have no values requires nothing.
 std::vector<Requirement> requirements_of(const ModelData& model, Graph& graph);
 
 }  // namespace stackel

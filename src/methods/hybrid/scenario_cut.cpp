@@ -10,6 +10,7 @@ namespace {
 /// The share of its violation that a scenario must keep when it is moved inside its conditions.
 constexpr double kKeptViolation = 0.7;
 constexpr int kMostShrinks = 24;
+constexpr double kBinding = 1e-9;
 
 /// The parameters that the conditions use.
 std::vector<int> steering_parameters(const LowerLevel& level) {
@@ -45,7 +46,7 @@ class Builder {
         finding_(finding),
         margin_(margin) {}
 
-  ScenarioCut build(const std::vector<Interval>& designs) {
+  ScenarioCut build(const std::vector<Interval>& designs, bool may_slide = true) {
     const std::vector<double> own = level_.gather(finding_.point);
     Response response{.slope = Matrix(level_.own_count(), level_.size() - level_.own_count())};
     response.move_anchor(own);
@@ -61,7 +62,7 @@ class Builder {
     if (level_.has_equalities()) {
       response = make_response(level_, level_.box_at(inside), inside, Tracking::equalities);
     } else {
-      if (!adversary_.requirement().has_recourse())
+      if (may_slide && !adversary_.requirement().has_recourse())
         response.slope = make_response(level_, level_.box_at(own), own, Tracking::optimum).slope;
       response.move_anchor(inside);
     }
@@ -114,6 +115,24 @@ class Builder {
     cut_.cases.push_back(std::move(broken));
   }
 
+  /// A condition that binds at an integer design would let that very design escape. The cut is then confined
+  /// to a box where the condition holds.
+  bool needs_exits(const Response& response, const std::vector<Escape>& escapes,
+                   const std::vector<int>& steering) {
+    const auto is_integer = [&](int p) { return level_.is_integer(p); };
+    if (steering.empty() || !std::all_of(steering.begin(), steering.end(), is_integer)) return false;
+    std::vector<double> point = finding_.point;
+    level_.scatter(response.anchor, point);
+    const std::unordered_map<NodeId, NodeId> path = path_formulas(graph_, level_, response);
+    return std::any_of(escapes.begin(), escapes.end(), [&](const Escape& escape) {
+      if (escape.sign * value_at(graph_, escape.body, point) <
+          escape.limit - kBinding * (1 + std::abs(escape.limit)))
+        return false;
+      return !escape.exact ||
+             !takes_whole_values(graph_, level_, substitute(graph_, {&escape.body, 1}, path)[0]);
+    });
+  }
+
   /// Uses the response on the largest box of designs around this one where it can be proved.
   bool follow(const Response& response, const std::vector<Interval>& designs,
               const std::vector<int>& steering) {
@@ -124,7 +143,7 @@ class Builder {
       const std::optional<Path> path = Path::prove(level_, response, box);
       const std::optional<std::vector<Escape>> escapes =
           path ? find_escapes(level_, *path, box) : std::nullopt;
-      if (path && escapes) {
+      if (path && escapes && !needs_exits(response, *escapes, steering)) {
         add_path(*path, *escapes);
         for (const int p : steering) add_exits(p, box[p], whole[p]);
         return true;
@@ -185,6 +204,17 @@ void ScenarioCut::add_to(Problem& problem, std::vector<double>& start_point) con
 ScenarioCut make_scenario_cut(Graph& graph, Adversary& adversary, const Finding& finding,
                               const std::vector<Interval>& designs, NodeId margin) {
   return Builder(graph, adversary, finding, margin).build(designs);
+}
+
+std::optional<ScenarioCut> make_resting_cut(Graph& graph, Adversary& adversary, const Finding& finding,
+                                            const std::vector<Interval>& designs, NodeId margin) {
+  const LowerLevel& level = adversary.scenarios();
+  const std::vector<int> steering = steering_parameters(level);
+  const auto is_bounded = [&](int p) { return designs[level.variable(p)].bounded(); };
+  if (adversary.requirement().has_recourse() || level.has_equalities() ||
+      std::all_of(steering.begin(), steering.end(), is_bounded))
+    return std::nullopt;
+  return Builder(graph, adversary, finding, margin).build(designs, false);
 }
 
 std::optional<ScenarioCut> make_following_cut(Graph& graph, Adversary& adversary, const Finding& finding,

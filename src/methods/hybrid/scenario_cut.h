@@ -24,6 +24,11 @@ struct ScenarioCut {
 ScenarioCut make_scenario_cut(Graph& graph, Adversary& adversary, const Finding& finding,
                               const std::vector<Interval>& designs, NodeId margin);
 
+/// A second cut, whose scenario stays where it is, if the conditions depend on a design variable that has no
+/// bound: far enough out, the least error in a tangent carries a scenario out of its conditions.
+std::optional<ScenarioCut> make_resting_cut(Graph& graph, Adversary& adversary, const Finding& finding,
+                                            const std::vector<Interval>& designs, NodeId margin);
+
 /// A second cut from a scenario without conditions or recourse, which follows the worst case's tangent as the
 /// design moves. Where the worst case slides with the design, one of these does the work of many fixed
 /// scenarios. Nothing if it does not slide, or if the requirement is linear in the design, which this cut

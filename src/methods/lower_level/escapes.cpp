@@ -5,15 +5,44 @@
 namespace stackel {
 namespace {
 
+/// The rounding error of a path is that of its far end. It says nothing about a limit near the other end, so
+/// no more than this share of a limit is forgiven.
+constexpr double kMostForgiven = 1e-10;
+
 /// Adds the sides of `allowed` that `range` passes by more than `rounding`. False if it lies wholly beyond
 /// one.
 bool add_sides(NodeId body, Interval range, Interval allowed, double rounding, double deviation, bool exact,
                std::vector<Escape>& escapes) {
-  if (range.lo > allowed.hi + rounding || range.hi < allowed.lo - rounding) return false;
+  const auto widened = [rounding](double limit) {
+    return std::isinf(limit) ? limit : limit + std::min(rounding, kMostForgiven * (1 + std::abs(limit)));
+  };
+  const Interval forgiven = {-widened(-allowed.lo), widened(allowed.hi)};
+  if (range.lo > forgiven.hi || range.hi < forgiven.lo) return false;
   const double slack = exact ? 0 : deviation + rounding;
-  if (range.hi > allowed.hi + rounding) escapes.push_back({body, 1, allowed.hi, slack, exact});
-  if (range.lo < allowed.lo - rounding) escapes.push_back({body, -1, -allowed.lo, slack, exact});
+  if (range.hi > forgiven.hi) escapes.push_back({body, 1, allowed.hi, slack, exact});
+  if (range.lo < forgiven.lo) escapes.push_back({body, -1, -allowed.lo, slack, exact});
   return true;
+}
+
+/// The range of a linear row along the path, from what is left of it once the held rows have taken its
+/// dependent variables out. Of a row that they imply, nothing is left.
+Interval range_beside_held_rows(const LowerLevel& level, const Path& path, const TapeFunction& function,
+                                const Path::Course& course, double& rounding) {
+  const Response& response = path.response();
+  std::vector<Path::Weighted> rest = {{&function, 1}};
+  Interval held = {0, 0};
+  for (int r = 0; r < static_cast<int>(response.held_rows.size()); ++r) {
+    double weight = 0;
+    for (int i = 0; i < static_cast<int>(response.dependents.size()); ++i)
+      weight += course.slopes[response.dependents[i]].centre() * response.inverse(i, r);
+    if (weight == 0) continue;
+    rest.push_back({&level.compiled().rows[response.held_rows[r]].function, -weight});
+    held = held + Interval::point(weight) * datum(response.targets[r]);
+  }
+  const std::optional<Path::Course> left = rest.size() > 1 ? path.course(rest) : std::nullopt;
+  if (!left) return course.range;
+  rounding += left->rounding + held.width();
+  return intersect(course.range, left->range + held);
 }
 
 }  // namespace
@@ -48,8 +77,11 @@ std::optional<std::vector<Escape>> find_escapes(const LowerLevel& level, const P
     const std::optional<Path::Course> course = path.course(rows[i].function);
     if (!course) return std::nullopt;
     const bool is_exact = exact && rows[i].function.linear;
-    const double rounding = course->rounding < 1e-6 ? course->rounding : 0;
-    if (!add_sides(level.problem().rows[i].body, course->range, rows[i].range, rounding,
+    double rounding = course->rounding < 1e-6 ? course->rounding : 0;
+    const Interval range = rows[i].function.linear && !course->range.within(rows[i].range)
+                               ? range_beside_held_rows(level, path, rows[i].function, *course, rounding)
+                               : course->range;
+    if (!add_sides(level.problem().rows[i].body, range, rows[i].range, rounding,
                    course->deviation + course->rounding, is_exact, escapes)) {
       return std::nullopt;
     }

@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "methods/lower_level/parallel_rows.h"
+
 namespace stackel {
 namespace {
 
@@ -14,6 +16,7 @@ Problem joint_problem(const ModelData& model, Graph& graph, std::span<const int>
     for (const int variable : block.variables) problem.unknowns.push_back(unknown_of(model, variable));
     for (const int constraint : block.constraints) problem.rows.push_back(row_of(model, constraint));
   }
+  merge_parallel_rows(graph, problem.rows);
   return problem;
 }
 
@@ -43,9 +46,13 @@ Bilevel::Bilevel(const ModelData& source, const Options& run_options, Budget& ru
   const std::vector<int> blocks = model.blocks_of(BlockKind::follower);
   const std::size_t group = settings.merges_followers() ? blocks.size() : 1;
   for (std::size_t first = 0; first < blocks.size(); first += group) {
-    const LowerLevel& follower = *followers.emplace_back(
+    LowerLevel& follower = *followers.emplace_back(
         std::make_unique<LowerLevel>(model, joint_problem(model, graph, {&blocks[first], group})));
     for (int k = follower.own_count(); k < follower.size(); ++k) linking.push_back(follower.variable(k));
+    // A choice that leaves the follower's objective undefined has no reply, which no cut could tell.
+    follower.intervals().move_to(follower.compiled().box);
+    if (!follower.intervals().is_defined(follower.compiled().objective.slot))
+      high_point.rows.push_back({follower.problem().objective});
     const NodeId cap = graph.new_variable();
     cap_rows.push_back({graph.subtract(follower.problem().objective, cap), -kInfinity, 0});
   }
