@@ -88,6 +88,13 @@ TEST(Hybrid, APoleIsNoScenarioToMeet) {
       2);
 }
 
+TEST(Hybrid, AnOverflowIsNoPole) {
+  expect_optimum(
+      "var x >= 0, <= 5; minimize F: x; forall { var y >= 0, <= 1000; s.t. g: y/1000 - 1/(1 + exp(y)) <= x; "
+      "}",
+      1);
+}
+
 TEST(Hybrid, AnEmptySetOfScenariosRequiresNothing) {
   for (const std::string block :
        {"var y >= 1, <= 0; s.t. g: y <= x - 9;", "var y integer >= 0.2, <= 0.8; s.t. g: y <= x - 9;",

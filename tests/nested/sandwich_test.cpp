@@ -145,6 +145,15 @@ TEST(Sandwich, KeepsTheFollowersObjectiveDefined) {
       3, kSandwich);
 }
 
+TEST(Sandwich, SurvivesAReplyNextToAPole) {
+  const Result result = parse(
+                            "var x >= -2, <= 2; minimize F: x^2 - x;"
+                            "follower { var y >= -2, <= 1; minimize f: y^2 - 0.5*y/(y - 0.5) + 0.5*x*y; }")
+                            .solve({.method = Method::sandwich, .node_limit = 30});
+  expect_agreement(result, {"a follower without an optimum", 1, "infeasible"}, true);
+  EXPECT_FALSE(result.objective);
+}
+
 TEST(Sandwich, VerifiesRepliesFarFromTheOrigin) {
   expect_optimum(
       "var x >= 1e6 - 1, <= 1e6 + 1; minimize F: (x - 1e6)^2 + y - 1e6;"

@@ -1,6 +1,7 @@
 #include "methods/hybrid/recourse.h"
 
 #include "model/algebra.h"
+#include "stackel/error.h"
 #include "subsolvers/active_set.h"
 #include "subsolvers/slsqp.h"
 
@@ -176,7 +177,11 @@ double Recourse::ceiling_under_conditions(const Path& path, NodeId excess, const
     NodeId& formula = formulas[graph.variable(central_.variable(k))];
     formula = graph.add(formula, graph.new_variable());
   }
-  problem.objective = graph.affine(-1, substitute(graph, {&excess, 1}, formulas)[0]);
+  try {
+    problem.objective = graph.affine(-1, substitute(graph, {&excess, 1}, formulas)[0]);
+  } catch (const InputError&) {  // a constant overflows, or is within rounding of a pole
+    return kInfinity;
+  }
   const Query query{.cutoff = -tolerance, .good_enough = -tolerance, .node_limit = 30};
   return -Spatial(problem).solve(query, budget_).bound;
 }

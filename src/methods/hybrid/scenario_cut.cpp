@@ -84,7 +84,19 @@ class Builder {
     return graph_.new_variable();
   }
 
-  NodeId in_scenario(NodeId formula) { return substitute(graph_, {&formula, 1}, formulas_)[0]; }
+  NodeId in_scenario(NodeId formula) {
+    try {
+      return substitute(graph_, {&formula, 1}, formulas_)[0];
+    } catch (const InputError&) {
+      // A constant is undefined, or merely overflows. Intervals can tell which, so the values become
+      // unknowns.
+      for (int k = 0; k < level_.own_count(); ++k) {
+        NodeId& value = formulas_[graph_.variable(level_.variable(k))];
+        if (graph_.is_constant(value)) value = new_copy(Interval::point(graph_[value].value), false, 0);
+      }
+      return substitute(graph_, {&formula, 1}, formulas_)[0];
+    }
+  }
 
   void add_requirement() {
     const Requirement& requirement = adversary_.requirement();
@@ -93,14 +105,10 @@ class Builder {
           new_copy({unknown.lower, unknown.upper}, unknown.integer, finding_.point[unknown.index]);
     }
     Alternative holds = {held_};
-    try {
-      for (const NodeId excess : requirement.excesses)
-        holds.rows.push_back({graph_.add(in_scenario(excess), margin_), -kInfinity, 0});
-      for (const Row& row : requirement.equalities)
-        holds.rows.push_back({in_scenario(row.body), row.lower, row.upper});
-    } catch (const InputError&) {  // a formula is undefined in this scenario, whatever the design
-      holds.rows = {{Graph::kOne, -kInfinity, 0}};
-    }
+    for (const NodeId excess : requirement.excesses)
+      holds.rows.push_back({graph_.add(in_scenario(excess), margin_), -kInfinity, 0});
+    for (const Row& row : requirement.equalities)
+      holds.rows.push_back({in_scenario(row.body), row.lower, row.upper});
     cut_.cases.insert(cut_.cases.begin(), std::move(holds));
   }
 

@@ -2,6 +2,7 @@
 
 #include "methods/lower_level/escapes.h"
 #include "model/algebra.h"
+#include "stackel/error.h"
 
 namespace stackel {
 namespace {
@@ -42,7 +43,11 @@ std::optional<Disjunction> response_cut(Graph& graph, LowerLevel& follower, cons
 
   std::vector<NodeId> formulas = {graph.sum(lagrangian.terms)};
   for (const Escape& escape : *escapes) formulas.push_back(escape.body);
-  formulas = substitute(graph, formulas, path_formulas(graph, follower, response));
+  try {
+    formulas = substitute(graph, formulas, path_formulas(graph, follower, response));
+  } catch (const InputError&) {  // a constant overflows, or is within rounding of a pole
+    return std::nullopt;
+  }
   const double slack = course->deviation + course->rounding + lagrangian.constant.hi;
   Disjunction cut = {{{{graph.subtract(value, formulas[0]), -kInfinity, slack}}}};
   for (std::size_t k = 0; k < escapes->size(); ++k) {
