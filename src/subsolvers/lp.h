@@ -26,7 +26,7 @@ struct NonbasicVariable {
 // No conclusion rests on the simplex method's own arithmetic: `infeasible` and `cut_off` are returned only
 // when the multipliers prove them with all rounding errors accounted for. The one assumption concerns a
 // column with an infinite bound, where no floating-point multipliers give a finite bound: there a reduced
-// cost at rounding level (1e-10 of the terms it is the sum of, or of the scaled objective) counts as zero.
+// cost at rounding level (1e-10 of the terms it is the sum of) counts as zero.
 class Lp {
  public:
   explicit Lp(LpEngine engine = LpEngine::automatic);

@@ -4,11 +4,14 @@
 #include <cmath>
 
 #include "model/numbers.h"
+#include "subsolvers/lp_implied.h"
 
 namespace stackel {
 namespace {
 
 constexpr double kRoundingLevel = 1e-10;
+constexpr int kMostCleanings = 20;
+constexpr double kToleranceLevel = 1e-7;  // what a solver may leave in a reduced cost
 
 }  // namespace
 
@@ -26,32 +29,69 @@ double LpCertificate::Sum::rounded_down() const {
 
 double LpCertificate::lower_bound(const LpData& data, std::span<double> duals, std::span<const double> point,
                                   std::span<const double> column_units, double unit) {
-  reduced_ = data.cost;
-  magnitudes_.resize(reduced_.size());
-  for (size_t j = 0; j < reduced_.size(); ++j) magnitudes_[j] = std::abs(reduced_[j]);
-  Sum sum;
-  for (const QuadraticCost& term : data.quadratic) {  // A convex function lies above its tangent.
-    const double by_first = term.value * point[term.second];
-    const double by_second = term.value * point[term.first];
-    reduced_[term.first] += by_first;
-    reduced_[term.second] += by_second;
-    magnitudes_[term.first] += std::abs(by_first);
-    magnitudes_[term.second] += std::abs(by_second);
-    sum.add(-by_first * point[term.first]);
-    ++sum.terms;
-  }
-  subtract_rows(data, duals, sum);
-  return add_columns(data, point, column_units, unit, sum);
+  return certify(data, true, duals, point, column_units, unit);
 }
 
 bool LpCertificate::proves_infeasible(const LpData& data, std::span<double> duals,
                                       std::span<const double> point, std::span<const double> column_units,
                                       double unit) {
-  reduced_.assign(data.cost.size(), 0);
-  magnitudes_.assign(data.cost.size(), 0);
-  Sum sum;
-  subtract_rows(data, duals, sum);
-  return add_columns(data, point, column_units, unit, sum) > 0;
+  return certify(data, false, duals, point, column_units, unit) > 0;
+}
+
+double LpCertificate::certify(const LpData& data, bool with_objective, std::span<double> duals,
+                              std::span<const double> point, std::span<const double> column_units,
+                              double unit) {
+  for (int round = 0;; ++round) {
+    Sum sum;
+    reduced_.assign(data.cost.size(), 0);
+    magnitudes_.assign(data.cost.size(), 0);
+    if (with_objective) add_objective(data, point, sum);
+    subtract_rows(data, duals, sum);
+    if (round == kMostCleanings || !drop_noise(data, duals, column_units, unit))
+      return add_columns(data, point, column_units, unit, sum);
+  }
+}
+
+void LpCertificate::add_objective(const LpData& data, std::span<const double> point, Sum& sum) {
+  reduced_ = data.cost;
+  for (size_t j = 0; j < reduced_.size(); ++j) magnitudes_[j] = std::abs(reduced_[j]);
+  for (const QuadraticCost& term : data.quadratic) {  // A convex function lies above its tangent.
+    const double by_first = term.value * point[term.second];
+    const double by_second = term.value * point[term.first];
+    reduced_[term.first] += by_first;
+    reduced_[term.second] += by_second;
+    // The point is itself rounded, also where it is nearly zero.
+    magnitudes_[term.first] += std::abs(by_first) + 1e-2 * std::abs(term.value);
+    magnitudes_[term.second] += std::abs(by_second) + 1e-2 * std::abs(term.value);
+    sum.add(-by_first * point[term.first]);
+    ++sum.terms;
+  }
+}
+
+// A multiplier that should be zero leaves a faint reduced cost that nothing cancels. So does a real one that
+// the solver overlooked. Any multipliers give a valid bound, so dropping it tells the two apart: only the
+// real one is missed by another column. Returns whether any was dropped.
+bool LpCertificate::drop_noise(const LpData& data, std::span<double> duals,
+                               std::span<const double> column_units, double unit) const {
+  const auto is_stray = [&](int j) {
+    const double cost = std::abs(reduced_[j]);
+    return cost > kRoundingLevel * magnitudes_[j] && cost <= kRoundingLevel * column_units[j] * unit &&
+           std::isinf(reduced_[j] > 0 ? data.lower[j] : data.upper[j]);
+  };
+  bool found = false;
+  for (int j = 0; j < data.column_count() && !found; ++j) found = is_stray(j);
+  if (!found) return false;
+  bool dropped = false;
+  for (int row = 0; row < data.rows.size(); ++row) {
+    const auto columns = data.rows.columns(row);
+    for (size_t k = 0; k < columns.size() && duals[row] != 0; ++k) {
+      const double term = std::abs(duals[row] * data.rows.values(row)[k]);
+      if (!is_stray(columns[k]) || term > kRoundingLevel * column_units[columns[k]] * unit) continue;
+      duals[row] = 0;
+      dropped = true;
+    }
+  }
+  return dropped;
 }
 
 void LpCertificate::subtract_rows(const LpData& data, std::span<double> duals, Sum& sum) {
@@ -78,17 +118,31 @@ void LpCertificate::subtract_rows(const LpData& data, std::span<double> duals, S
 double LpCertificate::add_columns(const LpData& data, std::span<const double> point,
                                   std::span<const double> column_units, double unit, Sum& sum) {
   const double relative_error = sum.terms * kEpsilon;
+  bool has_implied = false;
   for (size_t j = 0; j < reduced_.size(); ++j) {
     if (magnitudes_[j] == 0) continue;
     const double cost = reduced_[j];
     const double error = relative_error * magnitudes_[j];
-    const double lower = data.lower[j];
-    const double upper = data.upper[j];
+    double lower = data.lower[j];
+    double upper = data.upper[j];
     const double least = cost - error;
     const double most = cost + error;
     reduced_[j] = least > 0 ? least : std::min(most, 0.0);
+    const double size = magnitudes_[j] + column_units[j] * unit;
+    const bool negligible = std::abs(cost) <= kRoundingLevel * magnitudes_[j];
+    // A faint cost times a far bound would spoil the sum, and the rows often hold a nearer one.
+    const auto spoils = [&](double bound) {
+      return is_far(bound, point[j]) && !(negligible && std::isinf(bound));
+    };
+    if (std::abs(cost) <= kToleranceLevel * size &&
+        ((most > 0 && spoils(lower)) || (least < 0 && spoils(upper)))) {
+      if (!has_implied) imply_far_bounds(data, point, implied_lower_, implied_upper_);
+      has_implied = true;
+      lower = negligible && std::isinf(lower) ? lower : implied_lower_[j];
+      upper = negligible && std::isinf(upper) ? upper : implied_upper_[j];
+      reduced_[j] = 0;
+    }
     if ((most > 0 && lower == -kInfinity) || (least < 0 && upper == kInfinity)) {
-      const bool negligible = std::abs(cost) <= kRoundingLevel * (magnitudes_[j] + column_units[j] * unit);
       sum.add(negligible ? -(std::abs(cost) + error) * std::abs(point[j]) : -kInfinity);
       reduced_[j] = 0;
       continue;

@@ -3,6 +3,19 @@
 #include <algorithm>
 
 namespace stackel {
+namespace {
+
+double sparse_cost_unit(const LpData& data) {
+  double least = kInfinity;
+  double largest = 0;
+  for (const double cost : data.cost) {
+    largest = std::max(largest, std::abs(cost));
+    if (cost != 0) least = std::min(least, std::abs(cost));
+  }
+  return significant_cost(least, largest, 0.1 * largest);
+}
+
+}  // namespace
 
 LpStatus Lp::State::run_dense(double cutoff) {
   LpStatus status = dense.solve(cutoff);
@@ -46,6 +59,7 @@ LpStatus Lp::State::solve_dense(double cutoff) {
 
   double early_cutoff = cutoff + 1e-11 * (1 + std::abs(cutoff));
   for (int attempt = 0; attempt < kAttempts; ++attempt) {
+    dense.use_fine_costs(attempt == 1 || attempt == 2);
     const LpStatus status = run_dense(early_cutoff);
     if (status == LpStatus::infeasible) {
       dense.read_infeasibility_proof(duals);
@@ -93,8 +107,7 @@ LpStatus Lp::State::solve_sparse(double cutoff) {
       unit = std::max(unit, std::min(1.0, std::abs(data.rows.values(row)[k])));
     }
   }
-  double unit = 0;
-  for (const double cost : data.cost) unit = std::max(unit, std::abs(cost));
+  const double unit = sparse_cost_unit(data);
   const double limit = cutoff + 1e-7 * (1 + std::abs(cutoff));
   for (const bool first : {true, false}) {
     const LpStatus status = first ? clp->solve(limit) : clp->solve_in_two_phases();

@@ -109,7 +109,10 @@ LpStatus ConvexFollower::reply(std::span<const double> point) {
   for (int k = 0; k < leader_in_costs_.size(); ++k) {
     primal_.set_cost(k, leader_in_costs_.lower[k] + leader_in_costs_.activity(k, point));
   }
-  return primal_.solve();
+  const LpStatus status = primal_.solve();
+  const bool proved =
+      primal_.objective() - primal_.safe_bound() <= 1e-6 * (1 + std::abs(primal_.objective()));
+  return status == LpStatus::optimal && !proved ? LpStatus::failed : status;
 }
 
 ConvexFollower::Activity ConvexFollower::activity(const KktCondition& condition) const {

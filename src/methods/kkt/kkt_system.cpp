@@ -25,6 +25,9 @@ struct KktSystem::Builder {
 
   KktFollower build() {
     add_objective();
+    // The derivatives lose the terms without a follower's variable, and with them their domains.
+    if (degree(graph, block.objective) == kNotPolynomial)
+      add_row(block.objective_name + ".defined", {block.objective, -kInfinity, kInfinity});
     for (const int constraint : block.constraints) add_constraint(model.constraints[constraint]);
     for (size_t k = 0; k < follower.variables.size(); ++k) {
       const int variable = follower.variables[k];
@@ -69,7 +72,26 @@ struct KktSystem::Builder {
     return slopes;
   }
 
-  void add_constraint(const ConstraintData& constraint) {
+  // Likewise for a row, whose multiplier shrinks as it grows. A large one keeps enough of its size for the
+  // LP's tolerance to stay as tight.
+  double scale_of(NodeId body) const {
+    const std::optional<Polynomial> linear = as_polynomial(graph, body, 1);
+    if (!linear) return 1;
+    double largest = 0;
+    double own = 0;
+    for (const auto& [variable, coefficient] : linear->linear) {
+      largest = std::max(largest, std::abs(coefficient));
+      if (position[variable] >= 0) own = std::max(own, std::abs(coefficient));
+    }
+    if (own > 1e5) return std::ldexp(1, 13 - std::ilogb(own));
+    return largest > 0 && largest < 1e-2 ? std::ldexp(1, -std::ilogb(largest)) : 1;
+  }
+
+  void add_constraint(ConstraintData constraint) {
+    const double row_scale = scale_of(constraint.body);
+    if (row_scale != 1) constraint.body = graph.affine(row_scale, constraint.body);
+    constraint.lower *= row_scale;
+    constraint.upper *= row_scale;
     const auto slopes = slopes_of(constraint.body);
     const int row = add_row(constraint.name, {constraint.body, constraint.lower, constraint.upper});
     std::vector<Term> multipliers;
@@ -90,7 +112,7 @@ struct KktSystem::Builder {
       }
     }
     if (constraint.dual < 0) return;
-    multipliers.push_back({graph.variable(constraint.dual), -block.sign() * scale});
+    multipliers.push_back({graph.variable(constraint.dual), -block.sign() * scale / row_scale});
     const int definition = add_row(constraint.name + ".dual_value", {graph.sum(multipliers), 0, 0});
     system.dual_rows.emplace_back(constraint.dual, definition);
   }

@@ -166,7 +166,8 @@ void Domain::propagate_row(int row) {
     if (high == kInfinity) ++unbounded_above, high = 0;
     least += low;
     most += high;
-    magnitude += std::max(-low, high) + std::abs(values[k]);
+    magnitude +=
+        std::max(-low, high) + (at_lower == at_upper && milp_.integer[columns[k]] ? 0 : std::abs(values[k]));
   }
   const double tolerance = kRowTolerance + 1e-11 * magnitude;
   const double room_above = milp_.rows.upper[row] - least + tolerance;

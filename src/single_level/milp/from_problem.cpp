@@ -55,6 +55,27 @@ class Reader {
     return polynomial;
   }
 
+  // A fixed unknown that makes another's cost vanish, as a price at which the buyer is indifferent, does so
+  // only up to its own rounding. What is left must not pass for a direction of endless descent.
+  void drop_vanishing_costs(Milp& milp) const {
+    if (!graph_) return;
+    const std::optional<Polynomial> objective = as_polynomial(*problem_.graph, problem_.objective);
+    if (!objective) return;
+    std::vector<double> noise(milp.column_count(), 0);
+    for (const QuadraticEntry& entry : objective->quadratic) {
+      for (const auto& [fixed, other] :
+           {std::pair(entry.first, entry.second), std::pair(entry.second, entry.first)}) {
+        if (!is_fixed(fixed)) continue;
+        noise[positions_[other]] +=
+            1e-13 * std::abs(entry.coefficient) * (1 + std::abs(milp.lower[positions_[fixed]]));
+      }
+    }
+    for (int j = 0; j < milp.column_count(); ++j) {
+      if (std::abs(milp.cost[j]) <= noise[j] && std::isinf(milp.cost[j] > 0 ? milp.lower[j] : milp.upper[j]))
+        milp.cost[j] = 0;
+    }
+  }
+
  private:
   bool is_fixed(int variable) const {
     const Unknown& unknown = problem_.unknowns[positions_[variable]];
@@ -104,6 +125,90 @@ bool read_side(const Problem& problem, const Alternative& alternative, Reader& r
   return value == std::min(row.upper, unknown.upper) && (value == unknown.lower || value == unknown.upper);
 }
 
+// A binary's coefficient that is far larger than it takes to switch an inequality off would hide the other
+// terms from the LP. A smaller one admits the same points.
+void shrink_big_coefficients(const Milp& milp, Cut& row) {
+  constexpr double kWasteful = 1e5;
+  if (std::isinf(row.lower) == std::isinf(row.upper)) return;
+  const double sign = std::isinf(row.lower) ? 1 : -1;
+  double& side = sign > 0 ? row.upper : row.lower;
+  double least = kInfinity;
+  double most = 0;  // of sign times the row
+  double magnitude = std::abs(side);
+  for (size_t k = 0; k < row.columns.size(); ++k) {
+    const double value = sign * row.values[k];
+    const double term = value * (value > 0 ? milp.upper[row.columns[k]] : milp.lower[row.columns[k]]);
+    least = std::min(least, std::abs(value));
+    most += term;
+    magnitude += std::abs(term);
+  }
+  const double excess =
+      most - sign * side + static_cast<double>(row.columns.size() + 2) * kEpsilon * magnitude;
+  if (!std::isfinite(excess)) return;
+  const double enough = std::ldexp(2, std::ilogb(std::max(excess, least)));
+  for (size_t k = 0; k < row.columns.size(); ++k) {
+    const int j = row.columns[k];
+    if (!milp.integer[j] || milp.lower[j] != 0 || milp.upper[j] != 1 ||
+        std::abs(row.values[k]) < kWasteful * enough)
+      continue;
+    const double smaller = std::copysign(enough, row.values[k]);
+    if (sign * smaller > 0) side = (side - row.values[k]) + smaller;
+    row.values[k] = smaller;
+  }
+}
+
+// Moves the origin to `centre`. The objective is evaluated there as it was written, which avoids the
+// cancellation in its expansion.
+bool move_origin(const Problem& problem, const std::vector<double>& centre, Milp& milp) {
+  Graph graph = *problem.graph;
+  std::unordered_map<NodeId, NodeId> moved;
+  for (int j = 0; j < milp.column_count(); ++j) {
+    const NodeId variable = graph.variable(problem.unknowns[j].index);
+    moved[variable] =
+        milp.lower[j] == milp.upper[j] ? graph.constant(centre[j]) : graph.affine(1, variable, centre[j]);
+  }
+  const NodeId formula = substitute(graph, {&problem.objective, 1}, std::move(moved)).front();
+  const std::optional<Polynomial> objective = as_polynomial(graph, formula);
+  if (!objective) return false;
+  const std::vector<int> positions = problem.positions();
+  milp.constant = objective->constant;
+  milp.cost.assign(milp.cost.size(), 0);
+  for (const LinearEntry& entry : objective->linear) milp.cost[positions[entry.variable]] = entry.coefficient;
+  for (int j = 0; j < milp.column_count(); ++j) {
+    milp.lower[j] -= centre[j];
+    milp.upper[j] -= centre[j];
+  }
+  for (Complementarity& pair : milp.pairs) {
+    for (const int side : {0, 1}) pair.values[side] -= centre[pair.columns[side]];
+  }
+  for (int row = 0; row < milp.rows.size(); ++row) {
+    const auto columns = milp.rows.columns(row);
+    long double shift = 0;
+    for (size_t k = 0; k < columns.size(); ++k)
+      shift += static_cast<long double>(milp.rows.values(row)[k]) * centre[columns[k]];
+    milp.rows.lower[row] = static_cast<double>(milp.rows.lower[row] - shift);
+    milp.rows.upper[row] = static_cast<double>(milp.rows.upper[row] - shift);
+  }
+  return true;
+}
+
+// The relaxation's optimum, if the objective there is the difference of terms whose rounding errors rival the
+// gap, as in (x - 1e6)^2.
+std::optional<std::vector<double>> better_origin(const Milp& milp, const Query& query, Budget& budget) {
+  const double noise = 256 * kEpsilon * std::abs(milp.constant);
+  if (milp.quadratic.empty() || noise <= query.abs_gap) return std::nullopt;
+  Lp lp;
+  lp.load(milp);
+  lp.set_stop_test([&budget] { return budget.exhausted(); });
+  if (lp.solve() != LpStatus::optimal || noise <= query.gap_at(lp.objective() + milp.constant))
+    return std::nullopt;
+  std::vector<double> centre(lp.primal().begin(), lp.primal().end());
+  for (int j = 0; j < milp.column_count(); ++j) {
+    if (milp.integer[j]) centre[j] = std::rint(centre[j]);
+  }
+  return centre;
+}
+
 }  // namespace
 
 bool is_convex(std::span<const QuadraticCost> terms) {
@@ -140,6 +245,7 @@ std::optional<Milp> as_milp(const Problem& problem) {
   for (const QuadraticEntry& entry : objective->quadratic) {
     milp.quadratic.push_back({entry.first, entry.second, entry.coefficient});
   }
+  reader.drop_vanishing_costs(milp);
   Cut entries;
   for (const Row& row : problem.rows) {
     const std::optional<Polynomial> body = reader.read(row.body, 1);
@@ -147,7 +253,10 @@ std::optional<Milp> as_milp(const Problem& problem) {
     entries.columns.clear();
     entries.values.clear();
     for (const LinearEntry& entry : body->linear) entries.add(entry.variable, entry.coefficient);
-    milp.rows.add(entries.columns, entries.values, row.lower - body->constant, row.upper - body->constant);
+    entries.lower = row.lower - body->constant;
+    entries.upper = row.upper - body->constant;
+    shrink_big_coefficients(milp, entries);
+    milp.rows.add(entries.columns, entries.values, entries.lower, entries.upper);
   }
   for (const Disjunction& disjunction : problem.disjunctions) {
     if (disjunction.size() != 2) return std::nullopt;
@@ -166,8 +275,15 @@ std::optional<Milp> as_milp(const Problem& problem) {
 std::optional<Outcome> solve_as_milp(const Problem& problem, const Query& query, Budget& budget) {
   std::optional<Milp> milp = as_milp(problem);
   if (!milp) return std::nullopt;
+  std::optional<std::vector<double>> centre = better_origin(*milp, query, budget);
+  if (centre && !move_origin(problem, *centre, *milp)) centre.reset();
   Tree tree(std::move(*milp));
-  return tree.solve(query, budget);
+  Outcome outcome = tree.solve(query, budget);
+  for (size_t j = 0; centre && j < outcome.point.size(); ++j) {
+    const Unknown& unknown = problem.unknowns[j];
+    outcome.point[j] = std::min(std::max(outcome.point[j] + (*centre)[j], unknown.lower), unknown.upper);
+  }
+  return outcome;
 }
 
 }  // namespace stackel

@@ -223,7 +223,8 @@ void Tree::update_cutoffs() {
 
 double Tree::round_up(double bound) const {
   if (objective_step_ <= 0 || !std::isfinite(bound)) return bound;
-  const double steps = std::ceil((bound - milp_.constant) / objective_step_ - 1e-5);
+  const double rounding = 4 * kEpsilon * (std::abs(bound) + std::abs(milp_.constant));
+  const double steps = std::ceil((bound - milp_.constant - rounding) / objective_step_ - 1e-5);
   return std::max(bound, milp_.constant + steps * objective_step_);
 }
 

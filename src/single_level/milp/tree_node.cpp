@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "single_level/milp/tree.h"
+#include "subsolvers/lp_implied.h"
 
 namespace stackel {
 namespace {
@@ -11,6 +12,18 @@ constexpr double kIntegerTolerance = 1e-6;
 constexpr int kScansOfThePool = 2;
 constexpr int kMostSolvesOfOneNode = 5000;
 constexpr int kDeepestBlindSplit = 2000;
+
+// The LP's tolerance follows a row's largest coefficient, even if that one's column is zero.
+bool misses_a_row(const Milp& milp, std::span<const double> point, double tolerance) {
+  for (int row = 0; row < milp.rows.size(); ++row) {
+    const double activity = milp.rows.activity(row, point);
+    double excess = std::max(milp.rows.lower[row] - activity, activity - milp.rows.upper[row]);
+    for (size_t k = 0; k < milp.rows.columns(row).size() && excess > tolerance; ++k)
+      excess -= 1e-9 * std::abs(milp.rows.values(row)[k] * point[milp.rows.columns(row)[k]]);
+    if (excess > tolerance) return true;
+  }
+  return false;
+}
 
 }  // namespace
 
@@ -32,10 +45,7 @@ void Tree::process_node(const Node* origin) {
 
     const double cutoff = prune_above_ - milp_.constant;
     const LpStatus status = lp_.solve(cutoff + 4 * kEpsilon * std::abs(milp_.constant));
-    double bound = lp_.safe_bound();
-    // Rarely, on a column without bounds, the multipliers miss the certificate's tolerance.
-    if (status == LpStatus::optimal && bound == -kInfinity)
-      bound = lp_.objective() - 1e-8 * std::abs(lp_.objective());
+    const double bound = lp_.safe_bound();
     node_bound_ = std::max(node_bound_, bound + milp_.constant);
     if (origin != nullptr && solves == 0 && !diving_ && std::isfinite(origin->bound) &&
         std::min(bound, cutoff) < kInfinity) {
@@ -68,9 +78,10 @@ Tree::Step Tree::on_optimal() {
       if (milp_.integer[j]) rounded_[j] = std::rint(point_[j]) + 0.0;
       rounding += std::abs(rounded_[j] - point_[j]) * (1 + std::abs(milp_.cost[j]));
     }
-    const bool harmless = rounding < 1e-13 || (rounding < 0.1 * query_.gap_at(node_bound_) + 1e-9 &&
-                                               violation_at(milp_, rounded_) <= 0.1 * query_.feas_tol);
-    if (harmless || !brancher_.find_violations(point_, 1e-12)) return on_integral();
+    const double violation = rounding > 0 ? violation_at(milp_, rounded_) - 0.1 * query_.feas_tol : 0;
+    const bool breaks_row = violation > 0 && (rounding > 1e-13 || violation > violation_at(milp_, point_));
+    const bool harmless = !breaks_row && rounding < 0.1 * query_.gap_at(node_bound_) + 1e-9;
+    if (harmless || !brancher_.find_violations(point_, breaks_row ? 0 : 1e-12)) return on_integral();
   } else if (cut_round_ < (depth_ == 0 ? settings_.root_cut_rounds : settings_.node_cut_rounds)) {
     if (!hooks_->separate(*this, point_)) return Step::done;
     ++cut_round_;
@@ -96,6 +107,12 @@ Tree::Step Tree::on_optimal() {
 Tree::Step Tree::on_integral() {
   const Verdict verdict = hooks_->check(*this, rounded_);
   if (verdict != Verdict::accept) return follow(verdict);
+  if (misses_a_row(milp_, rounded_, std::max(query_.feas_tol, 1e-6))) {
+    for (int j = 0; j < milp_.column_count(); ++j) {
+      if (point_[j] < lower(j) || point_[j] > upper(j)) tighten(j, lower(j), upper(j));
+    }
+    return follow(Verdict::reject);
+  }
   const double objective = milp_.objective_at(rounded_) + milp_.constant;
   offer(rounded_, objective);
   // A point just above the query's cutoff answers it, although the certified bound is a little lower.
@@ -112,6 +129,13 @@ Tree::Step Tree::on_unbounded() {
   }
   const Verdict verdict = hooks_->check_unbounded(*this);
   if (verdict != Verdict::accept) return follow(verdict);
+  // The simplex method overlooks faint rates and curvatures. Clp may give no ray at all.
+  const auto ray = lp_.ray();
+  if (std::any_of(ray.begin(), ray.end(), [](double rate) { return rate != 0; }) &&
+      !is_endless(lp_.data(), ray)) {
+    split_or_concede();
+    return Step::done;
+  }
   // With rational data, a MILP whose relaxation is unbounded is itself unbounded or infeasible.
   Milp feasibility = milp_;
   feasibility.lower = lp_.data().lower;

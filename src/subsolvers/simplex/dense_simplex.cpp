@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "subsolvers/lp_certificate.h"
+
 namespace stackel {
 
 void DenseSimplex::load() {
@@ -77,20 +79,37 @@ void DenseSimplex::compute_reduced_costs() {
   }
   const std::vector<double>& costs = is_quadratic() ? gradient_ : data_.cost;
   const auto& variables = tableau_.variables;
-  double largest = 0;
-  for (int j = 0; j < tableau_.slots; ++j)
-    largest = std::max(largest, std::abs(data_.cost[j]) / variables[j].scale);
+  least_cost_ = kInfinity;
+  largest_cost_ = largest_curvature_ = 0;
+  const auto note = [&](double size) {
+    largest_cost_ = std::max(largest_cost_, size);
+    if (size > 0) least_cost_ = std::min(least_cost_, size);
+    return size;
+  };
+  for (int j = 0; j < tableau_.slots; ++j) note(std::abs(data_.cost[j]) / variables[j].scale);
   for (size_t i = 0; i < quadratic_.columns().size(); ++i) {
     const int j = quadratic_.columns()[i];
-    largest = std::max(largest, quadratic_.diagonal(i) * (1 + std::abs(point_[j])) / variables[j].scale);
+    largest_curvature_ = std::max(
+        largest_curvature_, note(quadratic_.diagonal(i) * (1 + std::abs(point_[j])) / variables[j].scale));
   }
-  cost_scale_ = largest > 0 ? 1 / power_of_two_below(largest) : 1;
+  cost_scale_ = largest_cost_ == 0 ? 1 : 1 / (fine_costs_ ? cost_unit() : power_of_two_below(largest_cost_));
   std::fill(tableau_.reduced_costs.begin(), tableau_.reduced_costs.end(), 0.0);
   for (int j = 0; j < tableau_.slots; ++j) {
     if (costs[j] == 0) continue;
     tableau_.add_rates(j, costs[j] * cost_scale_ / variables[j].scale, tableau_.reduced_costs.data());
   }
   costs_stale_ = costs_shifted_ = false;
+}
+
+// Where the costs span many orders, a large one adds noise to the multipliers only while it is basic.
+double DenseSimplex::cost_unit() const {
+  if (largest_cost_ == 0) return 1;
+  double noisy = largest_curvature_;
+  for (int row = 0; row < tableau_.rows() && largest_cost_ > kWidestCostRange * least_cost_; ++row) {
+    const int j = tableau_.basic[row];
+    if (j < tableau_.slots) noisy = std::max(noisy, std::abs(data_.cost[j]) / tableau_.variables[j].scale);
+  }
+  return power_of_two_below(significant_cost(least_cost_, largest_cost_, noisy));
 }
 
 double DenseSimplex::scaled_objective() {

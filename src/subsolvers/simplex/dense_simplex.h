@@ -26,6 +26,11 @@ class DenseSimplex {
     costs_stale_ = true;
   }
   void costs_changed() { costs_stale_ = true; }
+  // Tolerances refer to the largest cost, which can hide the smallest. With `fine` they refer to `cost_unit`.
+  void use_fine_costs(bool fine) {
+    costs_stale_ = costs_stale_ || fine != fine_costs_;
+    fine_costs_ = fine;
+  }
   Tableau& tableau() { return tableau_; }
   const Tableau& tableau() const { return tableau_; }
 
@@ -39,8 +44,8 @@ class DenseSimplex {
   void read_duals(std::vector<double>& duals) const;
   void read_infeasibility_proof(std::vector<double>& duals) const;
   void read_ray(std::vector<double>& ray) const;
-  // What a scaled multiplier of one amounts to in the two kinds of duals.
-  double cost_unit() const { return 1 / cost_scale_; }
+  // The size of a significant multiplier, in the two kinds of duals.
+  double cost_unit() const;
   double proof_unit() const;
 
  private:
@@ -101,6 +106,10 @@ class DenseSimplex {
   Tableau saved_;
   Hessian quadratic_;
   double cost_scale_ = 1;
+  double least_cost_ = 0;  // of the scaled costs that are not zero
+  double largest_cost_ = 0;
+  double largest_curvature_ = 0;
+  bool fine_costs_ = false;
   bool costs_stale_ = true;
   bool costs_shifted_ = false;
   int pivots_left_ = 0;
