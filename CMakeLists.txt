@@ -40,6 +40,7 @@ foreach(dependency ${STACKEL_DEPENDENCIES})
 endforeach()
 
 add_subdirectory(app)
+add_subdirectory(bench)
 if(STACKEL_PYTHON)
   add_subdirectory(python)
 endif()

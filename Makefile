@@ -2,10 +2,12 @@
 JOBS ?= $(shell nproc)
 PYTHON ?= /usr/bin/python3
 PREFIX ?= /usr/local
+PROBLEMS ?= examples/problems
+FUZZ_SECONDS ?= 600
 VENV := .venv/bin
-CXX_FILES = $(shell find app include python src tests -name '*.cpp' -o -name '*.h')
+CXX_FILES = $(shell find app bench fuzz include python src tests -name '*.cpp' -o -name '*.h')
 
-.PHONY: build run test build-all lint format docs wheel install clean packages test-packages
+.PHONY: build run test build-all lint format docs bench fuzz wheel install clean packages test-packages
 
 build: packages
 	@test -f build/build.ninja || cmake -G Ninja -B build -DSTACKEL_TESTS=OFF
@@ -36,6 +38,17 @@ format: $(VENV)/installed
 docs: build
 	build/bin/stackel help --markdown > docs/options.md
 
+bench: build $(VENV)/installed
+	cmake --build build -j $(JOBS) --target stackel_dump
+	$(VENV)/pip install --quiet --requirement bench/requirements.txt
+	$(VENV)/python bench/peers.py build/bin $(PROBLEMS) --page docs/benchmarks.md
+
+fuzz: test-packages
+	@scripts/install-packages fuzz/packages.txt
+	cmake -G Ninja -S fuzz -B build-fuzz -DCMAKE_CXX_COMPILER=clang++-14
+	cmake --build build-fuzz -j $(JOBS)
+	fuzz/run $(FUZZ_SECONDS)
+
 wheel: $(VENV)/installed
 	scripts/build-wheel dist
 
@@ -43,7 +56,7 @@ install: build
 	cmake --install build --prefix "$(PREFIX)"
 
 clean:
-	rm -rf build build-wheel dist
+	rm -rf build build-fuzz build-wheel dist
 
 packages:
 	@scripts/install-packages packages/*.txt
