@@ -95,6 +95,15 @@ TEST(Sandwich, AnOpenDomainGivesNoInnerUpperBound) {
                    {"open domain", 1, "optimal", 0.8}, true);
 }
 
+TEST(Sandwich, AnOffsetDoesNotWidenTheFollowersTolerance) {
+  const Model model = parse(
+      "var x >= 0, <= 1; minimize F: y + x;"
+      "follower { var y >= -1, <= 1; minimize f: 1e7*(1 + x) - y^2 - 0.5*y; }");
+  for (const Method method : {Method::sandwich, Method::sandwich_2014, Method::sandwich_2020}) {
+    expect_agreement(model.solve({.method = method, .node_limit = 300}), {"offset", 1, "optimal", 1}, true);
+  }
+}
+
 TEST(Sandwich, SaysWhenTheBestValueMayNotBeAttained) {
   const Result result = read(problem_path("traps/unattained.mod")).solve();
   EXPECT_NE(result.message.find("not attained"), std::string::npos);

@@ -141,16 +141,18 @@ std::optional<Path::Course> Path::course(std::span<const Weighted> sum) const {
   Course course{.slopes = std::vector<Interval>(level_->size(), {0, 0})};
   Interval natural = {0, 0};
   Interval centred = {0, 0};
-  for (const auto& [function, factor] : sum) {
+  for (const Weighted& term : sum) {
+    const TapeFunction* function = term.function;
     if (!intervals.is_defined(function->slot) || at_centre_[function->slot].empty()) return std::nullopt;
-    const Interval weight = Interval::point(factor);
+    const Interval weight = Interval::point(term.weight);
     natural = natural + weight * intervals.range(function->slot);
     centred = centred + weight * at_centre_[function->slot];
     const std::span<const Interval> gradient = intervals.gradient(*function);
     for (const int k : function->variables) course.slopes[k] = course.slopes[k] + weight * gradient[k];
     // To first order, a rounding error in a slot moves the function by the slot's size times its adjoint.
     const auto count_rounding = [&](int slot, double size) {
-      course.rounding += 8 * kEpsilon * std::abs(factor) * size * std::min(gradient[slot].magnitude(), 1e8);
+      course.rounding +=
+          8 * kEpsilon * std::abs(term.weight) * size * std::min(gradient[slot].magnitude(), 1e8);
     };
     for (const int slot : function->operations)
       count_rounding(slot, std::min(intervals.range(slot).magnitude(), 1e300));

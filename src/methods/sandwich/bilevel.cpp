@@ -62,7 +62,8 @@ Bilevel::Bilevel(const ModelData& source, const Options& run_options, Budget& ru
 
 double Bilevel::follower_tolerance(double value) const {
   const bool is_sum = followers.size() + 1 < model.blocks.size();  // whose size says nothing about its terms'
-  return options.follower_tol * (is_sum ? 1 : std::max(1.0, std::abs(value)));
+  // A large value may be only an offset, so the tolerance grows no more than the arithmetic needs.
+  return options.follower_tol * (is_sum ? 1 : std::max(1.0, 1e-3 * std::abs(value)));
 }
 
 Problem Bilevel::capped_problem() const {
