@@ -130,7 +130,7 @@ LpStatus Lp::solve(double cutoff) {
     if (dense || !suits_clp(data)) {
       status = state.solve_dense(cutoff);
       if (status == LpStatus::failed && automatic && !state.is_stopped() && suits_clp(data))
-        status = state.solve_sparse(cutoff);
+        status = data.quadratic.empty() ? state.solve_sparse(cutoff) : state.test_rows_sparsely();
     } else {
       status = state.solve_sparse(cutoff);
     }

@@ -1,6 +1,7 @@
 #include "subsolvers/lp_state.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace stackel {
 namespace {
@@ -58,8 +59,9 @@ LpStatus Lp::State::solve_dense(double cutoff) {
   for (int j = 0; j < data.column_count(); ++j) column_units[j] = tableau.variables[j].scale;
 
   double early_cutoff = cutoff + 1e-11 * (1 + std::abs(cutoff));
+  bool fine_costs = false;
   for (int attempt = 0; attempt < kAttempts; ++attempt) {
-    dense.use_fine_costs(attempt == 1 || attempt == 2);
+    dense.use_fine_costs(fine_costs);
     const LpStatus status = run_dense(early_cutoff);
     if (status == LpStatus::infeasible) {
       dense.read_infeasibility_proof(duals);
@@ -80,6 +82,7 @@ LpStatus Lp::State::solve_dense(double cutoff) {
     }
     if (is_stopped()) break;
     early_cutoff = kInfinity;
+    fine_costs = attempt == 0 && status == LpStatus::optimal && !bound_is_tight();
     if (status == LpStatus::infeasible && attempt > 0 && dense.tolerate_violation()) continue;
     if (attempt == 2 || !std::isfinite(objective)) {
       dense.load();
@@ -89,6 +92,18 @@ LpStatus Lp::State::solve_dense(double cutoff) {
   }
   dense_loaded = false;
   return LpStatus::failed;
+}
+
+LpStatus Lp::State::test_rows_sparsely() {
+  std::vector<QuadraticCost> quadratic = std::exchange(data.quadratic, {});
+  clp.reset();
+  const LpStatus status = solve_sparse(kInfinity);
+  clp.reset();
+  data.quadratic = std::move(quadratic);
+  bound = -kInfinity;
+  objective = data.objective_at(primal);
+  certificate.reset(data.column_count());
+  return status == LpStatus::infeasible ? status : LpStatus::failed;
 }
 
 bool Lp::State::sparse_proof_holds() {

@@ -17,6 +17,9 @@ struct Lp::State {
 
   LpStatus solve_dense(double cutoff);
   LpStatus solve_sparse(double cutoff);
+  // For a QP on which the dense solver failed: `infeasible` or `failed`. Clp's QP method can cycle on such a
+  // problem where no stop test reaches it, so Clp sees only the linear part.
+  LpStatus test_rows_sparsely();
   bool sparse_proof_holds();
   // Whether the point satisfies the rows, relative to the size of their terms.
   bool rows_hold(double tolerance) const;
