@@ -104,6 +104,11 @@ TEST(Sandwich, AnOffsetDoesNotWidenTheFollowersTolerance) {
   }
 }
 
+TEST(Sandwich, DoesNotSearchAConvexFollower) {
+  const std::string path = problem_path("convex_follower.mod");
+  expect_agreement(read(path).solve(kSandwich), {path, 1, "optimal", -0.374017});
+}
+
 TEST(Sandwich, SaysWhenTheBestValueMayNotBeAttained) {
   const Result result = read(problem_path("traps/unattained.mod")).solve();
   EXPECT_NE(result.message.find("not attained"), std::string::npos);

@@ -45,16 +45,18 @@ void PointFinder::start_from(std::span<const double> point) {
   evaluator_.move_to(trial_);
 }
 
-void PointFinder::choose_rows() {
+void PointFinder::choose_rows(Choice choice) {
   rows_.clear();
   for (const TapeRow& row : problem_.rows) rows_.push_back(&row);
   for (const std::vector<TapeAlternative>& alternatives : problem_.disjunctions) {
     const auto nearer = [this](const TapeAlternative& a, const TapeAlternative& b) {
       return violation_of(a, evaluator_) < violation_of(b, evaluator_);
     };
-    const auto nearest = std::min_element(alternatives.begin(), alternatives.end(), nearer);
-    if (nearest == alternatives.end()) continue;
-    for (const TapeRow& row : nearest->rows) rows_.push_back(&row);
+    const auto chosen = choice == Choice::first
+                            ? alternatives.begin()
+                            : std::min_element(alternatives.begin(), alternatives.end(), nearer);
+    if (chosen == alternatives.end()) continue;
+    for (const TapeRow& row : chosen->rows) rows_.push_back(&row);
   }
 }
 
@@ -81,14 +83,14 @@ bool PointFinder::check(std::span<const double> point) {
   return accept();
 }
 
-bool PointFinder::descend(std::span<const double> point, Budget& budget) {
+bool PointFinder::descend(std::span<const double> point, Budget& budget, Choice choice) {
   start_from(point);
   if (large_solver_) {
     large_solver_->solve(fixed_box_, trial_, budget);
     evaluator_.move_to(trial_);
     return accept();
   }
-  choose_rows();
+  choose_rows(choice);
   const LocalProblem local{evaluator_, problem_.objective, rows_, fixed_box_};
   slsqp(local, trial_, budget, 40 + 6 * problem_.variable_count());
   if (local.violation() >= kNearlyFeasible) project(local, trial_);

@@ -17,8 +17,10 @@ class PointFinder {
 
   /// Tries the point with its integers rounded. Returns whether it is the new best.
   bool check(std::span<const double> point);
-  /// Runs a local solver from the point, with its integers rounded and the nearest alternatives chosen.
-  bool descend(std::span<const double> point, Budget& budget);
+  /// Runs a local solver from the point, with its integers rounded and one alternative of each disjunction
+  /// chosen.
+  enum class Choice { nearest, first };
+  bool descend(std::span<const double> point, Budget& budget, Choice choice = Choice::nearest);
 
   /// Does the objective fall without end along this direction from the best point?
   bool is_unbounded_along(std::span<const double> direction);
@@ -28,7 +30,7 @@ class PointFinder {
 
  private:
   void start_from(std::span<const double> point);
-  void choose_rows();
+  void choose_rows(Choice choice = Choice::nearest);
   bool accept();
 
   const CompiledProblem& problem_;

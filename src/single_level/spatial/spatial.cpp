@@ -120,7 +120,9 @@ class Spatial::Search {
       for (std::size_t k = 0; k < point_.size(); ++k) point_[k] = region_.ranges[k].centre();
       finder_.check(point_);
     }
-    if (hints.descend_from_start) finder_.descend(hints.start, budget);
+    if (!hints.descend_from_start) return;
+    finder_.descend(hints.start, budget);
+    if (!problem_.disjunctions.empty()) finder_.descend(hints.start, budget, PointFinder::Choice::first);
   }
 
   /// Regions with nothing below this are of no interest.
