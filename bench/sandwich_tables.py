@@ -48,7 +48,7 @@ PARTS = [
     "--no-stationarity",
     "--no-convex-followers",
     "--no-early-cutoffs",
-    "--no-shrink-boxes",
+    "--shrink-boxes",
 ]
 
 

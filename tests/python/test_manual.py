@@ -9,7 +9,8 @@ from conftest import ROOT
 import stackel
 
 PAGES = [
-    ROOT / f"docs/{name}.md" for name in ("command", "language", "outer-approximation", "pyomo", "python")
+    ROOT / f"docs/{name}.md"
+    for name in ("command", "language", "outer-approximation", "pyomo", "python", "semi-infinite")
 ]
 PAGES += sorted((ROOT / "docs").glob("tutorial-*.md"))
 NUMBER = r"(?<![\w.])-?\d+(?:\.\d+)?(?:e[-+]?\d+)?"

@@ -14,7 +14,7 @@ void use_2020(SandwichSettings& settings) {
   settings.inner_upper = Parts::InnerUpper::kkt;
   settings.outer_upper = Parts::OuterUpper::whole;
   settings.response_cuts = Parts::ResponseCuts::none;
-  settings.convex_followers = settings.early_cutoffs = settings.shrink_boxes = false;
+  settings.convex_followers = settings.early_cutoffs = false;
 }
 
 /// Algorithm 1 of the 2014 paper.

@@ -29,7 +29,7 @@ struct SandwichSettings {
   bool stationarity = true;
   bool convex_followers = true;
   bool early_cutoffs = true;
-  bool shrink_boxes = true;
+  bool shrink_boxes = false;
   /// Branch on the inner-open node only if its list outlives the bounding of the open node's children.
   bool defer_inner_open = true;
 };
