@@ -1,4 +1,5 @@
-// Prints a model's expression graph and blocks as JSON, so that other solvers can be given the very same problem.
+// Prints a model's expression graph and blocks as JSON, so that other solvers can be given the very same
+// problem.
 
 #include <fmt/core.h>
 
@@ -24,11 +25,15 @@ std::string list(const Items& items, Format format) {
 }
 
 std::string node_text(const stackel::Graph& graph, stackel::NodeId id) {
-  constexpr std::array kNames = {"constant", "variable", "sum", "product", "quotient", "min",  "max", "power",
-                                 "exp",      "log",      "sin", "cos",     "tan",      "atan", "tanh", "abs"};
+  constexpr std::array kNames = {"constant", "variable", "sum",  "product", "quotient", "min",
+                                 "max",      "power",    "exp",  "log",     "sin",      "cos",
+                                 "tan",      "atan",     "tanh", "abs"};
   const stackel::Node& node = graph[id];
-  const auto term_text = [](stackel::Term term) { return fmt::format("[{}, {}]", term.node, term.coefficient); };
-  return fmt::format(R"(["{}", {}, {}, {}, {}])", kNames.at(static_cast<std::size_t>(node.op)), node.a, node.b, node.value,
+  const auto term_text = [](stackel::Term term) {
+    return fmt::format("[{}, {}]", term.node, term.coefficient);
+  };
+  return fmt::format(R"(["{}", {}, {}, {}, {}])", kNames.at(static_cast<std::size_t>(node.op)), node.a,
+                     node.b, node.value,
                      node.op == stackel::Op::sum ? list(graph.terms(id), term_text) : "[]");
 }
 
@@ -41,9 +46,10 @@ std::string block_text(const ModelData& model, const stackel::BlockData& block) 
     const stackel::ConstraintData& data = model.constraints[k];
     return fmt::format("[{}, {}, {}]", data.body, number(data.lower), number(data.upper));
   };
-  return fmt::format(R"({{"kind": "{}", "objective": {}, "sign": {}, "variables": {}, "rows": {}, "conditions": {}}})",
-                     to_string(block.kind), block.objective, block.sign(), list(block.variables, variable),
-                     list(block.constraints, row), list(block.conditions, row));
+  return fmt::format(
+      R"({{"kind": "{}", "objective": {}, "sign": {}, "variables": {}, "rows": {}, "conditions": {}}})",
+      to_string(block.kind), block.objective, block.sign(), list(block.variables, variable),
+      list(block.constraints, row), list(block.conditions, row));
 }
 
 }  // namespace

@@ -1,4 +1,5 @@
-// A libFuzzer target for one reader, chosen by STACKEL_FUZZ_FORMAT. Any outcome but a model or an InputError is a fault.
+// A libFuzzer target for one reader, chosen by STACKEL_FUZZ_FORMAT. Any outcome but a model or an InputError
+// is a fault.
 
 #include <unistd.h>
 
@@ -28,7 +29,8 @@ class Folder {
   }
 
  private:
-  std::filesystem::path path_ = std::filesystem::temp_directory_path() / std::string("stackel-fuzz-").append(std::to_string(getpid()));
+  std::filesystem::path path_ =
+      std::filesystem::temp_directory_path() / std::string("stackel-fuzz-").append(std::to_string(getpid()));
 };
 
 }  // namespace

@@ -15,3 +15,8 @@ foreach(folder ${folders})
   target_link_libraries(test_${folder} PRIVATE stackel GTest::gtest_main ${MPFR_LIBRARY})
   gtest_discover_tests(test_${folder} DISCOVERY_MODE PRE_TEST)
 endforeach()
+
+# The fuzz target has a build of its own, with clang. Compiling it here keeps it current, and shows it to clang-tidy.
+add_library(fuzz_source OBJECT ${PROJECT_SOURCE_DIR}/fuzz/read_file.cpp)
+target_compile_definitions(fuzz_source PRIVATE STACKEL_FUZZ_FORMAT="mod")
+target_include_directories(fuzz_source PRIVATE ${PROJECT_SOURCE_DIR}/include)

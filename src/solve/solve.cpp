@@ -13,7 +13,7 @@ constexpr double kLeastGrace = 0.02;
 constexpr double kGraceAfterInterrupt = 5;
 
 /// Explaining infeasibility may take as long as proving it did, or this many seconds.
-constexpr double kLeastExplaining = 1;
+constexpr double kLeastExplaining = 0.25;
 
 /// Options for the work that follows a run: silent, and with a time limit of their own.
 Options afterwards(Options options, double seconds) {
