@@ -18,6 +18,10 @@ using Verdict = Verification::Verdict;
 
 constexpr std::size_t kMostListedFaults = 20;
 
+/// The tolerance and the nodes of a second look at a reply that seems better.
+constexpr double kExact = 1e-14;
+constexpr std::int64_t kExactNodes = 20000;
+
 class Verifier {
  public:
   Verifier(const ModelData& model, std::span<const double> point, const Options& options, Budget& budget)
@@ -77,6 +81,27 @@ class Verifier {
     }
   }
 
+  std::vector<double> with_reply(const BlockData& block, const Outcome& reply) const {
+    std::vector<double> point(point_.begin(), point_.end());
+    for (std::size_t k = 0; k < block.variables.size(); ++k) point[block.variables[k]] = reply.point[k];
+    return point;
+  }
+
+  // A reply that is feasible only within a tolerance can undercut the true optimum, so it refutes nothing.
+  Outcome best_reply(int index, Query query) {
+    const BlockData& block = model_.blocks[index];
+    const Problem problem = follower_problem(model_, index, point_);
+    Outcome best = solve_globally(problem, query, budget_);
+    if (!best.has_point() || best.status == Status::unbounded) return best;
+    const std::vector<double> violations = row_violations(model_, block.constraints, with_reply(block, best));
+    if (std::all_of(violations.begin(), violations.end(), [](double excess) { return excess <= kExact; }))
+      return best;
+    query.feas_tol = kExact;
+    query.node_limit = kExactNodes;
+    Outcome exact = Spatial(problem).solve(query, budget_);
+    return exact.status == Status::limit ? std::move(best) : std::move(exact);
+  }
+
   // The reply is held against the proven bound on the follower's optimum, never against the best value found.
   void check_follower(int index) {
     const BlockData& block = model_.blocks[index];
@@ -88,7 +113,7 @@ class Verifier {
 
     const double tolerance = options_.follower_tol * std::max(1.0, std::abs(claimed));
     const Query query{.abs_gap = 0.02 * tolerance, .feas_tol = 1e-9, .cutoff = claimed - 0.95 * tolerance};
-    const Outcome best = solve_globally(follower_problem(model_, index, point_), query, budget_);
+    const Outcome best = best_reply(index, query);
     if (best.status == Status::unbounded)
       return fail(fmt::format("The problem of '{}' is unbounded.", block.name));
     if (std::isfinite(std::min(best.bound, claimed)))
@@ -98,10 +123,8 @@ class Verifier {
       return fail(fmt::format("The reply of '{}' could not be proved optimal.", block.name),
                   Verdict::undecided);
     }
-    std::vector<double> reply(point_.begin(), point_.end());
-    for (std::size_t k = 0; k < block.variables.size(); ++k) reply[block.variables[k]] = best.point[k];
     fail(fmt::format("'{}' would not answer so: with {} its objective is {:.8g} instead of {:.8g}.",
-                     block.name, model_.format_values(block.variables, reply),
+                     block.name, model_.format_values(block.variables, with_reply(block, best)),
                      block.sign() * best.objective + 0.0, block.sign() * claimed + 0.0));
   }
 

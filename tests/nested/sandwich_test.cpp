@@ -175,6 +175,14 @@ TEST(Sandwich, VerifiesRepliesFarFromTheOrigin) {
       -0.25, kSandwich);
 }
 
+// The well around y = -1 misses the constraint by 1e-10.
+TEST(Verification, IsNotMisledByAReplyThatIsNearlyFeasible) {
+  const Model model = parse(
+      "var x >= 0, <= 1; minimize F: x; follower { var y >= -2, <= 2; minimize f: y;"
+      "s.t. g: min(1e-4*(y + 1)^2 + 1e-10, 1 - y) <= 0; }");
+  EXPECT_EQ(verify(model, {{"x", 0}, {"y", 1}}).verdict, Verification::Verdict::feasible);
+}
+
 TEST(Verification, JudgesPoints) {
   using Verdict = Verification::Verdict;
   const Model model = read(problem_path("mixed_integer/moore_bard_1.mod"));

@@ -23,6 +23,9 @@ constexpr std::int64_t kProposalNodes = 30;
 constexpr double kFirstReach = 1e3;
 constexpr double kLastReach = 1e12;
 
+/// So small that the search for a scenario does not give up.
+constexpr double kVerifyingGap = 1e-9;
+
 class Search {
  public:
   Search(const ModelData& model, const Options& options, Budget& budget)
@@ -267,7 +270,8 @@ std::vector<ScenarioFault> find_scenario_faults(const ModelData& model, const st
   Graph graph = model.graph;
   std::vector<ScenarioFault> faults;
   for (const Requirement& requirement : requirements_of(model, graph)) {
-    Finding finding = Adversary::make(model, graph, requirement, budget)->search(design, tolerance, 0.1);
+    Finding finding =
+        Adversary::make(model, graph, requirement, budget)->search(design, tolerance, kVerifyingGap);
     if (finding.ceiling <= tolerance) continue;
     if (!finding.proved || finding.violation <= tolerance) finding.point.clear();
     if (!finding.point.empty()) requirement.complete(graph, finding.point);

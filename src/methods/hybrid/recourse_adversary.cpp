@@ -18,6 +18,10 @@ constexpr int kBoxesAfterViolation = 24;
 /// The search ends undecided after this many boxes that can be neither closed nor divided.
 constexpr int kMostUndivided = 50;
 
+/// A design with no margin can need endless boxes, so the search gives up on it. The caller then halves the
+/// gap, which doubles the next search's boxes.
+constexpr double kBoxesTimesGap = 300;
+
 }  // namespace
 
 RecourseAdversary::RecourseAdversary(const ModelData& model, Graph& graph, const Requirement& requirement,
@@ -169,7 +173,7 @@ Finding RecourseAdversary::search(const std::vector<double>& design, double tole
     if (violated &&
         (cells[0].ceiling <= (1 + gap) * worst.violation || ++since_violation > kBoxesAfterViolation))
       break;
-    if (budget_.exhausted()) break;
+    if (budget_.exhausted() || count * gap > kBoxesTimesGap) break;
     std::pop_heap(cells.begin(), cells.end(), comes_later);
     Cell cell = std::move(cells.back());
     cells.pop_back();
