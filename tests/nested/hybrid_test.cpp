@@ -69,6 +69,16 @@ TEST(Hybrid, TakesConditionsWithRecourse) {
       2);
 }
 
+// Each scenario is a disjunction with a copy of z. The optimum is from a fine grid, with the best z in closed
+// form.
+TEST(Hybrid, TakesManyAvoidableScenariosWithRecourse) {
+  expect_optimum(
+      "var x >= -2, <= 2; minimize F: -3 + 1.3*x^2 + 1.4*abs(x - 0.3)*sqrt(x + 2) - 2*x^3*sin(2*x);"
+      "forall { var y >= 0, <= 2; where w: 0.6*x^2 + 0.4*y^2 <= 2;"
+      "exists { var z >= -2, <= 1; s.t. g: 1 - 0.8*abs(x - 0.3) + 2*y^2 + 0.7*z + 1.8*y*z^2 <= 0; } }",
+      6.33474);
+}
+
 TEST(Hybrid, AConstraintMustBeDefinedInEveryScenario) {
   expect_optimum("var x >= 0, <= 5; minimize F: x; forall { var y >= 0, <= 2; s.t. g: sqrt(x - y) <= 10; }",
                  2);

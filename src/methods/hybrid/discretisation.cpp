@@ -111,6 +111,7 @@ Outcome Discretisation::solve_active(const Problem& base, const Query& query) {
   if (linear) return std::move(*linear);
 
   SpatialHints hints = {.start = start, .descend_from_start = true};
+  hints.branching.leading = static_cast<int>(base.unknowns.size());
   hints.branching.width_before_deciding = kWidthBeforeDeciding;
   std::optional<BlockContractor> blocks;
   const auto has_copies = [](const ScenarioCut* cut) { return !cut->copies.empty(); };
@@ -118,7 +119,6 @@ Outcome Discretisation::solve_active(const Problem& base, const Query& query) {
       query.node_limit == Query().node_limit) {
     hints.contractor = [&contractor = blocks.emplace(base, cuts, budget_)](
                            std::span<Interval> box, double cutoff) { return contractor.narrow(box, cutoff); };
-    hints.branching.leading = static_cast<int>(base.unknowns.size());
     hints.branching.leading_weight = kDesignPreference;
   }
   return Spatial(problem).solve(box_of(problem), query, budget_, hints);

@@ -10,6 +10,7 @@ namespace {
 constexpr double kToleranceShare = 0.1;
 
 constexpr int kMostSeedingRounds = 60;
+constexpr int kMostEscapableSeeds = 16;
 constexpr int kMostUpperRepeats = 8;
 constexpr std::size_t kMostStarts = 8;
 
@@ -113,6 +114,11 @@ class Search {
   /// Collects scenarios with local solves alone, so that the first global ones often suffice.
   void seed() {
     for (int round = 0; round < kMostSeedingRounds && !budget_.finished(); ++round) {
+      // A local solve can creep along the edge where a scenario stops being admissible, adding one at each
+      // step.
+      const auto is_escapable = [](const Discretisation::Entry& entry) { return entry.cut.cases.size() > 1; };
+      const std::vector<Discretisation::Entry>& entries = discretisation_.entries();
+      if (std::count_if(entries.begin(), entries.end(), is_escapable) >= kMostEscapableSeeds) return;
       const Outcome guess = discretisation_.minimise(0, subproblem_query(1), kFirstReach);
       if (!guess.has_point() || !refute_locally(guess.point, tolerance())) return;
     }

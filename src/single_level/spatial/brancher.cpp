@@ -71,7 +71,7 @@ Split Brancher::before_deciding(const Region& region) const {
   Split split;
   double widest = rules_.width_before_deciding;
   for (const int variable : nonlinear_variables_) {
-    if (relative_width(region, variable) <= widest) continue;
+    if (variable >= rules_.leading || relative_width(region, variable) <= widest) continue;
     widest = relative_width(region, variable);
     split = on_variable(region, variable, region.ranges[variable].centre());
   }

@@ -11,7 +11,7 @@ struct BranchingRules {
   /// The scores of so many leading unknowns are multiplied by this weight.
   int leading = 0;
   double leading_weight = 1;
-  /// Disjunctions are branched on only once no variable is wider than this share of its first range.
+  /// Disjunctions are branched on only once no leading unknown is wider than this share of its first range.
   double width_before_deciding = kInfinity;
   /// No range of a continuous variable is divided, so the search solves the convex relaxation with
   /// integrality kept.
