@@ -12,18 +12,6 @@ constexpr int kMostUnproved = 3;
 /// The linear tree cannot meet a tighter tolerance.
 constexpr double kLeastLinearTolerance = 1e-9;
 
-/// What two searches of one problem found and proved together.
-Outcome merged(Outcome a, const Outcome& b, const Query& query) {
-  if (a.status != Status::limit) return a;
-  a.bound = std::max(a.bound, b.bound);
-  if (b.objective < a.objective) {
-    a.objective = b.objective;
-    a.point = b.point;
-  }
-  if (a.has_point() && a.objective - a.bound <= query.gap_at(a.objective)) a.status = Status::optimal;
-  return a;
-}
-
 /// Did the linear tree end with its gap open? It multiplies squares out, which costs all precision far from
 /// the origin.
 bool is_imprecise(const Outcome& outcome, const Query& query) {
@@ -35,6 +23,17 @@ bool is_imprecise(const Outcome& outcome, const Query& query) {
 }
 
 }  // namespace
+
+Outcome merged(Outcome a, const Outcome& b, const Query& query) {
+  if (a.status != Status::limit) return a;
+  a.bound = std::max(a.bound, b.bound);
+  if (b.objective < a.objective) {
+    a.objective = b.objective;
+    a.point = b.point;
+  }
+  if (a.has_point() && a.objective - a.bound <= query.gap_at(a.objective)) a.status = Status::optimal;
+  return a;
+}
 
 std::optional<Outcome> GlobalSolver::solve_if_convex(std::span<const Interval> box, const Query& query,
                                                      Budget& budget) const {

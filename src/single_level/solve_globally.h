@@ -30,4 +30,7 @@ class GlobalSolver {
 /// Solves a problem once, to proven global optimality.
 Outcome solve_globally(const Problem& problem, const Query& query, Budget& budget);
 
+/// What two searches of one problem found and proved together.
+Outcome merged(Outcome a, const Outcome& b, const Query& query);
+
 }  // namespace stackel

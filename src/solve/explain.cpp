@@ -89,11 +89,7 @@ std::string explain_infeasibility(const ModelData& model, Budget& budget) {
     return fmt::format("No {}number lies between the bounds {} and {} of '{}'.",
                        variable.integer ? "whole " : "", variable.lower, variable.upper, variable.name);
   }
-  std::vector<int> constraints;
-  for (const BlockData& block : model.blocks) {
-    if (block.kind > BlockKind::follower) continue;
-    constraints.insert(constraints.end(), block.constraints.begin(), block.constraints.end());
-  }
+  const std::vector<int> constraints = point_constraints(model);
   const Outcome relaxed = find_point(model, constraints, budget);
   const bool single_level = model.problem_class() == ProblemClass::single_level;
   if (relaxed.has_point() && !std::isfinite(value_at(model.graph, model.leader().objective, relaxed.point))) {

@@ -24,6 +24,9 @@ struct Route {
   Outcome (*run)(const ModelData& model, const Options& options, Budget& budget);
 };
 
+/// The refusal of every method for single-level problems.
+std::optional<std::string> unless_single_level(const ModelData& model, const Options& options);
+
 std::vector<Route> general_routes();
 std::vector<Route> linear_routes();
 std::vector<Route> convex_routes();

@@ -20,10 +20,7 @@ bool has_direct_solver(const ModelData& model) {
 }
 
 std::optional<std::string> unless_convex(const ModelData& model, const Options& options) {
-  if (model.blocks.size() > 1) {
-    return fmt::format("it is for single-level problems, and the model has the block '{}'",
-                       model.blocks[1].name);
-  }
+  if (std::optional<std::string> refusal = unless_single_level(model, options)) return refusal;
   if (options.method == Method::automatic && has_direct_solver(model))
     return "the problem needs no approximation";
   const Lifting lifting = lift(high_point_problem(model), options.assume_convex);
@@ -46,18 +43,9 @@ std::optional<std::string> unless_convex(const ModelData& model, const Options& 
 // Linearisations cannot show that a problem is unbounded, and they stall where slopes are infinite.
 void finish_by_spatial_search(const Problem& problem, const Query& query, Budget& budget, Outcome& outcome) {
   Outcome spatial = solve_globally(problem, query, budget);
-  if (spatial.status == Status::limit) {
-    spatial.bound = std::max(spatial.bound, outcome.bound);
-    if (outcome.objective < spatial.objective) {
-      spatial.objective = outcome.objective;
-      spatial.point = std::move(outcome.point);
-    }
-    if (spatial.has_point() && spatial.objective - spatial.bound <= query.gap_at(spatial.objective)) {
-      spatial.status = Status::optimal;
-      spatial.message.clear();
-    }
-  }
-  outcome = std::move(spatial);
+  const Status alone = spatial.status;
+  outcome = merged(std::move(spatial), outcome, query);
+  if (outcome.status != alone) outcome.message.clear();  // it said why the search stopped short
   outcome.message += outcome.message.empty() ? "" : " ";
   outcome.message += "Outer approximation stalled, and the spatial search took over.";
 }

@@ -8,12 +8,6 @@
 namespace stackel {
 namespace {
 
-std::optional<std::string> unless_single_level(const ModelData& model, const Options& /*options*/) {
-  if (model.blocks.size() == 1) return std::nullopt;
-  return fmt::format("it is for single-level problems, and the model has the block '{}'",
-                     model.blocks[1].name);
-}
-
 std::optional<std::string> unless_bilevel(const ModelData& model, const Options& /*options*/) {
   if (model.problem_class() != ProblemClass::bilevel) return "it needs a follower, and takes no forall block";
   for (const VariableData& variable : model.variables) {
@@ -37,6 +31,12 @@ Outcome run_spatial(const ModelData& model, const Options& options, Budget& budg
 }
 
 }  // namespace
+
+std::optional<std::string> unless_single_level(const ModelData& model, const Options& /*options*/) {
+  if (model.blocks.size() == 1) return std::nullopt;
+  return fmt::format("it is for single-level problems, and the model has the block '{}'",
+                     model.blocks[1].name);
+}
 
 std::vector<Route> general_routes() {
   return {

@@ -64,11 +64,7 @@ class Verifier {
   }
 
   void check_constraints() {
-    std::vector<int> constraints;
-    for (const BlockData& block : model_.blocks) {
-      if (block.kind > BlockKind::follower) continue;
-      constraints.insert(constraints.end(), block.constraints.begin(), block.constraints.end());
-    }
+    const std::vector<int> constraints = point_constraints(model_);
     const std::vector<double> violations = row_violations(model_, constraints, point_);
     for (std::size_t k = 0; k < constraints.size(); ++k) {
       const std::string& name = model_.constraints[constraints[k]].name;
@@ -154,6 +150,15 @@ class Verifier {
 
 bool is_reported(const ModelData& model, int variable) {
   return model.blocks[model.variables[variable].block].kind <= BlockKind::follower;
+}
+
+std::vector<int> point_constraints(const ModelData& model) {
+  std::vector<int> constraints;
+  for (const BlockData& block : model.blocks) {
+    if (block.kind > BlockKind::follower) continue;
+    constraints.insert(constraints.end(), block.constraints.begin(), block.constraints.end());
+  }
+  return constraints;
 }
 
 std::vector<double> row_violations(const ModelData& model, std::span<const int> constraints,

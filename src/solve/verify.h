@@ -14,6 +14,9 @@ Verification verify_point(const ModelData& model, std::span<const double> point,
 /// Is this variable's value part of an answer? Those of scenarios and recourse are not.
 bool is_reported(const ModelData& model, int variable);
 
+/// The leader's and the followers' constraints, which a point meets or breaks by itself.
+std::vector<int> point_constraints(const ModelData& model);
+
 /// How far the point is from meeting each row, beyond what rounding explains. Infinite where a row is
 /// undefined.
 std::vector<double> row_violations(const ModelData& model, std::span<const int> constraints,

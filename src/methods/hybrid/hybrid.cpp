@@ -100,13 +100,13 @@ class Search {
     return adversary.search_locally(design, starts);
   }
 
-  /// Adds the violated scenarios that local searches find, if they are bad enough.
-  bool refute_locally(const std::vector<double>& design, double least_violation) {
+  /// Adds the violated scenarios that local searches find.
+  bool refute_locally(const std::vector<double>& design) {
     bool added = false;
     for (const std::unique_ptr<Adversary>& adversary : adversaries_) {
       if (adversary->requirement().is_pole) break;
       const Finding finding = search_locally(*adversary, design);
-      if (finding.violation > least_violation) added = discretisation_.add(*adversary, finding) || added;
+      if (finding.violation > tolerance()) added = discretisation_.add(*adversary, finding) || added;
     }
     return added;
   }
@@ -120,7 +120,7 @@ class Search {
       const std::vector<Discretisation::Entry>& entries = discretisation_.entries();
       if (std::count_if(entries.begin(), entries.end(), is_escapable) >= kMostEscapableSeeds) return;
       const Outcome guess = discretisation_.minimise(0, subproblem_query(1), kFirstReach);
-      if (!guess.has_point() || !refute_locally(guess.point, tolerance())) return;
+      if (!guess.has_point() || !refute_locally(guess.point)) return;
     }
   }
 
@@ -128,7 +128,7 @@ class Search {
   Verdict examine(const std::vector<double>& design) {
     // Local searches alone could go on finding small violations and miss a large one.
     const bool local_turn = options_.hybrid.local_scenario_search && ++examinations_ % 3 != 0;
-    if (local_turn && refute_locally(design, tolerance())) return Verdict::refuted;
+    if (local_turn && refute_locally(design)) return Verdict::refuted;
     Verdict verdict = Verdict::feasible;
     double worst = 0;
     for (const std::unique_ptr<Adversary>& adversary : adversaries_) {
@@ -178,8 +178,7 @@ class Search {
   /// design is tried, the gap is spent on the design with the widest margin. Returns whether that settled the
   /// round.
   bool examine_inside(const Outcome& relaxed) {
-    if (options_.hybrid.local_scenario_search && refute_locally(relaxed.point, tolerance()))
-      return overtaken_ = true;
+    if (options_.hybrid.local_scenario_search && refute_locally(relaxed.point)) return overtaken_ = true;
     const double target = best_.bound + 0.9 * gap();
     if (relaxed.objective >= target) return false;
     const Outcome widest = discretisation_.widen_margin(target, restriction_query(1));

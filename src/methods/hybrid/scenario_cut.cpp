@@ -202,11 +202,7 @@ class Builder {
 void ScenarioCut::add_to(Problem& problem, std::vector<double>& start_point) const {
   problem.unknowns.insert(problem.unknowns.end(), copies.begin(), copies.end());
   start_point.insert(start_point.end(), start.begin(), start.end());
-  if (cases.size() == 1) {
-    problem.rows.insert(problem.rows.end(), cases[0].rows.begin(), cases[0].rows.end());
-  } else {
-    problem.disjunctions.push_back(cases);
-  }
+  add_cut(problem, cases);
 }
 
 ScenarioCut make_scenario_cut(Graph& graph, Adversary& adversary, const Finding& finding,

@@ -98,4 +98,12 @@ Alternative escape_alternative(Graph& graph, const LowerLevel& level, const Esca
   return {{{body, escape.limit - escape.slack, kInfinity}}, escape.exact};
 }
 
+void add_cut(Problem& problem, Disjunction cut) {
+  if (cut.size() == 1) {
+    problem.rows.insert(problem.rows.end(), cut[0].rows.begin(), cut[0].rows.end());
+  } else {
+    problem.disjunctions.push_back(std::move(cut));
+  }
+}
+
 }  // namespace stackel

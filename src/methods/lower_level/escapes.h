@@ -26,4 +26,7 @@ Alternative escape_alternative(Graph& graph, const LowerLevel& level, const Esca
 /// Is the formula linear, with whole coefficients, in the level's integer parameters alone?
 bool takes_whole_values(const Graph& graph, const LowerLevel& level, NodeId body);
 
+/// Adds a cut to a problem: as a row if it has one alternative.
+void add_cut(Problem& problem, Disjunction cut);
+
 }  // namespace stackel

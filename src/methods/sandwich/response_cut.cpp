@@ -1,6 +1,5 @@
 #include "methods/sandwich/response_cut.h"
 
-#include "methods/lower_level/escapes.h"
 #include "model/algebra.h"
 #include "stackel/error.h"
 
@@ -64,14 +63,6 @@ double bound_along(LowerLevel& follower, const Response& response, std::span<con
   if (!course || !escapes || !escapes->empty()) return kInfinity;
   // A point that is feasible only up to rounding may be as much better than the true optimum.
   return course->range.hi + (course->range.width() > 0 || !response.is_constant() ? course->rounding : 0);
-}
-
-void add_cut(Problem& problem, Disjunction cut) {
-  if (cut.size() == 1) {
-    problem.rows.insert(problem.rows.end(), cut[0].rows.begin(), cut[0].rows.end());
-  } else {
-    problem.disjunctions.push_back(std::move(cut));
-  }
 }
 
 }  // namespace stackel

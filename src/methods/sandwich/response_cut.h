@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "methods/lower_level/response.h"
+#include "methods/lower_level/escapes.h"
 
 namespace stackel {
 
@@ -16,8 +16,5 @@ std::optional<Disjunction> response_cut(Graph& graph, LowerLevel& follower, cons
 /// An upper bound on the follower's objective along the response, if that is feasible throughout; else
 /// infinity.
 double bound_along(LowerLevel& follower, const Response& response, std::span<const Interval> box);
-
-/// Adds a cut to a problem: as a row if it has one alternative.
-void add_cut(Problem& problem, Disjunction cut);
 
 }  // namespace stackel
