@@ -16,6 +16,11 @@ foreach(folder ${folders})
   gtest_discover_tests(test_${folder} DISCOVERY_MODE PRE_TEST)
 endforeach()
 
+# The brute force does more arithmetic than the solver.
+file(GLOB brute_force CONFIGURE_DEPENDS random/*.cpp)
+list(FILTER brute_force EXCLUDE REGEX "(_test|generator)\\.cpp$")
+set_source_files_properties(${brute_force} PROPERTIES COMPILE_OPTIONS -O2)
+
 # The fuzz target has a build of its own, with clang. Compiling it here keeps it current, and shows it to clang-tidy.
 add_library(fuzz_source OBJECT ${PROJECT_SOURCE_DIR}/fuzz/read_file.cpp)
 target_compile_definitions(fuzz_source PRIVATE STACKEL_FUZZ_FORMAT="mod")

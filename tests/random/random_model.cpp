@@ -1,195 +1,185 @@
 #include "random/random_model.h"
 
 #include <algorithm>
+#include <array>
+#include <charconv>
 #include <cmath>
-#include <limits>
 
-namespace stackel {
+namespace stackel::sample {
 namespace {
 
-constexpr double kHuge = std::numeric_limits<double>::infinity();
-
-/// Sampled solutions keep this far from every decision that a grid could get wrong.
-constexpr double kMargin = 1e-3;
-
-std::string replaced(std::string text, char symbol, const std::string& by) {
-  for (std::size_t at = text.find(symbol); at != std::string::npos; at = text.find(symbol, at + by.size()))
-    text.replace(at, 1, by);
-  return text;
+double apply(Function function, double value) {
+  switch (function) {
+    case Function::identity: return value;
+    case Function::square: return value * value;
+    case Function::cube: return value * value * value;
+    case Function::sin: return std::sin(value);
+    case Function::exp: return std::exp(value);
+    case Function::abs: return std::abs(value);
+    case Function::sqrt: return std::sqrt(value < 0 && value > -1e-13 ? 0 : value);  // sums round differently
+    case Function::log: return std::log(value);
+    case Function::reciprocal: return 1 / value;
+    case Function::tanh: return std::tanh(value);
+  }
+  return value;
 }
+
+std::string number(double value) {
+  std::array<char, 32> digits{};
+  return {digits.data(), std::to_chars(digits.begin(), digits.end(), value + 0.0).ptr};
+}
+
+/// Appends `coefficient * text` to a sum.
+void add(std::string& sum, double coefficient, const std::string& text) {
+  if (coefficient == 0) return;
+  sum += coefficient < 0 ? " - " : (sum.empty() ? "" : " + ");
+  if (std::abs(coefficient) != 1 || text.empty())
+    sum += number(std::abs(coefficient)) + (text.empty() ? "" : "*");
+  sum += text;
+}
+
+class Writer {
+ public:
+  Writer(const RandomModel& model, Rewrite rewrite) : model_(model), rewrite_(rewrite) {}
+
+  std::string text() {
+    std::vector<std::string> parts = {level(model_.leader, "s.t.") + objective(model_.leader)};
+    for (const Level& follower : model_.followers)
+      parts.push_back("follower " + fresh("level") + " {\n" + level(follower, "s.t.") + objective(follower) +
+                      "}\n");
+    for (const Requirement& requirement : model_.requirements) {
+      std::string demand = level(requirement.recourse, "s.t.");
+      if (!requirement.recourse.variables().empty()) demand.insert(0, "exists {\n").append("}\n");
+      parts.push_back("forall " + fresh("level") + " {\n" + level(requirement.scenarios, "where") + demand +
+                      "}\n");
+    }
+    return joined(parts);
+  }
+
+ private:
+  std::string fresh(const char* stem) { return stem + std::to_string(names_++); }
+
+  std::string joined(std::vector<std::string> parts) const {
+    if (rewrite_ == Rewrite::reordered) std::reverse(parts.begin(), parts.end());
+    std::string text;
+    for (const std::string& part : parts) text += part;
+    return text;
+  }
+
+  std::string written(const Factor& factor) const {
+    static constexpr std::array kBefore = {"(",    "(",     "(",    "sin(", "exp(",
+                                           "abs(", "sqrt(", "log(", "(1/(", "tanh("};
+    static constexpr std::array kAfter = {")", ")^2", ")^3", ")", ")", ")", ")", ")", "))", ")"};
+    std::string sum;
+    double offset = factor.offset;
+    for (const Factor::Entry& entry : factor.entries) {
+      add(sum, entry.weight, name_of(entry.variable));
+      offset -= entry.weight * shift_of(entry.variable, rewrite_);
+    }
+    add(sum, offset, "");
+    if (factor.function == Function::identity && sum.find(' ') == std::string::npos) return sum;
+    const auto index = static_cast<std::size_t>(factor.function);
+    return kBefore[index] + sum + kAfter[index];
+  }
+
+  std::string written(const Formula& formula) const {
+    std::string sum;
+    for (const Product& product : formula.products) {
+      std::string factors;
+      for (const Factor& factor : product.factors) factors += (factors.empty() ? "" : "*") + written(factor);
+      add(sum, product.coefficient, factors);
+    }
+    add(sum, formula.constant, "");
+    return sum.empty() ? "0" : sum;
+  }
+
+  std::string objective(const Level& level) {
+    if (rewrite_ == Rewrite::maximise)
+      return "maximize " + fresh("f") + ": -(" + written(level.objective) + ");\n";
+    return "minimize " + fresh("f") + ": " + written(level.objective) + ";\n";
+  }
+
+  std::string row(const std::string& keyword, const Formula& body, bool equality, bool scaled) {
+    const bool negated = rewrite_ == Rewrite::maximise;
+    std::string text = written(body);
+    if (negated) text = "-(" + text + ")";
+    if (scaled && rewrite_ == Rewrite::scaled_up) text = "1e4*(" + text + ")";
+    if (scaled && rewrite_ == Rewrite::scaled_down) text = "1e-4*(" + text + ")";
+    return keyword + " " + fresh("c") + ": " + text +
+           (equality ? " = 0;\n" : (negated ? " >= 0;\n" : " <= 0;\n"));
+  }
+
+  std::string declared(int index, const std::string& keyword) {
+    const Variable& variable = model_.variables[index];
+    const std::string name = name_of(index);
+    const std::string lower = number(variable.lower + shift_of(index, rewrite_));
+    const std::string upper = number(variable.upper + shift_of(index, rewrite_));
+    std::string text = "var " + name + (variable.integer ? " integer" : "");
+    if (rewrite_ != Rewrite::bounds_as_rows && rewrite_ != Rewrite::inactive_bounds)
+      return text + " >= " + lower + ", <= " + upper + ";\n";
+    text += rewrite_ == Rewrite::inactive_bounds ? " >= -1000, <= 1000;\n" : ";\n";
+    text += keyword + " " + fresh("c") + ": " + name + " >= " + lower + ";\n";
+    return text + keyword + " " + fresh("c") + ": " + name + " <= " + upper + ";\n";
+  }
+
+  // Every other row is scaled, so that rows of very different sizes meet.
+  std::string level(const Level& level, const std::string& keyword) {
+    std::vector<std::string> lines;
+    for (const int variable : level.variables()) lines.push_back(declared(variable, keyword));
+    int rows = 0;
+    for (const Definition& definition : level.definitions)
+      lines.push_back(row(keyword, definition.residual(), true, rows++ % 2 == 0));
+    for (const Row& each : level.rows)
+      lines.push_back(row(keyword, each.body, each.equality, rows++ % 2 == 0));
+    return joined(lines);
+  }
+
+  const RandomModel& model_;
+  Rewrite rewrite_;
+  int names_ = 0;
+};
 
 }  // namespace
 
-std::vector<double> RandomModel::Range::grid(int steps) const {
-  if (integer) steps = hi - lo;
-  std::vector<double> values;
-  for (int k = 0; k <= steps; ++k) values.push_back(lo + (hi - lo) * static_cast<double>(k) / steps);
-  return values;
-}
-
-RandomModel::Formula RandomModel::factor(int k) {
-  const std::string v(1, "XYZ"[k]);
-  switch (below(14)) {
-    case 0:
-    case 1:
-    case 2: return {v + "^2", [k](const Point& p) { return p[k] * p[k]; }};
-    case 3: return {v + "^3", [k](const Point& p) { return p[k] * p[k] * p[k]; }};
-    case 4: return {"sin(2*" + v + ")", [k](const Point& p) { return std::sin(2 * p[k]); }};
-    case 5: return {"exp(" + v + "/2)", [k](const Point& p) { return std::exp(p[k] / 2); }};
-    case 6: return {"abs(" + v + " - 0.3)", [k](const Point& p) { return std::abs(p[k] - 0.3); }};
-    case 7: return {"sqrt(" + v + " + 2)", [k](const Point& p) { return std::sqrt(p[k] + 2); }};
-    case 8: return {"(1/(" + v + " + 3))", [k](const Point& p) { return 1 / (p[k] + 3); }};
-    default: return {v, [k](const Point& p) { return p[k]; }};
-  }
-}
-
-RandomModel::Formula RandomModel::polynomial(int variables, int terms) {
-  const double constant = (below(9) - 6) / 2.0;
-  Formula sum = {std::to_string(constant), [constant](const Point&) { return constant; }};
-  for (int term = 0; term < terms; ++term) {
-    const double coefficient =
-        (below(2) == 0 ? 1 : -1) * (below(3) == 0 ? 1 + below(2) : (1 + below(20)) / 10.0);
-    const Formula a = factor(term < variables ? term : below(variables));
-    const Formula b = term >= variables || below(4) == 0 ? factor(below(variables))
-                                                         : Formula{"1", [](const Point&) { return 1.0; }};
-    sum = {sum.text + " + (" + std::to_string(coefficient) + ")*" + a.text + "*" + b.text,
-           [=, before = sum.value](const Point& p) {
-             return before(p) + coefficient * a.value(p) * b.value(p);
-           }};
+double Formula::at(const Point& point) const {
+  double sum = constant;
+  for (const Product& product : products) {
+    double value = product.coefficient;
+    for (const Factor& factor : product.factors) {
+      double argument = factor.offset;
+      for (const Factor::Entry& entry : factor.entries) argument += entry.weight * point[entry.variable];
+      value *= apply(factor.function, argument);
+    }
+    sum += value;
   }
   return sum;
 }
 
-RandomModel::RandomModel(Kind kind, unsigned seed) : kind_(kind), random_(seed) {
-  for (Range& range : ranges_) range = {-below(3), 1 + below(2), below(4) == 0};
-  const bool forall = kind >= Kind::semi_infinite;
-  objective_ = polynomial(forall ? 1 : 2, 3);
-  inner_ = polynomial(kind == Kind::with_recourse ? 3 : 2, 4);
-  if (!forall && below(3) == 0) outer_row_ = polynomial(2, 2);
-  if (below(forall ? 3 : 2) == 0) inner_row_ = polynomial(2, 3);
+double Definition::solved(const Point& point) const {
+  const double target = value.at(point);
+  if (function == Function::cube) return std::cbrt(target);
+  return function == Function::exp ? std::log(std::max(target, 1e-3)) : target;  // far below every bound
 }
 
-std::string RandomModel::text(Rewrite rewrite) const {
-  const int shift = rewrite == Rewrite::shifted ? 5 : 0;
-  const bool negated = rewrite == Rewrite::maximise;
-  const auto written = [&](const Formula& formula) {
-    std::string text = formula.text;
-    for (int k = 0; k < 3; ++k)
-      text = replaced(text, "XYZ"[k], std::string("(") + "xyz"[k] + " - " + std::to_string(shift) + ")");
-    return "(" + text + ")";
-  };
-  const auto row = [&](const char* head, const std::optional<Formula>& formula) {
-    const char* scale =
-        rewrite == Rewrite::scaled_up ? "1e4*" : (rewrite == Rewrite::scaled_down ? "1e-4*" : "");
-    return formula ? std::string(head) + (negated ? ": -" : ": ") + scale + written(*formula) +
-                         (negated ? " >= 0;\n" : " <= 0;\n")
-                   : "";
-  };
-  const auto objective = [&](const char* name, const Formula& formula) {
-    return std::string(negated ? "maximize " : "minimize ") + name + (negated ? ": -" : ": ") +
-           written(formula) + ";\n";
-  };
-  const auto variable = [&](int k, const char* keyword) {
-    const std::string name(1, "xyz"[k]);
-    const int slack = rewrite == Rewrite::bounds_as_rows ? 3 : 0;
-    const std::string lo = std::to_string(ranges_[k].lo + shift);
-    std::string text = "var " + name + (ranges_[k].integer ? " integer" : "") + " >= " + lo +
-                       ", <= " + std::to_string(ranges_[k].hi + shift + slack) + ";\n";
-    if (slack > 0)
-      text += std::string(keyword) + " top_" + name + ": " + name + " <= " + std::to_string(ranges_[k].hi) +
-              ";\n";
-    return text;
-  };
-
-  const std::string outer = variable(0, "s.t.") + objective("F", objective_) + row("s.t. outer", outer_row_);
-  std::string inner;
-  if (kind_ == Kind::single_level) {
-    inner = variable(1, "s.t.") + row("s.t. inner", inner_row_) + row("s.t. g", inner_);
-  } else if (kind_ == Kind::bilevel) {
-    inner =
-        "follower {\n" + variable(1, "s.t.") + objective("f", inner_) + row("s.t. inner", inner_row_) + "}\n";
-  } else {
-    const std::string demand = row("s.t. g", inner_);
-    inner = "forall {\n" + variable(1, "where") + row("where inner", inner_row_) +
-            (kind_ == Kind::with_recourse ? "exists {\n" + variable(2, "s.t.") + demand + "}\n" : demand) +
-            "}\n";
-  }
-  return rewrite == Rewrite::reordered ? inner + outer : outer + inner;
+Formula Definition::residual() const {
+  Formula difference = value;
+  difference.products.push_back({-1, {{function, {{variable, 1}}}}});
+  return difference;
 }
 
-// The best point of a grid, then of ever finer ones around it. Nothing if a distant point, or one that is
-// nearly feasible, comes close to it.
-std::optional<double> RandomModel::best_reply(double x) const {
-  const auto value = [&](double y, double tolerance) {
-    return inner_row_ && inner_row_->value({x, y}) > tolerance ? kHuge : inner_.value({x, y});
-  };
-  const Range range = ranges_[1];
-  const std::vector<double> grid = range.grid(400);
-  double best = *std::min_element(grid.begin(), grid.end(),
-                                  [&](double a, double b) { return value(a, 0) < value(b, 0); });
-  if (value(best, 0) == kHuge) return std::nullopt;
-  for (double step = 1e-3; step > 1e-9 && !range.integer; step /= 10) {
-    const double centre = best;
-    for (int k = -12; k <= 12; ++k) {
-      const double y = std::clamp<double>(centre + k * step, range.lo, range.hi);
-      if (value(y, 0) < value(best, 0)) best = y;
-    }
-  }
-  const double level = value(best, 0) + (range.integer ? 1e-9 : 0.02);
-  const auto rivals = [&](double y) {
-    return std::abs(y - best) > 0.25 && value(y, range.integer ? 1e-9 : 0.05) < level;
-  };
-  return std::any_of(grid.begin(), grid.end(), rivals) ? std::nullopt : std::optional(best);
+std::vector<int> Level::variables() const {
+  std::vector<int> all = free;
+  for (const Definition& definition : definitions) all.push_back(definition.variable);
+  return all;
 }
 
-double RandomModel::worst_violation(double x, int steps, double admission) const {
-  double worst = -kHuge;
-  const std::vector<double> recourse =
-      kind_ == Kind::with_recourse ? ranges_[2].grid(steps) : std::vector<double>{0};
-  for (const double y : ranges_[1].grid(200)) {
-    if (inner_row_ && inner_row_->value({x, y}) > admission) continue;
-    double least = kHuge;
-    for (auto z = recourse.begin(); z != recourse.end() && least > worst; ++z)
-      least = std::min(least, inner_.value({x, y, *z}));
-    worst = std::max(worst, least);
-  }
-  return worst;
+std::string RandomModel::text(Rewrite rewrite) const { return Writer(*this, rewrite).text(); }
+
+std::string name_of(int variable) { return "v" + std::to_string(variable); }
+
+double shift_of(int variable, Rewrite rewrite) {
+  if (rewrite != Rewrite::shifted) return 0;
+  return variable % 2 == 0 ? 5 + variable : -10 * variable;
 }
 
-std::optional<double> RandomModel::sampled_optimum() const {
-  double best = kHuge;
-  const auto holds = [](const std::optional<Formula>& row, const Point& point) {
-    return !row || row->value(point) < -kMargin;
-  };
-  for (const double x : ranges_[0].grid(24)) {
-    if (kind_ == Kind::single_level) {
-      for (const double y : ranges_[1].grid(60)) {
-        if (holds(outer_row_, {x, y}) && holds(inner_row_, {x, y}) && holds(inner_, {x, y}))
-          best = std::min(best, objective_.value({x, y}));
-      }
-    } else if (kind_ == Kind::bilevel) {
-      const std::optional<double> y = best_reply(x);
-      if (y && holds(outer_row_, {x, *y})) best = std::min(best, objective_.value({x, *y}) + kMargin);
-    } else if (objective_.value({x}) < best && worst_violation(x, 20, 0.3) < -0.3) {
-      best = objective_.value({x});
-    }
-  }
-  return best < kHuge ? std::optional(best) : std::nullopt;
-}
-
-bool RandomModel::refutes(double x, double y) const {
-  if (kind_ >= Kind::semi_infinite) {
-    const bool exact = kind_ == Kind::semi_infinite || ranges_[2].integer;
-    return worst_violation(x, 400, -1e-9) > (exact ? 1e-2 : 0.15);
-  }
-  const auto breaks = [&](const std::optional<Formula>& row) { return row && row->value({x, y}) > 1e-2; };
-  if (breaks(outer_row_) || breaks(inner_row_)) return true;
-  if (kind_ == Kind::single_level) return breaks(inner_);
-  const std::vector<double> grid = ranges_[1].grid(400);
-  return std::any_of(grid.begin(), grid.end(), [&](double other) {
-    return (!inner_row_ || inner_row_->value({x, other}) < -1e-12) &&
-           inner_.value({x, other}) < inner_.value({x, y}) - 1e-4;
-  });
-}
-
-}  // namespace stackel
+}  // namespace stackel::sample

@@ -1,60 +1,105 @@
 #pragma once
 
-#include <array>
-#include <functional>
-#include <optional>
-#include <random>
 #include <string>
 #include <vector>
 
-namespace stackel {
+// Small random models as plain data. Nothing here shares code with the solver, which sees only their text.
+namespace stackel::sample {
 
-/// Small random nonlinear models in x, y and z, with a brute force that shares no code with the solver.
-class RandomModel {
- public:
-  enum class Kind { single_level, bilevel, semi_infinite, with_recourse };
+/// A value for each variable of a model, on every level.
+using Point = std::vector<double>;
 
-  /// Ways to write the same problem differently.
-  enum class Rewrite { none, maximise, bounds_as_rows, shifted, scaled_up, scaled_down, reordered, count };
+enum class Function { identity, square, cube, sin, exp, abs, sqrt, log, reciprocal, tanh };
 
-  RandomModel(Kind kind, unsigned seed);
-
-  std::string text(Rewrite rewrite) const;
-  /// The objective of the best solution on a grid, if there is one. The optimum is no worse.
-  std::optional<double> sampled_optimum() const;
-  /// Is the point clearly not a solution? The follower's choice is judged by its objective.
-  bool refutes(double x, double y) const;
-
- private:
-  using Point = std::array<double, 3>;
-
-  struct Formula {
-    std::string text;  // in X, Y and Z
-    std::function<double(const Point&)> value;
-  };
-  struct Range {
-    int lo;
-    int hi;
-    bool integer;
-
-    std::vector<double> grid(int steps) const;
+/// A function of an affine form.
+struct Factor {
+  struct Entry {
+    int variable;
+    double weight;
   };
 
-  int below(int count) { return static_cast<int>(random_() % count); }
-  Formula factor(int variable);
-  Formula polynomial(int variables, int terms);
-
-  std::optional<double> best_reply(double x) const;
-  /// The largest violation over a grid of scenarios, with the best recourse on a grid.
-  double worst_violation(double x, int steps, double admission) const;
-
-  Kind kind_;
-  std::mt19937 random_;
-  std::array<Range, 3> ranges_{};
-  Formula objective_;
-  Formula inner_;  // the follower's objective, or what must not be positive in any scenario
-  std::optional<Formula> outer_row_;  // at most zero
-  std::optional<Formula> inner_row_;  // at most zero: the follower's constraint, or the scenarios' condition
+  Function function = Function::identity;
+  std::vector<Entry> entries;
+  double offset = 0;
 };
 
-}  // namespace stackel
+struct Product {
+  double coefficient = 1;
+  std::vector<Factor> factors;
+};
+
+struct Formula {
+  double constant = 0;
+  std::vector<Product> products;
+
+  /// Not finite where the formula is undefined.
+  double at(const Point& point) const;
+};
+
+struct Variable {
+  int lower = 0;
+  int upper = 0;
+  bool integer = false;
+};
+
+/// `body <= 0`, or `body = 0`.
+struct Row {
+  Formula body;
+  bool equality = false;
+};
+
+/// The equality `function(variable) = value`, for a function with an inverse: identity, cube or exp.
+struct Definition {
+  int variable;
+  Function function;
+  Formula value;
+
+  double solved(const Point& point) const;
+  Formula residual() const;
+};
+
+/// The variables of one decision maker and the set that they range over.
+struct Level {
+  std::vector<int> free;
+  std::vector<Definition> definitions;  ///< of the level's other variables
+  std::vector<Row> rows;
+  Formula objective;
+  /// In the continuous variables, the rows are linear and the objective is linear or convex quadratic.
+  bool quadratic = false;
+
+  std::vector<int> variables() const;
+};
+
+/// For all `scenarios` there must be a `recourse`, which may consist of rows alone.
+struct Requirement {
+  Level scenarios;
+  Level recourse;
+};
+
+/// Ways to write the same problem differently. `inactive_bounds` adds wide bounds to `bounds_as_rows`.
+enum class Rewrite {
+  none,
+  maximise,
+  bounds_as_rows,
+  inactive_bounds,
+  reordered,
+  shifted,
+  scaled_up,
+  scaled_down,
+  count
+};
+
+struct RandomModel {
+  std::vector<Variable> variables;
+  Level leader;
+  std::vector<Level> followers;
+  std::vector<Requirement> requirements;
+
+  std::string text(Rewrite rewrite) const;
+};
+
+std::string name_of(int variable);
+/// What the rewrite adds to the variable's values.
+double shift_of(int variable, Rewrite rewrite);
+
+}  // namespace stackel::sample

@@ -1,0 +1,195 @@
+// Each problem is solved by the automatic choice, in a rewritten form, and by another method or on two
+// threads. STACKEL_RANDOM_CASES sets the number of problems in each class, and STACKEL_RANDOM_SEED the first
+// seed.
+
+#include <gtest/gtest.h>
+
+#include <cmath>
+#include <cstdlib>
+
+#include "random/brute_force.h"
+#include "random/generator.h"
+#include "stackel/error.h"
+#include "stackel/io.h"
+#include "stackel/solve.h"
+
+namespace stackel::sample {
+namespace {
+
+unsigned setting(const char* name, unsigned fallback) {
+  const char* text = std::getenv(name);
+  return text == nullptr ? fallback : static_cast<unsigned>(std::strtoul(text, nullptr, 10));
+}
+
+struct ProblemSet {
+  const char* name;
+  Kind kind;
+  unsigned cases;
+  std::int64_t node_limit;
+  std::vector<Method> methods;  ///< these take turns
+};
+
+struct Tally {
+  int runs = 0;
+  int refused = 0;
+  int proved = 0;  ///< problems that some run settled
+  int infeasible = 0;
+  int exact = 0;  ///< problems whose optimum the brute force knows
+  int known = 0;  ///< problems with a point for the debug mode
+};
+
+class Case {
+ public:
+  Case(const ProblemSet& set, unsigned seed, Tally& tally)
+      : set_(set), model_(generate(set.kind, seed)), reference_(brute_force(model_)), tally_(tally) {}
+
+  void run(Method method, Rewrite rewrite, bool threads) {
+    const std::string text = model_.text(rewrite);
+    std::string label = "# " + std::string(to_string(method)) + (threads ? " on two threads" : "");
+    Options options{.method = method, .node_limit = set_.node_limit, .threads = threads ? 2 : 1};
+    for (const NamedValue& value : known_point(rewrite))
+      label += ", " + value.name + " = " + testing::PrintToString(value.value);
+    label += "\n" + text;
+    SCOPED_TRACE(label);
+    const Model model = parse(text);
+    ++tally_.runs;
+    try {
+      const Result result = model.solve(options);
+      check(result, rewrite, label);
+      if (threads) expect_identical(result, model.solve(options));
+    } catch (const InputError& refusal) {
+      EXPECT_NE(method, Method::automatic) << refusal.what();
+      ++tally_.refused;
+    } catch (const std::logic_error& loss) {
+      ADD_FAILURE() << loss.what();
+    }
+  }
+
+  /// No run may bound away another's point. Those points use the tolerances, so they may be a little better.
+  void compare_runs() const {
+    EXPECT_FALSE(bound_.value > objective_.value + 1e-3 * (1 + std::abs(objective_.value)))
+        << "the bound " << bound_.value << " of\n"
+        << bound_.label << "excludes the objective " << objective_.value << " of\n"
+        << objective_.label;
+    tally_.proved += static_cast<int>(proved_);
+    tally_.infeasible += static_cast<int>(bound_.value == kHuge);
+    tally_.exact += static_cast<int>(reference_.lower == reference_.upper);
+    tally_.known += static_cast<int>(!reference_.feasible.empty());
+  }
+
+ private:
+  struct Claim {
+    double value;
+    std::string label;
+  };
+
+  std::vector<int> reported() const {
+    std::vector<int> variables = model_.leader.variables();
+    for (const Level& follower : model_.followers) {
+      for (const int variable : follower.variables()) variables.push_back(variable);
+    }
+    return variables;
+  }
+
+  std::vector<NamedValue> known_point(Rewrite rewrite) const {
+    std::vector<NamedValue> point;
+    if (reference_.feasible.empty()) return point;
+    for (const int k : reported())
+      point.push_back({name_of(k), reference_.feasible[k] + shift_of(k, rewrite)});
+    return point;
+  }
+
+  void check(const Result& result, Rewrite rewrite, const std::string& label) {
+    ASSERT_NE(result.status, Status::error) << result.message;
+    ASSERT_NE(result.status, Status::unbounded);
+    proved_ = proved_ || result.status != Status::limit;
+    const double sign = rewrite == Rewrite::maximise ? -1 : 1;
+    const double bound =
+        result.status == Status::infeasible ? kHuge : sign * result.bound.value_or(-sign * kHuge);
+    EXPECT_LE(bound, reference_.upper + 1e-7 * (1 + std::abs(reference_.upper)));
+    if (bound > bound_.value) bound_ = {bound, label};
+    if (!result.objective) return;
+
+    Point point(model_.variables.size(), 0);
+    for (const int k : reported()) point[k] = result[name_of(k)] - shift_of(k, rewrite);
+    const double objective = sign * *result.objective;
+    EXPECT_NEAR(objective, model_.leader.objective.at(point), 1e-6 * (1 + std::abs(objective)));
+    // The tolerance applies to a row as it is written, so a row that is scaled down admits better points.
+    const bool loose = rewrite == Rewrite::scaled_down;
+    EXPECT_EQ(refutation(model_, point, loose ? 1.1e-2 : 2e-6), "") << to_text(result);
+    if (loose) return;
+    EXPECT_GE(objective + 1e-4 * (1 + std::abs(objective)), reference_.lower) << to_text(result);
+    if (objective < objective_.value) objective_ = {objective, label};
+  }
+
+  static void expect_identical(Result first, Result second) {
+    first.seconds = second.seconds = 0;
+    EXPECT_EQ(to_json(first), to_json(second));
+  }
+
+  const ProblemSet& set_;
+  RandomModel model_;
+  Reference reference_;
+  Tally& tally_;
+  Claim bound_{-kHuge, ""};
+  Claim objective_{kHuge, ""};
+  bool proved_ = false;
+};
+
+class RandomProblems : public testing::TestWithParam<ProblemSet> {};
+
+TEST_P(RandomProblems, AgreeWithBruteForceAndEachOther) {
+  const ProblemSet& set = GetParam();
+  const unsigned first = setting("STACKEL_RANDOM_SEED", 0);
+  const unsigned cases = setting("STACKEL_RANDOM_CASES", set.cases);
+  constexpr unsigned kRewrites = static_cast<unsigned>(Rewrite::count) - 1;
+  Tally tally;
+  for (unsigned seed = first; seed < first + cases; ++seed) {
+    SCOPED_TRACE("seed " + std::to_string(seed));
+    Case problem(set, seed, tally);
+    const auto method = [&](unsigned turn) { return set.methods[turn % set.methods.size()]; };
+    problem.run(Method::automatic, Rewrite::none, false);
+    problem.run(method(seed), static_cast<Rewrite>(1 + seed % kRewrites), false);
+    if (set.methods.size() > 1 || seed % 3 == 0)
+      problem.run(method(seed / 3 + seed % 3), Rewrite::none, seed % 3 == 0);
+    problem.compare_runs();
+  }
+  std::printf(
+      "%s: %u problems, %d proved, %d infeasible, %d with an exact reference, %d in debug mode; "
+      "%d runs, %d refused\n",
+      set.name, cases, tally.proved, tally.infeasible, tally.exact, tally.known, tally.runs, tally.refused);
+  if (cases < set.cases) return;
+  EXPECT_GE(tally.proved, 0.8 * cases);
+  EXPECT_GE(tally.known, 0.3 * cases);
+  EXPECT_LE(tally.refused, 0.15 * tally.runs);
+}
+
+std::vector<ProblemSet> problem_sets() {
+  using enum Method;
+  return {
+      {"nonconvex", Kind::nonconvex, 105, 2000, {spatial}},
+      {"convex", Kind::convex, 105, 2000, {oa, quadratic_oa, lp_nlp, qp_nlp, spatial}},
+      {"milp", Kind::milp, 200, 2000, {spatial, oa, lp_nlp}},
+      {"miqp", Kind::miqp, 200, 2000, {spatial, oa, quadratic_oa, lp_nlp, qp_nlp}},
+      {"nonlinear_bilevel", Kind::nonlinear_bilevel, 21, 40, {sandwich, sandwich_2020, sandwich_2014}},
+      {"mixed_integer_bilevel",
+       Kind::mixed_integer_bilevel,
+       28,
+       40,
+       {sandwich, sandwich_2020, sandwich_2014}},
+      {"convex_follower", Kind::convex_follower, 63, 100, {kkt, penalty, sandwich}},
+      {"integer_follower", Kind::integer_follower, 100, 100, {branch_cut, sandwich}},
+      {"several_followers", Kind::several_followers, 42, 60, {automatic, sandwich}},
+      {"forall", Kind::forall, 42, 12, {hybrid}},
+      {"forall_where", Kind::forall_where, 42, 12, {hybrid}},
+      {"forall_exists", Kind::forall_exists, 21, 12, {hybrid}},
+  };
+}
+
+void PrintTo(const ProblemSet& set, std::ostream* out) { *out << set.name; }  // NOLINT: named by GoogleTest
+
+INSTANTIATE_TEST_SUITE_P(, RandomProblems, testing::ValuesIn(problem_sets()),
+                         testing::PrintToStringParamName());
+
+}  // namespace
+}  // namespace stackel::sample
