@@ -7,7 +7,8 @@ FUZZ_SECONDS ?= 600
 VENV := .venv/bin
 CXX_FILES = $(shell find app bench fuzz include python src tests -name '*.cpp' -o -name '*.h')
 
-.PHONY: build run test build-all lint format docs bench fuzz wheel install clean packages test-packages
+.PHONY: build run test build-all lint format docs bench fuzz sanitize sanitize-address sanitize-thread wheel install clean \
+        packages test-packages
 
 build: packages
 	@test -f build/build.ninja || cmake -G Ninja -B build -DSTACKEL_TESTS=OFF
@@ -49,6 +50,15 @@ fuzz: test-packages
 	cmake --build build-fuzz -j $(JOBS)
 	fuzz/run $(FUZZ_SECONDS)
 
+sanitize: sanitize-address sanitize-thread
+
+sanitize-address: SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS
+sanitize-thread: SANITIZERS := -fsanitize=thread
+sanitize-address sanitize-thread: test-packages
+	cmake -G Ninja -B build-$@ -DCMAKE_BUILD_TYPE=Sanitize -DCMAKE_CXX_FLAGS="-O1 -g1 $(SANITIZERS)"
+	cmake --build build-$@ -j $(JOBS) --target test_programs
+	ctest --test-dir build-$@ -j $(JOBS) --output-on-failure --progress
+
 wheel: $(VENV)/installed
 	scripts/build-wheel dist
 
@@ -56,7 +66,7 @@ install: build
 	cmake --install build --prefix "$(PREFIX)"
 
 clean:
-	rm -rf build build-fuzz build-wheel dist
+	rm -rf build build-fuzz build-sanitize-* build-wheel dist
 
 packages:
 	@scripts/install-packages packages/*.txt
