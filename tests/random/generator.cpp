@@ -83,7 +83,13 @@ class Generator {
       const Scope own = recourse ? requirement.recourse.variables() : requirement.scenarios.variables();
       for (int rows = between(1, 2); rows > 0; --rows) {
         Row row = inequality(formula(Shape::nonconvex, own + Scope{pick(design)}, known));
-        row.body.constant -= between(0, 3);
+        // Lifting the row over some scenarios at the anchor leaves designs on both sides of it.
+        for (int trial = 0; trial < (recourse ? 2 : 8); ++trial) {
+          Point other = anchor_;
+          for (const int k : requirement.scenarios.variables())
+            other[k] = between(model_.variables[k].lower, model_.variables[k].upper);
+          row.body.constant -= std::max(0.0, std::ceil(4 * row.body.at(other)) / 4);
+        }
         requirement.recourse.rows.push_back(row);
       }
       model_.requirements.push_back(requirement);

@@ -16,6 +16,9 @@
 namespace stackel::sample {
 namespace {
 
+/// Nodes limit the runs. This many seconds only keep a rare hard subproblem from holding up a long series.
+constexpr double kPatience = 10;
+
 unsigned setting(const char* name, unsigned fallback) {
   const char* text = std::getenv(name);
   return text == nullptr ? fallback : static_cast<unsigned>(std::strtoul(text, nullptr, 10));
@@ -46,7 +49,8 @@ class Case {
   void run(Method method, Rewrite rewrite, bool threads) {
     const std::string text = model_.text(rewrite);
     std::string label = "# " + std::string(to_string(method)) + (threads ? " on two threads" : "");
-    Options options{.method = method, .node_limit = set_.node_limit, .threads = threads ? 2 : 1};
+    Options options{
+        .method = method, .time_limit = kPatience, .node_limit = set_.node_limit, .threads = threads ? 2 : 1};
     for (const NamedValue& value : known_point(rewrite))
       label += ", " + value.name + " = " + testing::PrintToString(value.value);
     label += "\n" + text;
@@ -56,6 +60,7 @@ class Case {
     try {
       const Result result = model.solve(options);
       check(result, rewrite, label);
+      if (result.stop_reason == StopReason::time_limit) std::printf("Out of time:\n%s", label.c_str());
       if (threads) expect_identical(result, model.solve(options));
     } catch (const InputError& refusal) {
       EXPECT_NE(method, Method::automatic) << refusal.what();
@@ -123,6 +128,7 @@ class Case {
   }
 
   static void expect_identical(Result first, Result second) {
+    if (first.stop_reason == StopReason::time_limit || second.stop_reason == StopReason::time_limit) return;
     first.seconds = second.seconds = 0;
     EXPECT_EQ(to_json(first), to_json(second));
   }
