@@ -5,16 +5,16 @@
 #include <functional>
 #include <limits>
 #include <string_view>
+#include <vector>
 
 #include "stackel/options/branch_cut.h"
 #include "stackel/options/hybrid.h"
 #include "stackel/options/outer_approx.h"
 #include "stackel/options/penalty.h"
 #include "stackel/options/sandwich.h"
+#include "stackel/result.h"
 
 namespace stackel {
-
-struct Progress;
 
 enum class Method {
   automatic,
@@ -65,6 +65,12 @@ struct Options {
   std::function<void(const Progress&)> on_progress;
   /// Set it from any thread or a signal handler to stop with the best point and a valid bound.
   const std::atomic<bool>* interrupt = nullptr;
+
+  /// Threads start once a search has proved long. This scales the work that it takes; 0 starts them at once.
+  double threads_after = 1;
+  /// The debug mode: a point that is feasible for the whole problem. `solve` throws std::logic_error at the
+  /// first cut, bound change or prune that loses it while no point as good is in hand.
+  std::vector<NamedValue> known_optimum;
 };
 
 }  // namespace stackel

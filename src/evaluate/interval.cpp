@@ -39,12 +39,13 @@ double divide_down(double a, double b) {
   if (std::isinf(b)) return std::isinf(a) && a < 0 ? -kInfinity : 0;
   const double quotient = a / b;
   if (std::abs(quotient) <= kTiny) return a > 0 ? 0 : -2 * kTiny;
-  return rounding::down_if(quotient, std::abs(a) <= kTiny || !(std::fma(-quotient, b, a) >= 0));
+  using rounding::Pair;
+  const bool exact = std::abs(a) > kTiny && rounding::product_error(Pair{quotient}, Pair{b}, Pair{a})[0] <= 0;
+  return exact ? quotient : rounding::down_unless(Pair{quotient}, rounding::Bits{})[0];
 }
 
 Interval absolute(Interval a) { return {std::max({a.lo, -a.hi, 0.0}), a.magnitude()}; }
 
-bool is_whole(double value) { return value == std::trunc(value); }
 bool is_odd(double whole) { return !is_whole(0.5 * whole); }
 
 /// Encloses t^p for t >= 0 and p > 0, allowing for an exponent that was itself rounded.

@@ -4,12 +4,14 @@
 #include <bit>
 #include <cmath>
 #include <cstdint>
+#include <span>
 
+#include "evaluate/rounding.h"
 #include "model/graph.h"
 #include "model/numbers.h"
 
-// Outward-rounded interval arithmetic. The rounding error of each basic operation is computed, so exact
-// results stay exact and the processor's rounding mode is never touched. Operands must not be empty.
+// Outward-rounded interval arithmetic. Both ends are computed at once, the upper one negated so that both
+// round down. Operands must not be empty.
 
 namespace stackel {
 
@@ -36,34 +38,13 @@ struct Interval {
   bool operator==(const Interval&) const = default;
 };
 
-namespace rounding {
-
-/// Products smaller than this may have underflowed, which would hide their error.
-inline constexpr double kTiny = 1e-290;
-
-/// The nonzero `value`, or the double just below it if `step` is set.
-inline double down_if(double value, bool step) {
-  const auto bits = std::bit_cast<std::int64_t>(value);
-  const std::int64_t direction = bits < 0 ? 1 : -1;
-  return std::bit_cast<double>(bits + direction * static_cast<std::int64_t>(step && value > -kInfinity));
+inline bool is_bounded(std::span<const Interval> box) {
+  return std::all_of(box.begin(), box.end(), [](Interval range) { return range.bounded(); });
 }
 
-inline double add_down(double a, double b) {
-  const double sum = a + b;
-  const double part = sum - a;
-  return down_if(sum, !((a - (sum - part)) + (b - part) >= 0));
+inline bool is_empty(std::span<const Interval> box) {
+  return std::any_of(box.begin(), box.end(), [](Interval range) { return range.empty(); });
 }
-
-inline double multiply_down(double a, double b) {
-  const double product = a * b;
-  if (!(std::abs(product) > kTiny)) return a == 0 || b == 0 || (a > 0) == (b > 0) ? 0 : -2 * kTiny;
-  return down_if(product, !(std::fma(a, b, -product) >= 0));
-}
-
-inline double add_up(double a, double b) { return -add_down(-a, -b); }
-inline double multiply_up(double a, double b) { return -multiply_down(-a, b); }
-
-}  // namespace rounding
 
 inline Interval intersect(Interval a, Interval b) { return {std::max(a.lo, b.lo), std::min(a.hi, b.hi)}; }
 
@@ -76,23 +57,29 @@ inline Interval hull(Interval a, Interval b) {
 inline Interval operator-(Interval a) { return {-a.hi, -a.lo}; }
 
 inline Interval operator+(Interval a, Interval b) {
-  return {rounding::add_down(a.lo, b.lo), rounding::add_up(a.hi, b.hi)};
+  const rounding::Pair sum = rounding::add_down(rounding::Pair{a.lo, -a.hi}, rounding::Pair{b.lo, -b.hi});
+  return {sum[0], -sum[1]};
 }
 
 inline Interval operator-(Interval a, Interval b) { return a + -b; }
 
 inline Interval operator*(Interval a, Interval b) {
-  using rounding::multiply_down, rounding::multiply_up;
+  using rounding::Pair;
+  if (a.lo < 0 && a.hi > 0) std::swap(a, b);
   if (a.hi <= 0) {
     a = -a;
     b = -b;
   }
-  if (a.lo >= 0)
-    return {multiply_down(b.lo >= 0 ? a.lo : a.hi, b.lo), multiply_up(b.hi >= 0 ? a.hi : a.lo, b.hi)};
-  if (b.lo >= 0) return {multiply_down(a.lo, b.hi), multiply_up(a.hi, b.hi)};
-  if (b.hi <= 0) return {multiply_down(a.hi, b.lo), multiply_up(a.lo, b.lo)};
-  return {std::min(multiply_down(a.lo, b.hi), multiply_down(a.hi, b.lo)),
-          std::max(multiply_up(a.lo, b.lo), multiply_up(a.hi, b.hi))};
+  Pair product;
+  if (a.lo >= 0) {
+    product =
+        rounding::multiply_down(Pair{b.lo >= 0 ? a.lo : a.hi, b.hi >= 0 ? a.hi : a.lo}, Pair{b.lo, -b.hi});
+  } else {  // both straddle zero
+    const Pair low = rounding::multiply_down(Pair{a.lo, a.lo}, Pair{b.hi, -b.lo});
+    const Pair high = rounding::multiply_down(Pair{a.hi, a.hi}, Pair{b.lo, -b.hi});
+    product = high < low ? high : low;
+  }
+  return {product[0], -product[1]};
 }
 
 /// Encloses a / b for every nonzero b; empty if b is zero throughout.

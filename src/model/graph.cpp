@@ -6,6 +6,7 @@
 #include <cmath>
 #include <limits>
 
+#include "model/numbers.h"
 #include "stackel/error.h"
 
 namespace stackel {
@@ -22,8 +23,6 @@ std::size_t mix(std::size_t seed, std::uint64_t value) {
   seed = (seed ^ value) * 0x9E3779B97F4A7C15ULL;
   return seed ^ (seed >> 32);
 }
-
-bool is_whole(double value) { return value == std::floor(value); }
 
 /// a + b, where a result at the level of the operands' own rounding counts as zero: 0.1 + 0.2 - 0.3 is 0.
 double cancelling_sum(double a, double b) {

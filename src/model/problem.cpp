@@ -20,14 +20,20 @@ Row row_of(const ModelData& model, int constraint) {
   return {data.body, data.lower, data.upper};
 }
 
+std::vector<int> point_constraints(const ModelData& model) {
+  std::vector<int> constraints;
+  for (const BlockData& block : model.blocks) {
+    if (block.kind > BlockKind::follower) continue;
+    constraints.insert(constraints.end(), block.constraints.begin(), block.constraints.end());
+  }
+  return constraints;
+}
+
 Problem high_point_problem(const ModelData& model) {
   Problem problem{.graph = &model.graph, .objective = model.leader().objective};
   for (int k = 0; k < static_cast<int>(model.variables.size()); ++k)
     problem.unknowns.push_back(unknown_of(model, k));
-  for (const BlockData& block : model.blocks) {
-    if (block.kind > BlockKind::follower) continue;
-    for (const int constraint : block.constraints) problem.rows.push_back(row_of(model, constraint));
-  }
+  for (const int constraint : point_constraints(model)) problem.rows.push_back(row_of(model, constraint));
   return problem;
 }
 

@@ -53,6 +53,9 @@ struct Problem {
 Unknown unknown_of(const ModelData& model, int variable);
 Row row_of(const ModelData& model, int constraint);
 
+/// The leader's and the followers' constraints, which a point meets or breaks by itself.
+std::vector<int> point_constraints(const ModelData& model);
+
 /// The leader's objective under the leader's and the followers' constraints, without the followers'
 /// optimality. Unknown k is the model's variable k. For a single-level model this is the whole problem.
 Problem high_point_problem(const ModelData& model);

@@ -1,9 +1,13 @@
 #include "search/budget.h"
 
+#include <sched.h>
 #include <unistd.h>
 
 #include <fstream>
+#include <thread>
+#include <utility>
 
+#include "search/known_optimum.h"
 #include "stackel/options.h"
 
 namespace stackel {
@@ -38,7 +42,38 @@ double Budget::seconds_left() const {
   return exhausted_ ? 0 : std::max(0.0, options_->time_limit - elapsed());
 }
 
-bool Budget::recording() const { return options_->record; }
+std::int64_t Budget::nodes_left() const { return options_->node_limit - counts.nodes; }
+
+bool Budget::recording() const { return options_->record && whole_ == nullptr; }
+
+int Budget::threads() const {
+  if (threads_ == 0) threads_ = options_->threads > 0 ? options_->threads : available_cores();
+  return threads_;
+}
+
+bool Budget::wants_threads(double work, double threshold) const {
+  return work >= threshold * options_->threads_after && threads() > 1;
+}
+
+Budget Budget::for_lane() {
+  Budget lane(*options_, sign_);
+  lane.known_optimum_ = known_optimum_;
+  lane.whole_ = this;
+  lane.reporter_ = pthread_self();
+  lane.threads_ = 1;
+  lane.start_ = start_;
+  return lane;
+}
+
+void Budget::absorb(Budget& lane) {
+  const Counts done = std::exchange(lane.counts, {});
+  counts.iterations += done.iterations;
+  counts.nodes += done.nodes;
+  counts.subproblems += done.subproblems;
+  if (!lane.exhausted_ || exhausted_) return;
+  exhausted_ = true;
+  reason_ = lane.reason_;
+}
 
 bool Budget::exhausted() {
   if (exhausted_) return true;
@@ -68,6 +103,9 @@ bool Budget::finished() {
 }
 
 void Budget::report(double objective, double bound, std::int64_t open_nodes, bool force) {
+  if (whole_ != nullptr) return;
+  if (known_optimum_ != nullptr && known_optimum_->is_below(std::min(bound, objective)))
+    KnownOptimum::lost("when the bound rose above it");
   if (!options_->on_progress && !options_->record) return;
   const bool improved = objective < objective_;
   objective_ = objective;
@@ -79,6 +117,11 @@ void Budget::report(double objective, double bound, std::int64_t open_nodes, boo
 }
 
 void Budget::deliver(double now) {
+  if (whole_ != nullptr) {
+    next_report_ = now;
+    if (pthread_equal(pthread_self(), reporter_) != 0) whole_->exhausted();
+    return;
+  }
   Progress progress{.seconds = now, .open_nodes = open_nodes_, .counts = counts};
   if (std::isfinite(objective_)) progress.objective = sign_ * objective_ + 0.0;
   if (std::isfinite(bound_)) progress.bound = sign_ * bound_ + 0.0;
@@ -89,6 +132,12 @@ void Budget::deliver(double now) {
   if (now < next_report_) return;
   next_report_ = now + kReportInterval;
   if (options_->on_progress) options_->on_progress(progress);
+}
+
+int available_cores() {
+  cpu_set_t cores;
+  if (sched_getaffinity(0, sizeof cores, &cores) == 0) return CPU_COUNT(&cores);
+  return static_cast<int>(std::max(1U, std::thread::hardware_concurrency()));
 }
 
 Query top_level_query(const Options& options) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <pthread.h>
+
 #include <chrono>
 #include <cstdint>
 
@@ -7,6 +9,7 @@
 
 namespace stackel {
 
+struct KnownOptimum;
 struct Options;
 
 /// One run's limits, counters and progress reports, shared by a method and all of its subsolvers.
@@ -26,10 +29,26 @@ class Budget {
 
   double elapsed() const;
   double seconds_left() const;
+  /// How many more the node limit allows.
+  std::int64_t nodes_left() const;
 
   /// Tells the user the state of the run, in minimised values. Call it freely: it throttles itself.
   void report(double objective, double bound, std::int64_t open_nodes, bool force = false);
   bool recording() const;
+
+  /// How many threads a search may use.
+  int threads() const;
+  /// Has a search done enough work to pay for threads? `threshold` is the amount that usually does.
+  bool wants_threads(double work, double threshold) const;
+  /// A budget for one thread's share of the work: the same limits, and counts of its own.
+  Budget for_lane();
+  /// Takes over a lane's counts, and the limit that it met.
+  void absorb(Budget& lane);
+
+  /// Turns on the debug mode. The point must outlive the budget.
+  void watch(const KnownOptimum& known) { known_optimum_ = &known; }
+  /// Null outside the debug mode.
+  const KnownOptimum* known_optimum() const { return known_optimum_; }
 
   Counts counts;
   Record record;
@@ -39,6 +58,10 @@ class Budget {
 
   const Options* options_;
   double sign_;
+  const KnownOptimum* known_optimum_ = nullptr;
+  Budget* whole_ = nullptr;  // of which this is a lane's share
+  pthread_t reporter_{};     // the thread that may use `whole_`
+  mutable int threads_ = 0;  // 0 until it is needed
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   StopReason reason_ = StopReason::stalled;
   bool exhausted_ = false;
@@ -49,6 +72,9 @@ class Budget {
   double bound_ = -kInfinity;
   std::int64_t open_nodes_ = 0;
 };
+
+/// The cores that this process may run on.
+int available_cores();
 
 /// The user's gaps and tolerance, as the question for their own problem.
 Query top_level_query(const Options& options);

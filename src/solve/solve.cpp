@@ -1,5 +1,7 @@
 #include "stackel/solve.h"
 
+#include "model/algebra.h"
+#include "search/known_optimum.h"
 #include "solve/explain.h"
 #include "solve/plan.h"
 #include "solve/verify.h"
@@ -86,7 +88,16 @@ Result solve(const Model& model, const Options& requested) {
   const Route route = choose_route(data, options);
   options.method = route.method;
 
+  KnownOptimum known{};
+  if (!options.known_optimum.empty()) {
+    known.point = point_from(data, options.known_optimum);
+    known.objective = value_at(data.graph, data.leader().objective, known.point);
+    budget.watch(known);
+  }
+
   Outcome outcome = route.run(data, options, budget);
+  if (outcome.status == Status::infeasible && budget.known_optimum() != nullptr)
+    KnownOptimum::lost("when the problem was called infeasible");
   budget.report(outcome.objective, outcome.bound, 0, true);
 
   Result result{.status = outcome.status,

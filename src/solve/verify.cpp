@@ -152,15 +152,6 @@ bool is_reported(const ModelData& model, int variable) {
   return model.blocks[model.variables[variable].block].kind <= BlockKind::follower;
 }
 
-std::vector<int> point_constraints(const ModelData& model) {
-  std::vector<int> constraints;
-  for (const BlockData& block : model.blocks) {
-    if (block.kind > BlockKind::follower) continue;
-    constraints.insert(constraints.end(), block.constraints.begin(), block.constraints.end());
-  }
-  return constraints;
-}
-
 std::vector<double> row_violations(const ModelData& model, std::span<const int> constraints,
                                    std::span<const double> point) {
   std::vector<int> variables(model.variables.size());
@@ -183,6 +174,25 @@ std::vector<double> row_violations(const ModelData& model, std::span<const int> 
   return violations;
 }
 
+std::vector<double> point_from(const ModelData& model, const std::vector<NamedValue>& values) {
+  std::vector<double> point(model.variables.size(), std::nan(""));
+  for (const NamedValue& given : values) {
+    const auto found = model.variable_by_name.find(given.name);
+    if (found == model.variable_by_name.end()) {
+      throw InputError(fmt::format("the point has a value for '{}', which is not in the model", given.name));
+    }
+    point[found->second] = given.value;
+  }
+  for (int variable = 0; variable < static_cast<int>(point.size()); ++variable) {
+    if (!is_reported(model, variable)) {
+      point[variable] = std::nan("");
+    } else if (!std::isfinite(point[variable])) {
+      throw InputError(fmt::format("the point has no finite value for '{}'", model.variables[variable].name));
+    }
+  }
+  return point;
+}
+
 Verification verify_point(const ModelData& model, std::span<const double> point, const Options& options,
                           Budget& budget) {
   return Verifier(model, point, options, budget).run();
@@ -191,20 +201,9 @@ Verification verify_point(const ModelData& model, std::span<const double> point,
 Verification verify(const Model& model, const std::vector<NamedValue>& values, const Options& options) {
   const PreparedModel prepared(model.data(), options);
   const ModelData& data = prepared.get();
-  std::vector<double> point(data.variables.size(), std::nan(""));
-  for (const NamedValue& given : values) {
-    const auto found = data.variable_by_name.find(given.name);
-    if (found == data.variable_by_name.end()) {
-      throw InputError(fmt::format("the point has a value for '{}', which is not in the model", given.name));
-    }
-    point[found->second] = given.value;
-  }
-  for (int variable = 0; variable < static_cast<int>(point.size()); ++variable) {
-    if (!is_reported(data, variable)) point[variable] = 0;
-    if (!std::isfinite(point[variable])) {
-      throw InputError(fmt::format("the point has no finite value for '{}'", data.variables[variable].name));
-    }
-  }
+  std::vector<double> point = point_from(data, values);
+  std::replace_if(
+      point.begin(), point.end(), [](double value) { return std::isnan(value); }, 0.0);
   Budget budget(options);
   return verify_point(data, point, options, budget);
 }

@@ -48,7 +48,6 @@ Interval range_beside_held_rows(const LowerLevel& level, const Path& path, const
 }  // namespace
 
 bool takes_whole_values(const Graph& graph, const LowerLevel& level, NodeId body) {
-  const auto is_whole = [](double value) { return value == std::trunc(value); };
   const std::optional<Polynomial> line = as_polynomial(graph, body, 1);
   if (!line || !is_whole(line->constant)) return false;
   return std::all_of(line->linear.begin(), line->linear.end(), [&](const LinearEntry& entry) {

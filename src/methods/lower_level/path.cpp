@@ -45,8 +45,7 @@ bool Path::move_to_box() {
   const std::vector<int>& dependents = response_->dependents;
   box_ = affine_box_;
   for (const int k : dependents) box_[k] = box_[k] + hull(error_[k], {0, 0});
-  if (response_->is_constant() ||
-      !std::all_of(box_.begin(), box_.end(), [](Interval range) { return range.bounded(); })) {
+  if (response_->is_constant() || !is_bounded(box_)) {
     level_->intervals().move_to(box_);
     return false;
   }

@@ -75,8 +75,8 @@ Problem Bilevel::capped_problem() const {
 
 std::optional<Box> Bilevel::root_box() {
   Box box = box_of(high_point);
-  if (std::any_of(box.begin(), box.end(), [](Interval range) { return range.empty(); })) return std::nullopt;
-  if (std::all_of(box.begin(), box.end(), [](Interval range) { return range.bounded(); })) return box;
+  if (is_empty(box)) return std::nullopt;
+  if (is_bounded(box)) return box;
 
   Box jointly = box;
   Spatial relaxation(high_point);

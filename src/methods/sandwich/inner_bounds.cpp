@@ -27,10 +27,6 @@ Problem stationary_problem(Graph& graph, const LowerLevel& follower) {
   return problem;
 }
 
-bool is_bounded(std::span<const Interval> box) {
-  return std::all_of(box.begin(), box.end(), [](Interval range) { return range.bounded(); });
-}
-
 }  // namespace
 
 InnerBounds::InnerBounds(Bilevel& bilevel) : bilevel_(bilevel), follower_(*bilevel.followers[0]) {

@@ -80,7 +80,7 @@ std::vector<Disjunction> OuterLower::cuts_from(const Lesson& lesson, const TreeN
   Box box = follower.gather(node.outer_box);
   std::copy_n(follower.compiled().box.begin(), follower.own_count(), box.begin());
   std::vector<Disjunction> cuts;
-  if (std::any_of(box.begin(), box.end(), [](Interval range) { return range.empty(); })) return cuts;
+  if (is_empty(box)) return cuts;
   const auto add = [&](const Response& response) {
     std::optional<Disjunction> cut =
         response_cut(graph, follower, response, box, follower.problem().objective);

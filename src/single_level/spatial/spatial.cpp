@@ -26,7 +26,6 @@ constexpr double kBottomless = -1e30;
 /// Does the objective take only whole values?
 bool has_whole_objective(const CompiledProblem& problem) {
   const Tape& tape = problem.tape;
-  const auto is_whole = [](double value) { return value == std::trunc(value); };
   for (const int variable : problem.objective.variables) {
     if (problem.integer[variable] == 0) return false;
   }
