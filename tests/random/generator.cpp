@@ -31,7 +31,10 @@ class Generator {
   }
 
   RandomModel convex() {
-    Level& leader = model_.leader = level(between(2, 5), 55, {}, Shape::convex, between(1, 3), one_in(3));
+    wide_ = one_in(4);
+    const int count = wide_ ? between(7, 9) : between(2, 5);
+    Level& leader = model_.leader =
+        level(count, wide_ ? 95 : 55, {}, Shape::convex, between(1, 3), one_in(3));
     if (one_in(3)) add_switch(leader);
     leader.objective = formula(one_in(4) ? Shape::linear : Shape::convex, leader.variables(), {});
     return model_;
@@ -39,7 +42,9 @@ class Generator {
 
   RandomModel linear(Shape objective) {
     const int continuous = objective == Shape::quadratic || one_in(3) ? 0 : between(1, 3);
-    model_.leader = linear_level(between(2, 6 - continuous), continuous, {}, between(1, 4));
+    wide_ = continuous < 2 && one_in(2);
+    const int integers = wide_ ? between(8, 11 - 2 * continuous) : between(2, 6 - continuous);
+    model_.leader = linear_level(integers, continuous, {}, between(1, wide_ ? 5 : 4));
     model_.leader.objective = formula(objective, model_.leader.free, {});
     return model_;
   }
@@ -50,8 +55,9 @@ class Generator {
     const bool nonlinear = kind == Kind::nonlinear_bilevel || kind == Kind::mixed_integer_bilevel;
     const int integers = kind == Kind::nonlinear_bilevel ? 0 : (kind == Kind::integer_follower ? 100 : 50);
     const Shape shape = nonlinear ? Shape::nonconvex : Shape::linear;
-    model_.leader =
-        level(between(1, integers == 100 ? 3 : 2), integers, {}, shape, 0, nonlinear && one_in(6));
+    wide_ = kind == Kind::integer_follower && one_in(3);
+    const int choices = wide_ ? between(4, 5) : between(1, integers == 100 ? 3 : 2);
+    model_.leader = level(choices, integers, {}, shape, 0, nonlinear && one_in(6));
     const Scope seen = model_.leader.variables();
     Scope all = seen;
     for (int count = kind == Kind::several_followers ? 2 : 1; count > 0; --count) {
@@ -105,7 +111,7 @@ class Generator {
   double size() { return one_in(3) ? between(1, 2) : between(1, 20) / 10.0; }
 
   int variable(bool integer) {
-    const bool binary = integer && one_in(3);
+    const bool binary = integer && (wide_ ? !one_in(8) : one_in(3));
     const Variable added{binary ? 0 : -between(0, 2), binary ? 1 : between(1, 2), integer};
     model_.variables.push_back(added);
     const int parts = integer ? 1 : 4;
@@ -240,8 +246,8 @@ class Generator {
       made = linear_level(0, count, seen, between(1, most));
       shape = one_in(2) ? Shape::linear : Shape::convex_quadratic;
     } else if (kind == Kind::integer_follower) {
-      const int continuous = one_in(4) ? 1 : 0;
-      const int count = between(1, most);
+      const int continuous = !wide_ && one_in(4) ? 1 : 0;
+      const int count = wide_ ? between(4, 5) : between(1, most);
       made = linear_level(count, continuous, seen, between(1, most));
       shape = Shape::linear;
     } else if (kind == Kind::nonlinear_bilevel && seen.size() == 1 && one_in(3)) {
@@ -261,6 +267,7 @@ class Generator {
   RandomModel model_;
   Point anchor_;
   bool partly_undefined_ = false;
+  bool wide_ = false;  // many variables, most of them binary, so that the trees grow
 };
 
 }  // namespace

@@ -11,6 +11,7 @@
 #include "random/generator.h"
 #include "stackel/error.h"
 #include "stackel/io.h"
+#include "stackel/option_table.h"
 #include "stackel/solve.h"
 
 namespace stackel::sample {
@@ -32,6 +33,33 @@ struct ProblemSet {
   std::vector<Method> methods;  ///< these take turns
 };
 
+using Setting = std::pair<const char*, const char*>;
+
+/// Options that lead a method along other paths, and must not change its answer.
+std::vector<Setting> variants(Method method) {
+  switch (method) {
+    case Method::sandwich:
+      return {{"response-cuts", "constant"}, {"stationarity", "off"},     {"shrink-boxes", "on"},
+              {"branching", "xy"},           {"convex-followers", "off"}, {"early-cutoffs", "off"},
+              {"outer-upper", "whole"}};
+    case Method::penalty:
+      return {{"penalty-trees", "multi"}, {"penalise", "both"}, {"penalise", "complementarity"}};
+    case Method::branch_cut:
+      return {{"solution-cuts", "off"}, {"direction-cuts", "off"}, {"no-good-cuts", "off"}};
+    case Method::hybrid: return {{"local-scenario-search", "off"}, {"restriction", "1"}};
+    case Method::oa:
+    case Method::quadratic_oa:
+    case Method::lp_nlp:
+    case Method::qp_nlp:
+      return {{"oa-nlp", "local"},
+              {"oa-nlp", "cuts"},
+              {"oa-active-only", "off"},
+              {"oa-presolve", "off"},
+              {"oa-fractional-cuts", "off"}};
+    default: return {};
+  }
+}
+
 struct Tally {
   int runs = 0;
   int refused = 0;
@@ -46,11 +74,17 @@ class Case {
   Case(const ProblemSet& set, unsigned seed, Tally& tally)
       : set_(set), model_(generate(set.kind, seed)), reference_(brute_force(model_)), tally_(tally) {}
 
-  void run(Method method, Rewrite rewrite, bool threads) {
+  /// `variant` picks one of the method's variants; zero is for its defaults.
+  void run(Method method, Rewrite rewrite, bool threads, unsigned variant = 0) {
     const std::string text = model_.text(rewrite);
     std::string label = "# " + std::string(to_string(method)) + (threads ? " on two threads" : "");
     Options options{
         .method = method, .time_limit = kPatience, .node_limit = set_.node_limit, .threads = threads ? 2 : 1};
+    if (const std::vector<Setting> all = variants(method); variant > 0 && !all.empty()) {
+      const Setting& chosen = all[variant % all.size()];
+      set_option(options, chosen.first, chosen.second);
+      label.append(" --").append(chosen.first).append(" ").append(chosen.second);
+    }
     for (const NamedValue& value : known_point(rewrite))
       label += ", " + value.name + " = " + testing::PrintToString(value.value);
     label += "\n" + text;
@@ -156,8 +190,11 @@ TEST_P(RandomProblems, AgreeWithBruteForceAndEachOther) {
     const auto method = [&](unsigned turn) { return set.methods[turn % set.methods.size()]; };
     problem.run(Method::automatic, Rewrite::none, false);
     problem.run(method(seed), static_cast<Rewrite>(1 + seed % kRewrites), false);
-    if (set.methods.size() > 1 || seed % 3 == 0)
-      problem.run(method(seed / 3 + seed % 3), Rewrite::none, seed % 3 == 0);
+    if (seed % 2 == 0) {
+      problem.run(method(seed / 2), Rewrite::none, true);
+    } else if (const Method other = method(seed / 2); set.methods.size() > 1 || !variants(other).empty()) {
+      problem.run(other, Rewrite::none, false, 1 + seed / 2 / set.methods.size());
+    }
     problem.compare_runs();
   }
   std::printf(
