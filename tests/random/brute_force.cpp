@@ -15,6 +15,14 @@ LevelSearch follower_search(const RandomModel& model, const Level& follower) {
   return {model, follower, continuous > 1 ? 1024 : 128};
 }
 
+int leader_grid_size(const RandomModel& model) {
+  if (!model.followers.empty()) return 64;
+  if (!model.requirements.empty()) return 256;
+  const auto integers = std::count_if(model.variables.begin(), model.variables.end(),
+                                      [](const Variable& variable) { return variable.integer; });
+  return 4096 >> std::min<int>(2 * integers, 8);
+}
+
 class RequirementSearch {
  public:
   RequirementSearch(const RandomModel& model, const Requirement& requirement)
@@ -56,8 +64,7 @@ class Search {
  public:
   explicit Search(const RandomModel& model)
       : model_(model),
-        leader_(model, model.leader,
-                !model.followers.empty() ? 64 : (model.requirements.empty() ? 4096 : 256)),
+        leader_(model, model.leader, leader_grid_size(model)),
         exhaustive_(leader_.all_integer()) {
     for (const Level& follower : model.followers) followers_.push_back(follower_search(model, follower));
     for (const Requirement& requirement : model.requirements) requirements_.emplace_back(model, requirement);

@@ -1,4 +1,4 @@
-// Each problem is solved by the automatic choice, in a rewritten form, and by another method or on two
+// Each problem is solved by the automatic choice, in a rewritten form, and with other options or on two
 // threads. STACKEL_RANDOM_CASES sets the number of problems in each class, and STACKEL_RANDOM_SEED the first
 // seed.
 
