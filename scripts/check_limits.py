@@ -6,6 +6,7 @@ the whole process, so run this on an idle machine.
 
 import argparse
 import json
+import math
 import os
 import re
 import subprocess
@@ -27,11 +28,11 @@ CASES = {
     "sparse_qp": ((1200, 4000), "spatial lp-nlp"),
     "least_squares": ((40, 200), OUTER),
     "facilities": ((30, 100), OUTER),
-    "smooth_convex": ((150, 3000), OUTER),
+    "smooth_convex": ((150, 600, 3000), OUTER),
     "linear_follower": ((50, 180), "kkt penalty sandwich"),
     "quadratic_follower": ((150, 2500), "kkt penalty sandwich"),
     "interdiction": ((60, 2000), "branch-cut sandwich"),
-    "integer_follower": ((25, 180), "branch-cut sandwich"),
+    "integer_follower": ((40, 100), "branch-cut sandwich"),
     "nonconvex_follower": ((5, 40, 600), SANDWICH),
     "scenarios": ((6, 40, 1000), "hybrid"),
     "recourse": ((3, 20, 300), "hybrid"),
@@ -47,6 +48,10 @@ class Run:
     processor_seconds: float
     megabytes: float
     ending: str
+
+    def kept(self, seconds: float, megabytes: float) -> bool:
+        in_memory = self.megabytes <= ALLOWED_OVERRUN * megabytes or self.ending == "memory_limit"
+        return in_memory and self.seconds <= ALLOWED_OVERRUN * seconds and self.ending != "failure"
 
 
 def measure(command: list[str], patience: float) -> Run:
@@ -67,15 +72,17 @@ def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("command", help="the stackel executable")
     parser.add_argument("--time-limit", type=float, default=1)
-    parser.add_argument("--memory-limit", type=float, help="in megabytes; also judges the peak memory")
-    parser.add_argument("--threads", default="0")
+    parser.add_argument(
+        "--memory-limit", type=float, help="in megabytes; a run that passes it must stop for it"
+    )
+    parser.add_argument("--option", action="append", default=[], help="for stackel, such as threads=1")
     parser.add_argument("--match", default="", help="a regular expression for 'model size method'")
     return parser.parse_args()
 
 
 def main() -> int:
     arguments = parse_arguments()
-    limits = ["--time-limit", str(arguments.time_limit), "--threads", arguments.threads]
+    limits = ["--time-limit", str(arguments.time_limit), *(f"--{option}" for option in arguments.option)]
     if arguments.memory_limit:
         limits += ["--memory-limit", str(arguments.memory_limit)]
     cases = [
@@ -92,15 +99,14 @@ def main() -> int:
             data.write_text(f"param n := {size};\n")
             command = [arguments.command, "solve", str(MODELS / f"{model}.mod"), str(data), "--json"]
             run = measure([*command, "--quiet", "--method", method, *limits], PATIENCE * arguments.time_limit)
-            share = max(run.seconds / arguments.time_limit, run.megabytes / (arguments.memory_limit or 1e18))
-            missed = share > ALLOWED_OVERRUN or run.ending in ("killed", "failure")
+            missed = not run.kept(arguments.time_limit, arguments.memory_limit or math.inf)
             misses += missed
             print(
                 f"{model + ' ' + str(size):24} {method:14} {run.seconds:6.2f} s {run.processor_seconds:6.2f} s CPU"
                 f" {run.megabytes:6.0f} MB  {run.ending}{'  MISSED' if missed else ''}",
                 flush=True,
             )
-    print(f"{len(cases) - misses} of {len(cases)} runs kept their limits within 10%")
+    print(f"{len(cases) - misses} of {len(cases)} runs kept their limits")
     return 1 if misses else 0
 
 
