@@ -102,8 +102,9 @@ def main() -> int:
             missed = not run.kept(arguments.time_limit, arguments.memory_limit or math.inf)
             misses += missed
             print(
-                f"{model + ' ' + str(size):24} {method:14} {run.seconds:6.2f} s {run.processor_seconds:6.2f} s CPU"
-                f" {run.megabytes:6.0f} MB  {run.ending}{'  MISSED' if missed else ''}",
+                f"{model + ' ' + str(size):24} {method:14} {run.seconds:6.2f} s"
+                f" {run.processor_seconds:6.2f} s CPU {run.megabytes:6.0f} MB"
+                f"  {run.ending}{'  MISSED' if missed else ''}",
                 flush=True,
             )
     print(f"{len(cases) - misses} of {len(cases)} runs kept their limits")

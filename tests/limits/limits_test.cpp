@@ -69,6 +69,7 @@ TEST_P(Limits, LeaveValidBounds) {
     SCOPED_TRACE(std::to_string(threads) + " threads");
     Options base = options();
     base.threads = threads;
+    base.threads_after = 0;
 
     Options limits = base;
     for (const std::int64_t nodes : {std::int64_t{0}, std::int64_t{1}, reference_.counts.nodes / 2}) {

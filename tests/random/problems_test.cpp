@@ -80,12 +80,14 @@ class Case {
     std::string label = "# " + std::string(to_string(method)) + (threads ? " on two threads" : "");
     Options options{
         .method = method, .time_limit = kPatience, .node_limit = set_.node_limit, .threads = threads ? 2 : 1};
+    options.threads_after = 0;
+    options.known_optimum = known_point(rewrite);
     if (const std::vector<Setting> all = variants(method); variant > 0 && !all.empty()) {
       const Setting& chosen = all[variant % all.size()];
       set_option(options, chosen.first, chosen.second);
       label.append(" --").append(chosen.first).append(" ").append(chosen.second);
     }
-    for (const NamedValue& value : known_point(rewrite))
+    for (const NamedValue& value : options.known_optimum)
       label += ", " + value.name + " = " + testing::PrintToString(value.value);
     label += "\n" + text;
     SCOPED_TRACE(label);
