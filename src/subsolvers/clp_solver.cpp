@@ -1,25 +1,16 @@
 #include "subsolvers/clp_solver.h"
 
-#include <ClpEventHandler.hpp>
 #include <ClpSimplex.hpp>
 #include <CoinPackedMatrix.hpp>
 #include <algorithm>
 #include <cmath>
 
+#include "subsolvers/clp_stop_handler.h"
+
 namespace stackel {
 namespace {
 
 double to_clp(double bound) { return std::clamp(bound, -COIN_DBL_MAX, COIN_DBL_MAX); }
-
-class StopHandler : public ClpEventHandler {
- public:
-  explicit StopHandler(const std::function<bool()>& must_stop) : must_stop_(must_stop) {}
-  int event(Event what) override { return what == endOfIteration && must_stop_ && must_stop_() ? 0 : -1; }
-  ClpEventHandler* clone() const override { return new StopHandler(*this); }
-
- private:
-  const std::function<bool()>& must_stop_;
-};
 
 void configure(ClpSimplex& model) {
   model.setLogLevel(0);
@@ -180,6 +171,8 @@ double ClpSolver::probe(int column, double lower, double upper, int pivots) {
   model_->copyinStatus(basis.data());
   return estimate;
 }
+
+int ClpSolver::pivots() const { return model_->numberIterations(); }
 
 void ClpSolver::read_primal(std::vector<double>& point) const {
   point.resize(data_.column_count());

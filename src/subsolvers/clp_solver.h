@@ -25,6 +25,8 @@ class ClpSolver {
   void minimise_violation(std::vector<double>& duals) const;
   double probe(int column, double lower, double upper, int pivots);
 
+  // Of the last solve.
+  int pivots() const;
   void read_primal(std::vector<double>& point) const;
   void read_duals(std::vector<double>& duals) const;
   void read_infeasibility_proof(std::vector<double>& duals) const;

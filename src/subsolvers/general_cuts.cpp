@@ -11,6 +11,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "subsolvers/clp_stop_handler.h"
+
 namespace stackel {
 namespace {
 
@@ -54,7 +56,7 @@ void load(const LpData& data, std::span<const char> integer, OsiClpSolverInterfa
   }
 }
 
-OsiCuts generate(const OsiClpSolverInterface& solver, int round) {
+OsiCuts generate(const OsiClpSolverInterface& solver, int round, const std::function<bool()>& must_stop) {
   CglProbing probing;
   probing.setUsingObjective(0);
   probing.setRowCuts(3);
@@ -71,7 +73,7 @@ OsiCuts generate(const OsiClpSolverInterface& solver, int round) {
   OsiCuts cuts;
   for (CglCutGenerator* generator :
        std::initializer_list<CglCutGenerator*>{&probing, &covers, &cliques, &rounding, &flows, &gomory}) {
-    generator->generateCuts(solver, cuts, info);
+    if (!must_stop()) generator->generateCuts(solver, cuts, info);
   }
   return cuts;
 }
@@ -98,11 +100,13 @@ GeneralCuts find_general_cuts(const LpData& data, std::span<const char> integer,
   load(data, integer, solver);
   const int own_rows = solver.getNumRows();
   if (own_rows == 0) return found;
+  const StopHandler handler(must_stop);
+  solver.getModelPtr()->passInEventHandler(&handler);
   solver.initialSolve();
   const double first = solver.getObjValue();
   for (int round = 0; round < kMostRounds && solver.isProvenOptimal() && !must_stop(); ++round) {
     const double before = solver.getObjValue();
-    OsiCuts cuts = generate(solver, round);
+    OsiCuts cuts = generate(solver, round, must_stop);
     std::vector<const OsiRowCut*> usable;
     for (int k = 0; k < cuts.sizeRowCuts(); ++k) {
       const CoinPackedVector& row = cuts.rowCutPtr(k)->row();

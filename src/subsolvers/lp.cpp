@@ -47,6 +47,8 @@ Lp::Lp(Lp&&) noexcept = default;
 Lp& Lp::operator=(Lp&&) noexcept = default;
 Lp::~Lp() = default;
 
+void Lp::set_engine(LpEngine engine) { state_->engine = engine; }
+
 void Lp::clear() {
   LpData& data = state_->data;
   data.lower.clear();
@@ -62,6 +64,17 @@ void Lp::load(const LpData& data) {
   state_->discard_solvers();
 }
 
+void Lp::load(const Lp& other) {
+  load(other.data());
+  if (!other.state_->dense_loaded) return;
+  Tableau& tableau = state_->dense.tableau();
+  const double work = tableau.work;
+  tableau = other.state_->dense.tableau();
+  tableau.work = work;
+  state_->dense.quadratic_changed();
+  state_->dense_loaded = true;
+}
+
 int Lp::add_column(double lower, double upper, double cost) {
   LpData& data = state_->data;
   data.lower.push_back(lower);
@@ -72,11 +85,13 @@ int Lp::add_column(double lower, double upper, double cost) {
 }
 
 int Lp::add_row(std::span<const int> columns, std::span<const double> values, double lower, double upper) {
+  state_->pivoting.reset();
   return state_->data.rows.add(columns, values, lower, upper);
 }
 
 void Lp::remove_rows(std::span<const int> rows) {
   if (rows.empty()) return;
+  state_->pivoting.reset();
   if (state_->dense_loaded) {
     Tableau& tableau = state_->dense.tableau();
     const auto held = std::lower_bound(rows.begin(), rows.end(), tableau.rows()) - rows.begin();
@@ -108,6 +123,7 @@ void Lp::set_cost(int column, double cost) {
 void Lp::set_quadratic(std::span<const QuadraticCost> terms) {
   state_->data.quadratic.assign(terms.begin(), terms.end());
   if (state_->dense_loaded) state_->dense.quadratic_changed();
+  state_->pivoting.reset();
   state_->clp.reset();
 }
 
@@ -123,15 +139,17 @@ void Lp::set_time_limit(double seconds) {
 LpStatus Lp::solve(double cutoff) {
   State& state = *state_;
   const LpData& data = state.data;
+  state.work += 30.0 * (data.rows.size() + data.column_count()) + 2.0 * data.rows.entries();
   LpStatus status = LpStatus::infeasible;
   if (!has_empty_range(data.lower, data.upper) && !has_empty_range(data.rows.lower, data.rows.upper)) {
-    const bool automatic = state.engine == LpEngine::automatic;
+    const bool automatic = state.engine == LpEngine::automatic || state.engine == LpEngine::pivoting;
     const bool dense = automatic ? dense_is_faster(data) : state.engine == LpEngine::dense;
-    if (dense || !suits_clp(data)) {
+    status = state.engine == LpEngine::pivoting ? state.solve_by_pivoting(cutoff) : LpStatus::failed;
+    if (status == LpStatus::failed && (dense || !suits_clp(data))) {
       status = state.solve_dense(cutoff);
       if (status == LpStatus::failed && automatic && !state.is_stopped() && suits_clp(data))
         status = data.quadratic.empty() ? state.solve_sparse(cutoff) : state.test_rows_sparsely();
-    } else {
+    } else if (status == LpStatus::failed) {
       status = state.solve_sparse(cutoff);
     }
   }
@@ -150,6 +168,7 @@ std::span<const double> Lp::primal() const { return state_->primal; }
 std::span<const double> Lp::row_duals() const { return state_->duals; }
 std::span<const double> Lp::reduced_costs() const { return state_->certificate.reduced_costs(); }
 std::span<const double> Lp::ray() const { return state_->ray; }
+double Lp::work() const { return state_->work + state_->dense.tableau().work; }
 const LpData& Lp::data() const { return state_->data; }
 
 double Lp::probe(int column, double lower, double upper, int pivots, double cutoff) {
@@ -158,6 +177,7 @@ double Lp::probe(int column, double lower, double upper, int pivots, double cuto
   if (state.solved_densely) {
     return state.objective + state.dense.probe(column, lower, upper, pivots, cutoff - state.objective);
   }
+  state.count_sparse_work(pivots);
   return state.data.quadratic.empty() ? state.clp->probe(column, lower, upper, pivots) : state.objective;
 }
 

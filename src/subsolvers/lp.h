@@ -11,8 +11,10 @@ namespace stackel {
 
 enum class LpStatus { optimal, infeasible, unbounded, cut_off, failed };
 
-// Which solver runs. `automatic` goes by size, and tries Clp where the dense simplex fails.
-enum class LpEngine { automatic, dense, clp };
+// Which solver runs. `automatic` goes by size, and tries Clp where the dense simplex fails. `pivoting` is for
+// a strictly convex QP whose costs, bounds and sides change; it falls back on `automatic`, and cannot
+// `probe`.
+enum class LpEngine { automatic, dense, clp, pivoting };
 
 // A nonbasic variable of the current vertex: a column, or the activity of row `index - column_count()`.
 struct NonbasicVariable {
@@ -34,9 +36,12 @@ class Lp {
   Lp& operator=(Lp&&) noexcept;
   ~Lp();
 
+  void set_engine(LpEngine engine);
   // Empties the problem and keeps the memory.
   void clear();
   void load(const LpData& data);
+  // Takes the other's problem, and its basis if the dense simplex holds it.
+  void load(const Lp& other);
   int add_column(double lower, double upper, double cost);
   // A column may be named more than once. Coefficients must be finite, or `solve` fails.
   int add_row(std::span<const int> columns, std::span<const double> values, double lower, double upper);
@@ -78,6 +83,10 @@ class Lp {
   std::span<const NonbasicVariable> nonbasic_variables();
   // Adds the rate at which `values . x[columns]` changes with each of `nonbasic_variables()` to `rates`.
   void add_rates(std::span<const int> columns, std::span<const double> values, std::span<double> rates) const;
+
+  // The effort of all solves so far: roughly nanoseconds, but counted and not timed, so the same in every
+  // run.
+  double work() const;
 
   const LpData& data() const;
   int column_count() const { return data().column_count(); }

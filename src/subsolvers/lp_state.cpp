@@ -94,6 +94,34 @@ LpStatus Lp::State::solve_dense(double cutoff) {
   return LpStatus::failed;
 }
 
+LpStatus Lp::State::solve_by_pivoting(double cutoff) {
+  constexpr int kMostConstraints = 400;
+  constexpr int kSolvesThatOneFailureCosts = 3;
+  if (data.column_count() + data.rows.size() > kMostConstraints || pivoting_credit < 0)
+    return LpStatus::failed;
+  if (!pivoting) pivoting = std::make_unique<PivotingQp>(data);
+  solved_densely = false;
+  const double work_before = pivoting->work();
+  const LpStatus status = pivoting->solve();
+  work += pivoting->work() - work_before;
+  ++pivoting_credit;
+  if (status != LpStatus::failed) {
+    pivoting->read_primal(primal);
+    pivoting->read_duals(duals);
+    column_units.assign(data.column_count(), 1);
+    if (status == LpStatus::infeasible && sparse_proof_holds()) return status;
+  }
+  if (status == LpStatus::optimal) {
+    bound = certificate.lower_bound(data, duals, primal, column_units, 1);
+    objective = data.objective_at(primal);
+    if (bound >= cutoff) return LpStatus::cut_off;
+    if (objective - bound <= 1e-9 * (1 + std::abs(objective)) && rows_hold(1e-10)) return status;
+  }
+  pivoting->forget();
+  pivoting_credit -= kSolvesThatOneFailureCosts;
+  return LpStatus::failed;
+}
+
 LpStatus Lp::State::test_rows_sparsely() {
   std::vector<QuadraticCost> quadratic = std::exchange(data.quadratic, {});
   clp.reset();
@@ -126,6 +154,7 @@ LpStatus Lp::State::solve_sparse(double cutoff) {
   const double limit = cutoff + 1e-7 * (1 + std::abs(cutoff));
   for (const bool first : {true, false}) {
     const LpStatus status = first ? clp->solve(limit) : clp->solve_in_two_phases();
+    count_sparse_work(clp->pivots());
     clp->read_primal(primal);
     if (status == LpStatus::infeasible) {
       clp->read_infeasibility_proof(duals);

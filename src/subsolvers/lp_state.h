@@ -8,15 +8,17 @@
 #include "subsolvers/clp_solver.h"
 #include "subsolvers/lp_certificate.h"
 #include "subsolvers/simplex/dense_simplex.h"
+#include "subsolvers/simplex/pivoting_qp.h"
 
 namespace stackel {
 
-// Runs the two solvers behind `Lp` and checks their claims.
+// Runs the solvers behind `Lp` and checks their claims.
 struct Lp::State {
   explicit State(LpEngine chosen) : engine(chosen) {}
 
   LpStatus solve_dense(double cutoff);
   LpStatus solve_sparse(double cutoff);
+  LpStatus solve_by_pivoting(double cutoff);
   // For a QP on which the dense solver failed: `infeasible` or `failed`. Clp's QP method can cycle on such a
   // problem where no stop test reaches it, so Clp sees only the linear part.
   LpStatus test_rows_sparsely();
@@ -27,9 +29,13 @@ struct Lp::State {
   LpStatus run_dense(double cutoff);
   bool bound_is_tight() const { return objective - bound <= 1e-7 * (1 + std::abs(objective)); }
   bool is_stopped() const { return must_stop && must_stop(); }
+  void count_sparse_work(int pivots) {
+    work += 1e5 + (20.0 + pivots) * (10.0 * (data.rows.size() + data.column_count()) + data.rows.entries());
+  }
   void discard_solvers() {
     dense_loaded = false;
     clp.reset();
+    pivoting.reset();
   }
 
   LpEngine engine;
@@ -40,8 +46,11 @@ struct Lp::State {
   bool solved_densely = false;
   bool is_accurate = false;  // The dense solver's point meets the rows even in absolute terms.
   std::unique_ptr<ClpSolver> clp;
+  std::unique_ptr<PivotingQp> pivoting;
+  int pivoting_credit = 10;  // It is given up once it fails too often.
   LpCertificate certificate;
 
+  double work = 0;  // but for the tableau's
   double bound = -kInfinity;
   double objective = 0;
   std::vector<double> primal;

@@ -6,6 +6,8 @@
 #include <random>
 #include <vector>
 
+#include "subsolvers/simplex/pivoting_qp.h"
+
 namespace stackel {
 namespace {
 
@@ -142,6 +144,37 @@ TEST(Lp, ClosesTheGapOnSemidefiniteQps) {
     }
   }
   EXPECT_GT(solved, 1500);
+}
+
+TEST(Lp, PivotingAgreesWithTheActiveSetMethodAlongAPathOfChanges) {
+  int claims = 0;
+  for (unsigned seed = 0; seed < 300; ++seed) {
+    SCOPED_TRACE(seed);
+    RandomLp random(seed);
+    const int columns = random.whole(1, 15);
+    LpData data = random.make(columns, random.whole(1, 2 * columns));
+    random.add_squares(data, columns);
+    for (int j = 0; j < columns; ++j) data.quadratic.push_back({j, j, 0.5});
+    PivotingQp alone(data);
+    Lp pivoting(LpEngine::pivoting);
+    pivoting.load(data);
+    for (int round = 0; round < 10; ++round) {
+      Lp reference(LpEngine::dense);
+      reference.load(data);
+      const LpStatus expected = reference.solve();
+      claims += alone.solve() == expected ? 1 : 0;
+      ASSERT_EQ(pivoting.solve(), expected);
+      for (int j = 0; j < columns && expected == LpStatus::optimal; ++j)
+        EXPECT_NEAR(pivoting.primal()[j], reference.primal()[j], 1e-6);
+      const int column = random.whole(0, columns - 1);
+      const int row = random.whole(0, data.rows.size() - 1);
+      pivoting.set_cost(column, data.cost[column] = random.whole(-30, 30));
+      data.rows.lower[row] -= random.whole(0, 1);
+      data.rows.upper[row] += random.whole(0, 5) == 0 ? kInfinity : 0;
+      pivoting.set_row_bounds(row, data.rows.lower[row], data.rows.upper[row]);
+    }
+  }
+  EXPECT_GT(claims, 2950);
 }
 
 TEST(Lp, CutsOffOnlyBelowTheOptimum) {

@@ -95,6 +95,7 @@ void ConvexFollower::read_stationarity(const Milp& milp) {
     is_curved[term.first] = 1;
   }
   has_unique_reply_ = std::count(is_curved.begin(), is_curved.end(), 0) == 0 && is_convex(quadratic);
+  if (has_unique_reply_) primal_.set_engine(LpEngine::pivoting);
 }
 
 void ConvexFollower::read_reply(std::span<double> point) const {

@@ -28,6 +28,7 @@ Subproblem::Subproblem(const Problem& problem, const LiftedProblem& lifted, CutG
       evaluator_(compiled_.tape),
       box_(lifted.box) {
   lp_.load(lifted.milp);
+  lp_.set_stop_test([&budget] { return budget.exhausted(); });
   for (std::size_t k = 0; k < box_.size(); ++k)
     continuous_count_ += lifted.milp.integer[k] == 0 && box_[k].width() > 0 ? 1 : 0;
 }
@@ -151,7 +152,6 @@ void Subproblem::cut_until(double gap_share, double cutoff, int rounds, Solution
   const Milp& milp = lifted_.milp;
   int retreats = 0;
   for (int round = 0; round < rounds && !budget_.exhausted(); ++round) {
-    lp_.set_time_limit(budget_.seconds_left());
     const LpStatus status = lp_.solve(retreats == 0 ? cutoff - milp.constant : kInfinity);
     if (retreats == 0) {
       solution.bound = std::max(solution.bound, lp_.safe_bound() + milp.constant);

@@ -26,6 +26,8 @@ LpStatus DenseSimplex::run_active_set() {
     if (!choose_free_slots(stalled > kStallLength)) return LpStatus::optimal;
     if (!spend_pivot()) return LpStatus::failed;
     factor_reduced_hessian();
+    if (factored_ < std::ssize(free_slots_)) return LpStatus::failed;
+    tableau_.work += (20.0 + static_cast<double>(free_slots_.size())) * (tableau_.rows() + tableau_.slots);
     if (!take_free_step(compute_free_direction())) return LpStatus::unbounded;
   }
 }
@@ -63,7 +65,8 @@ void DenseSimplex::weigh_by_steepest_edge() {
 }
 
 // LDL' of Z'QZ, where a column of Z holds the rates at which the variables follow one free variable. The rows
-// of the free variables that have not changed are kept. A vanishing pivot is stored as zero.
+// of the free variables that have not changed are kept. A vanishing pivot is stored as zero. The stop
+// test may leave it unfinished.
 void DenseSimplex::factor_reduced_hessian() {
   const size_t count = free_slots_.size();
   const int length = quadratic_.length();
@@ -72,7 +75,8 @@ void DenseSimplex::factor_reduced_hessian() {
   curved_.resize(length);
   factor_.resize(count * tableau_.stride);
   pivots_.resize(count);
-  for (size_t k = factored_; k < count; ++k) {
+  for (size_t k = factored_; k < count; ++k, ++factored_) {
+    if (k % 32 == 31 && must_stop_ && must_stop_()) return;
     std::fill_n(direction(k), length, 0.0);
     for (size_t i = 0; i < quadratic_.columns().size(); ++i) {
       const Variable& variable = tableau_.variables[quadratic_.columns()[i]];
@@ -94,7 +98,6 @@ void DenseSimplex::factor_reduced_hessian() {
     }
     pivots_[k] = pivot > 1e-11 * diagonal + 1e-22 / cost_scale_ ? pivot : 0;
   }
-  factored_ = static_cast<int>(count);
 }
 
 // Fills `free_rates_` and returns the step to the minimum along them. A vanishing pivot gives a direction

@@ -43,7 +43,7 @@ LpStatus DenseSimplex::solve(double cutoff) {
 }
 
 double DenseSimplex::probe(int column, double lower, double upper, int pivots, double room) {
-  saved_ = tableau_;
+  tableau_.begin_trial();
   const double before = scaled_objective();
   tableau_.set_bounds(column, lower, upper);
   place_nonbasic(true);
@@ -51,7 +51,7 @@ double DenseSimplex::probe(int column, double lower, double upper, int pivots, d
   const LpStatus status = run_dual(before + room * cost_scale_);
   const double rise =
       status == LpStatus::infeasible ? kInfinity : (scaled_objective() - before) / cost_scale_;
-  std::swap(saved_, tableau_);
+  tableau_.end_trial();
   costs_shifted_ = false;
   return rise;
 }

@@ -80,6 +80,8 @@ class DenseSimplex {
 
   // dual_simplex.cpp
   LpStatus run_dual(double scaled_cutoff);
+  void note_violation(int row);
+  void note_freedom(int slot);
   int choose_leaving_row();
   int choose_entering_slot(int row, double direction, double violation);
   void collect_breakpoints(int row, double direction, double smallest_pivot);
@@ -103,7 +105,6 @@ class DenseSimplex {
   const LpData& data_;
   const std::function<bool()>& must_stop_;
   Tableau tableau_;
-  Tableau saved_;
   Hessian quadratic_;
   double cost_scale_ = 1;
   double least_cost_ = 0;  // of the scaled costs that are not zero
@@ -117,6 +118,13 @@ class DenseSimplex {
   uint32_t random_state_ = 1;
 
   kernels::Vector weights_;
+  // The dual method's view of the tableau. By row: the square of the violation, and of the edge's length
+  // (0 until it is needed). By slot: 1 if the variable can rise, and -1 if it can fall.
+  std::vector<double> violations_;
+  std::vector<double> lengths_;
+  std::vector<double> rising_;
+  std::vector<double> falling_;
+  std::vector<int> candidates_;
   std::vector<Breakpoint> breakpoints_;
   std::vector<int> flips_;
   std::vector<double> point_;

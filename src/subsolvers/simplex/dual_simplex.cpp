@@ -8,15 +8,22 @@
 namespace stackel {
 
 LpStatus DenseSimplex::run_dual(double scaled_cutoff) {
+  violations_.resize(tableau_.rows());
+  lengths_.assign(tableau_.rows(), 0);
+  for (int row = 0; row < tableau_.rows(); ++row) note_violation(row);
   weights_.assign(tableau_.stride, 0);
-  for (int slot = 0; slot < tableau_.slots; ++slot)
-    weights_[slot] = in_slot(slot).lower < in_slot(slot).upper;
+  rising_.resize(tableau_.slots);
+  falling_.resize(tableau_.slots);
+  candidates_.resize(tableau_.slots + 1);
+  for (int slot = 0; slot < tableau_.slots; ++slot) note_freedom(slot);
+  double objective = scaled_cutoff < kInfinity ? scaled_objective() : 0;
   int stalled = 0;
   while (true) {
     const int row = choose_leaving_row();
     if (row < 0) return LpStatus::optimal;
-    if (scaled_cutoff < kInfinity && !costs_shifted_ && scaled_objective() > scaled_cutoff) {
-      return LpStatus::cut_off;
+    if (objective > scaled_cutoff && !costs_shifted_) {
+      objective = scaled_objective();
+      if (objective > scaled_cutoff) return LpStatus::cut_off;
     }
     if (!spend_pivot()) return LpStatus::failed;
 
@@ -31,16 +38,25 @@ LpStatus DenseSimplex::run_dual(double scaled_cutoff) {
     }
     for (const int flip : flips_) {
       const bool rises = direction * tableau_.row(row)[flip] > 0;
-      tableau_.move(flip, rises ? in_slot(flip).upper : in_slot(flip).lower);
+      const double value = rises ? in_slot(flip).upper : in_slot(flip).lower;
+      objective += tableau_.reduced_costs[flip] * (value - in_slot(flip).value);
+      tableau_.move(flip, value);
+      note_freedom(flip);
     }
     double& cost = tableau_.reduced_costs[slot];
     const double entry = tableau_.row(row)[slot];
     if (cost * entry * direction < 0) cost = 0;  // Within the tolerance, and a small pivot would magnify it.
     stalled = std::abs(cost) <= kDualTolerance ? stalled + 1 : 0;
-    tableau_.move(slot, in_slot(slot).value + (bound - leaving.value) / entry);
+    const double step = (bound - leaving.value) / entry;
+    objective += cost * step;
+    tableau_.pivot(row, slot, step);
     leaving.value = bound;
-    tableau_.pivot(row, slot);
-    weights_[slot] = leaving.lower < leaving.upper;
+    note_freedom(slot);
+    for (const int changed : tableau_.changed_rows()) {
+      lengths_[changed] = 0;
+      if (flips_.empty()) note_violation(changed);
+    }
+    for (int other = 0; !flips_.empty() && other < tableau_.rows(); ++other) note_violation(other);
     if (stalled > kStallLength) {
       perturb_costs();
       stalled = 0;
@@ -48,33 +64,47 @@ LpStatus DenseSimplex::run_dual(double scaled_cutoff) {
   }
 }
 
+inline void DenseSimplex::note_violation(int row) {
+  const Variable& variable = in_row(row);
+  const double violation = std::max(variable.lower - variable.value, variable.value - variable.upper);
+  violations_[row] = violation > variable.tolerance ? violation * violation : 0;
+}
+
+inline void DenseSimplex::note_freedom(int slot) {
+  const Variable& variable = in_slot(slot);
+  weights_[slot] = static_cast<int>(variable.lower < variable.upper);
+  rising_[slot] = weights_[slot] * static_cast<int>(variable.can_rise());
+  falling_[slot] = -weights_[slot] * static_cast<int>(variable.can_fall());
+}
+
 int DenseSimplex::choose_leaving_row() {
   int best = -1;
-  double best_score = -1;
-  for (int row = 0; row < tableau_.rows(); ++row) {
-    const Variable& variable = in_row(row);
-    const double violation = std::max(variable.lower - variable.value, variable.value - variable.upper);
-    if (!(violation > variable.tolerance) || violation * violation <= best_score) continue;
-    const double norm = 1 + kernels::weighted_square(tableau_.row(row), weights_.data(), tableau_.stride);
-    const double score = violation * violation / norm;
-    if (score > best_score) {
-      best_score = score;
-      best = row;
-    }
+  double best_score = 0;
+  for (int row = 0, rows = tableau_.rows(); row < rows; ++row) {
+    if (!(violations_[row] > best_score)) continue;
+    if (lengths_[row] == 0)
+      lengths_[row] = 1 + kernels::weighted_square(tableau_.row(row), weights_.data(), tableau_.stride);
+    if (best >= 0 && !(violations_[row] > best_score * lengths_[row])) continue;
+    best_score = violations_[row] / lengths_[row];
+    best = row;
   }
   return best;
 }
 
+// Which entries qualify is hard to predict, so they are first listed without a branch.
 void DenseSimplex::collect_breakpoints(int row, double direction, double smallest_pivot) {
-  breakpoints_.clear();
   const double* entries = tableau_.row(row);
-  for (int slot = 0; slot < tableau_.slots; ++slot) {
-    const double size = std::abs(entries[slot]);
-    if (size * weights_[slot] <= smallest_pivot) continue;
-    const bool rises = direction * entries[slot] > 0;
-    if (rises ? !in_slot(slot).can_rise() : !in_slot(slot).can_fall()) continue;
-    const double cost = rises ? tableau_.reduced_costs[slot] : -tableau_.reduced_costs[slot];
-    breakpoints_.push_back({slot, std::max(cost, 0.0) / size, size});
+  int count = 0;
+  for (int slot = 0, slots = tableau_.slots; slot < slots; ++slot) {
+    const double entry = direction * entries[slot];
+    candidates_[count] = slot;
+    count += std::max(entry * rising_[slot], entry * falling_[slot]) > smallest_pivot ? 1 : 0;
+  }
+  breakpoints_.resize(count);
+  for (int k = 0; k < count; ++k) {
+    const int slot = candidates_[k];
+    const double ratio = tableau_.reduced_costs[slot] / (direction * entries[slot]);
+    breakpoints_[k] = {slot, std::max(ratio, 0.0), std::abs(entries[slot])};
   }
 }
 

@@ -1,6 +1,8 @@
 #include "subsolvers/simplex/kernels.h"
 
+#include <bit>
 #include <cmath>
+#include <cstdint>
 
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && !defined(__SANITIZE_THREAD__)
 #define STACKEL_DISPATCHED __attribute__((target_clones("avx512f", "avx2", "default")))
@@ -11,17 +13,6 @@
 namespace stackel::kernels {
 namespace {
 
-// Entries this small are what cancellation leaves of a zero.
-constexpr double kNoise = 1e-15;
-
-[[gnu::always_inline]] inline void add_lanes(double* __restrict target, const double* __restrict source,
-                                             double factor, int length) {
-  for (long k = 0; k < length; k += kLanes) {
-#pragma GCC unroll 8
-    for (long lane = 0; lane < kLanes; ++lane) target[k + lane] += factor * source[k + lane];
-  }
-}
-
 [[gnu::always_inline]] inline double total(const double* sums) {
   return ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7]));
 }
@@ -30,7 +21,10 @@ constexpr double kNoise = 1e-15;
 
 STACKEL_DISPATCHED void add_multiple(double* __restrict target, const double* __restrict source,
                                      double factor, int length) {
-  add_lanes(target, source, factor, length);
+  for (long k = 0; k < length; k += kLanes) {
+#pragma GCC unroll 8
+    for (long lane = 0; lane < kLanes; ++lane) target[k + lane] += factor * source[k + lane];
+  }
 }
 
 STACKEL_DISPATCHED void add_squares(double* __restrict target, const double* __restrict source, int length) {
@@ -57,23 +51,33 @@ STACKEL_DISPATCHED double weighted_square(const double* row, const double* weigh
   return total(sums);
 }
 
-STACKEL_DISPATCHED void eliminate(double* matrix, int rows, int stride, int pivot_row, int slot) {
-  const double* source = matrix + static_cast<long>(pivot_row) * stride;
-  int begin = 0;  // Problems made of blocks leave long runs of zeros at both ends.
-  int end = stride;
-  while (source[begin] == 0 && begin < slot) ++begin;
-  while (source[end - 1] == 0 && end - 1 > slot) --end;
-  begin -= begin % kLanes;
-  const int length = (end - begin + kLanes - 1) / kLanes * kLanes;
-  for (int row = 0; row < rows; ++row) {
-    double* target = matrix + static_cast<long>(row) * stride;
-    const double factor = target[slot];
-    if (factor == 0 || row == pivot_row) continue;
-    if (std::abs(factor) < kNoise) {
-      target[slot] = 0;
-      continue;
+STACKEL_DISPATCHED int scale_row(double* row, double factor, int length, int* blocks) {
+  int count = 0;
+  for (int k = 0; k < length; k += kLanes) {
+    double* block = row + k;
+    std::uint64_t bits = 0;
+    for (long lane = 0; lane < kLanes; ++lane) {
+      const std::uint64_t kept = std::abs(block[lane]) < kNoise ? 0 : ~std::uint64_t{0};
+      block[lane] = std::bit_cast<double>(std::bit_cast<std::uint64_t>(block[lane] * factor) & kept);
+      bits |= kept;
     }
-    add_lanes(target + begin, source + begin, factor, length);
+    blocks[count] = k;
+    count += bits != 0 ? 1 : 0;
+  }
+  return count;
+}
+
+STACKEL_DISPATCHED void eliminate(std::span<double* const> targets, const double* source,
+                                  std::span<const int> blocks, int slot) {
+  for (double* target : targets) {
+    const double factor = target[slot];
+    for (const long k : blocks) {
+      double sums[kLanes];  // Reading all before writing any lets the compiler use vectors.
+#pragma GCC unroll 8
+      for (long lane = 0; lane < kLanes; ++lane) sums[lane] = target[k + lane] + factor * source[k + lane];
+#pragma GCC unroll 8
+      for (long lane = 0; lane < kLanes; ++lane) target[k + lane] = sums[lane];
+    }
     target[slot] = factor * source[slot];
   }
 }

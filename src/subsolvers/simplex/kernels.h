@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <new>
+#include <span>
 #include <vector>
 
 // The simplex method's inner loops, compiled for several instruction sets and chosen when the program loads.
@@ -9,6 +10,8 @@
 namespace stackel::kernels {
 
 inline constexpr int kLanes = 8;
+// Entries this small are what cancellation leaves of a zero.
+inline constexpr double kNoise = 1e-15;
 
 inline int padded(size_t length) { return static_cast<int>((length + kLanes - 1) / kLanes * kLanes); }
 
@@ -29,7 +32,10 @@ void add_squares(double* target, const double* source, int length);
 double dot(const double* first, const double* second, int length);
 // The sum of weights[k] * row[k]^2.
 double weighted_square(const double* row, const double* weights, int length);
-// Substitutes row `pivot_row` for the variable of column `slot` in every other row.
-void eliminate(double* matrix, int rows, int stride, int pivot_row, int slot);
+// Multiplies a row by `factor`, and zeroes its entries that were noise. Lists where its blocks of kLanes
+// entries begin, but for those that are all zero, and returns their number.
+int scale_row(double* row, double factor, int length, int* blocks);
+// Substitutes `source`, which is zero outside the blocks, for the variable of column `slot` in each target.
+void eliminate(std::span<double* const> targets, const double* source, std::span<const int> blocks, int slot);
 
 }  // namespace stackel::kernels

@@ -35,10 +35,9 @@ LpStatus DenseSimplex::run_primal() {
       tableau_.move(slot, own_bound);
       continue;
     }
-    tableau_.move(slot, entering.value + direction * blocker.step);
-    in_row(blocker.row).value = blocker.bound;
     update_reference_weights(blocker.row, slot);
-    tableau_.pivot(blocker.row, slot);
+    tableau_.pivot(blocker.row, slot, direction * blocker.step);
+    in_slot(slot).value = blocker.bound;
   }
 }
 

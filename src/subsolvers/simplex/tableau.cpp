@@ -30,8 +30,9 @@ void Tableau::load(const LpData& data) {
   variables.resize(slots);
   nonbasic.resize(slots);
   basic.clear();
-  matrix.clear();
-  matrix.reserve(static_cast<size_t>(data.rows.size()) * stride);
+  starts_.clear();
+  matrix_.resize(std::max(matrix_.size(), static_cast<size_t>(data.rows.size()) * stride));
+  blocks_.resize(stride / kernels::kLanes);
   reduced_costs.assign(stride, 0);
   scale_columns(data);
   for (int j = 0; j < slots; ++j) {
@@ -82,7 +83,8 @@ void Tableau::append_row(const LpData& data) {
   variables.push_back({data.rows.lower[index] * scale, data.rows.upper[index] * scale, activity * scale,
                        scale, tolerance_for(scale), index});
   basic.push_back(slots + index);
-  matrix.resize(matrix.size() + stride);
+  starts_.push_back(static_cast<size_t>(index) * stride);
+  matrix_.resize(std::max(matrix_.size(), starts_.back() + stride));
   write_row(data, index, row(index));
 }
 
@@ -90,6 +92,7 @@ void Tableau::write_row(const LpData& data, int index, double* target) const {
   const auto columns = data.rows.columns(index);
   const auto values = data.rows.values(index);
   const double scale = variables[slots + index].scale;
+  std::fill_n(target, stride, 0.0);
   for (size_t k = 0; k < columns.size(); ++k) {
     add_rates(columns[k], values[k] * scale / variables[columns[k]].scale, target);
   }
@@ -121,7 +124,7 @@ void Tableau::remove_rows(std::span<const int> removed) {
     basic[place] = basic[last];
     variables[basic[place]].place = place;
     basic.pop_back();
-    matrix.resize(matrix.size() - stride);
+    starts_.pop_back();
   }
   int kept = slots;
   size_t next = 0;
@@ -144,7 +147,6 @@ void Tableau::rebuild(const LpData& data) {
     variables[index].place = index < slots ? ~index : index - slots;
     (index < slots ? nonbasic[index] : basic[index - slots]) = index;
   }
-  std::fill(matrix.begin(), matrix.end(), 0.0);
   for (int i = 0; i < rows(); ++i) write_row(data, i, row(i));
   for (int slot = 0; slot < slots; ++slot) {
     if (!was_basic_[slot]) continue;
@@ -167,14 +169,69 @@ void Tableau::set_bounds(int variable, double lower, double upper) {
   target.upper = upper * target.scale;
 }
 
-void Tableau::pivot(int pivot_row, int slot) {
-  double* source = row(pivot_row);
-  const double inverse = 1 / source[slot];
-  for (int k = 0; k < stride; k += kernels::kLanes) {
-    for (int lane = 0; lane < kernels::kLanes; ++lane) source[k + lane] *= -inverse;
+double* Tableau::writable_row(int index) {
+  const size_t size = static_cast<size_t>(rows()) * stride;
+  if (in_trial_ && starts_[index] < size) {
+    std::copy_n(row(index), stride, row(index) + size);
+    starts_[index] += size;
+    work += 0.3 * stride;
   }
-  source[slot] = inverse;
-  kernels::eliminate(matrix.data(), rows(), stride, pivot_row, slot);
+  return row(index);
+}
+
+void Tableau::begin_trial() {
+  matrix_.resize(std::max(matrix_.size(), size_t{2} * rows() * stride));
+  before_trial_.pivots_since_rebuild = pivots_since_rebuild;
+  before_trial_.variables = variables;
+  before_trial_.basic = basic;
+  before_trial_.nonbasic = nonbasic;
+  before_trial_.reduced_costs = reduced_costs;
+  in_trial_ = true;
+}
+
+void Tableau::end_trial() {
+  pivots_since_rebuild = before_trial_.pivots_since_rebuild;
+  variables.swap(before_trial_.variables);
+  basic.swap(before_trial_.basic);
+  nonbasic.swap(before_trial_.nonbasic);
+  reduced_costs.swap(before_trial_.reduced_costs);
+  for (size_t index = 0; index < starts_.size(); ++index) starts_[index] = index * stride;
+  in_trial_ = false;
+}
+
+// Most tableaus are sparse, so only the rows with an entry in the slot are visited, and in them only the
+// blocks in which the pivot row has any.
+void Tableau::pivot(int pivot_row, int slot, double step) {
+  const int count = rows();
+  changed_.resize(count + 1);
+  targets_.resize(count);
+  const double* column = matrix_.data() + slot;
+  int found = 0;
+  for (int i = 0; i < count; ++i) {
+    changed_[found] = i;
+    found += column[starts_[i]] != 0 ? 1 : 0;
+  }
+  size_t targets = 0;
+  for (int k = 0; k < found; ++k) {
+    const int i = changed_[k];
+    const double entry = row(i)[slot];
+    variables[basic[i]].value += step * entry;
+    if (i == pivot_row) continue;
+    if (std::abs(entry) < kernels::kNoise) {
+      row(i)[slot] = 0;
+    } else {
+      targets_[targets++] = writable_row(i);
+    }
+  }
+  changed_count_ = found;
+  variables[nonbasic[slot]].value += step;
+
+  double* source = writable_row(pivot_row);
+  const double inverse = 1 / source[slot];
+  source[slot] = -1;
+  const size_t blocks = kernels::scale_row(source, -inverse, stride, blocks_.data());
+  kernels::eliminate({targets_.data(), targets}, source, {blocks_.data(), blocks}, slot);
+  work += 4.0 * static_cast<double>(targets * blocks) + 10.0 * (count + slots);
   if (const double cost = reduced_costs[slot]; cost != 0) {
     kernels::add_multiple(reduced_costs.data(), source, cost, stride);
     reduced_costs[slot] = cost * inverse;
@@ -190,8 +247,8 @@ void Tableau::move(int slot, double value) {
   const double step = value - variable.value;
   variable.value = value;
   if (step == 0) return;
-  const double* entry = matrix.data() + slot;
-  for (int i = 0, count = rows(); i < count; ++i, entry += stride) variables[basic[i]].value += step * *entry;
+  const double* column = matrix_.data() + slot;
+  for (int i = 0, count = rows(); i < count; ++i) variables[basic[i]].value += step * column[starts_[i]];
 }
 
 void Tableau::refine_basic_values(const LpData& data) {

@@ -28,15 +28,15 @@ struct Tableau {
   int slots = 0;
   int stride = 0;
   int pivots_since_rebuild = 0;
+  double work = 0;  // see Lp::work
   std::vector<Variable> variables;
-  std::vector<int> basic;     // by tableau row
-  std::vector<int> nonbasic;  // by slot
-  kernels::Vector matrix;
+  std::vector<int> basic;         // by tableau row
+  std::vector<int> nonbasic;      // by slot
   kernels::Vector reduced_costs;  // by slot
 
   int rows() const { return static_cast<int>(basic.size()); }
-  double* row(int index) { return matrix.data() + static_cast<size_t>(index) * stride; }
-  const double* row(int index) const { return matrix.data() + static_cast<size_t>(index) * stride; }
+  double* row(int index) { return matrix_.data() + starts_[index]; }
+  const double* row(int index) const { return matrix_.data() + starts_[index]; }
 
   // Scales the problem and starts from the basis of all rows.
   void load(const LpData& data);
@@ -48,8 +48,13 @@ struct Tableau {
   // A nonbasic variable keeps its value until the next solve places it.
   void set_bounds(int variable, double lower, double upper);
 
-  // Exchanges a basic and a nonbasic variable. Values do not change.
-  void pivot(int pivot_row, int slot);
+  // Exchanges a basic and a nonbasic variable. The nonbasic one first moves by `step`.
+  void pivot(int pivot_row, int slot, double step = 0);
+  // The rows that the last pivot changed, its own among them.
+  std::span<const int> changed_rows() const { return {changed_.data(), changed_count_}; }
+  // `end_trial` undoes all pivots, moves and changes of bounds since `begin_trial`.
+  void begin_trial();
+  void end_trial();
   // Moves a nonbasic variable, and the basic ones with it.
   void move(int slot, double value);
   void compute_basic_values();
@@ -61,7 +66,24 @@ struct Tableau {
  private:
   void scale_columns(const LpData& data);
   void write_row(const LpData& data, int index, double* target) const;
+  // The row, to be changed. During a trial that is a copy.
+  double* writable_row(int index);
 
+  // The rows, and after them room for their copies in a trial.
+  kernels::Vector matrix_;
+  std::vector<size_t> starts_;
+  std::vector<int> changed_;
+  size_t changed_count_ = 0;
+  std::vector<double*> targets_;
+  std::vector<int> blocks_;
+  bool in_trial_ = false;
+  struct {
+    int pivots_since_rebuild = 0;
+    std::vector<Variable> variables;
+    std::vector<int> basic;
+    std::vector<int> nonbasic;
+    kernels::Vector reduced_costs;
+  } before_trial_;
   kernels::Vector scratch_;
   std::vector<char> was_basic_;
 };
