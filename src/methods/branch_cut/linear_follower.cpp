@@ -37,6 +37,7 @@ LinearFollower::LinearFollower(const Milp& relaxation, FollowerShape shape) : sh
     own_column[j] = problem.add_column(relaxation.lower[j], relaxation.upper[j], shape_.costs[k],
                                        relaxation.integer[j] != 0);
   }
+  columns_ = problem;
   for (const int row : shape_.rows) add_row(relaxation, row, own_column, problem);
   std::sort(linking_.begin(), linking_.end());
   linking_.erase(std::unique(linking_.begin(), linking_.end()), linking_.end());
@@ -72,8 +73,10 @@ void LinearFollower::add_row(const Milp& relaxation, int row, const std::vector<
     linking_.insert(linking_.end(), leader.columns.begin(), leader.columns.end());
     const bool second_side = sign < 0 && relaxation.rows.lower[row] > -kInfinity;
     for (double& value : own.values) value *= sign;
-    if (!second_side) problem.rows.add(own.columns, own.values, -kInfinity, kInfinity);
-    sides_.push_back({problem.rows.size() - 1, sign, common_divisor(leader.values),
+    const bool is_bound =
+        own.columns.size() == 1 && std::abs(own.values[0]) == 1 && problem.integer[own.columns[0]];
+    if (!second_side && !is_bound) problem.rows.add(own.columns, own.values, -kInfinity, kInfinity);
+    sides_.push_back({is_bound ? -1 : problem.rows.size() - 1, sign, common_divisor(leader.values),
                       all_integer ? common_divisor(whole.values) : 0});
   }
 }
@@ -101,16 +104,30 @@ std::shared_ptr<const Reply> LinearFollower::best_reply(std::span<const double> 
   return reply;
 }
 
+void LinearFollower::set_sides(std::span<const double> leader_values) {
+  const Milp& own = solver_->milp();
+  for (int k = 0; k < own.column_count(); ++k)
+    solver_->set_column_bounds(k, columns_.lower[k], columns_.upper[k]);
+  for (int side = 0; side < side_count(); ++side) {
+    const double needed = own_.lower[side] - leader_values[side];
+    if (const int row = sides_[side].row; row >= 0) {
+      const bool is_lower = sides_[side].sign > 0;
+      solver_->set_row_bounds(row, is_lower ? needed : own.rows.lower[row],
+                              is_lower ? own.rows.upper[row] : -needed);
+      continue;
+    }
+    const int k = own_.columns(side)[0];
+    const double bound = grid_ceiling(needed, 1);
+    const bool is_lower = own_.values(side)[0] > 0;
+    solver_->set_column_bounds(k, is_lower ? std::max(own.lower[k], bound) : own.lower[k],
+                               is_lower ? own.upper[k] : std::min(own.upper[k], -bound));
+  }
+}
+
 std::shared_ptr<const Reply> LinearFollower::search(std::span<const double> leader_values,
                                                     std::span<const double> costs, const Query& query,
                                                     Budget& budget) {
-  const SparseRows& rows = solver_->milp().rows;
-  for (int side = 0; side < side_count(); ++side) {
-    const int row = sides_[side].row;
-    const double needed = own_.lower[side] - leader_values[side];
-    const bool is_lower = sides_[side].sign > 0;
-    solver_->set_row_bounds(row, is_lower ? needed : rows.lower[row], is_lower ? rows.upper[row] : -needed);
-  }
+  set_sides(leader_values);
   for (int k = 0; k < static_cast<int>(costs.size()); ++k) solver_->set_cost(k, costs[k]);
   ++budget.counts.subproblems;
   const Outcome& outcome = solver_->solve(query, budget);

@@ -34,7 +34,8 @@ class LinearFollower {
 
   const FollowerShape& shape() const { return shape_; }
   const std::vector<int>& linking() const { return linking_; }
-  const Milp& problem() const { return solver_->milp(); }
+  // The follower's own columns, without any row.
+  const Milp& problem() const { return columns_; }
   int side_count() const { return whole_.size(); }
   // The sides on the relaxation's columns; `lower` is the bound.
   const SparseRows& whole_sides() const { return whole_; }
@@ -57,15 +58,17 @@ class LinearFollower {
 
  private:
   struct Side {
-    int row;  // of the follower's own problem
+    int row;  // of the follower's own problem; -1 if the side only bounds one integer
     double sign;
     double leader_grid;  // the spacing of the leader's part's values; 0 if unknown
     double whole_grid;
   };
 
   void add_row(const Milp& relaxation, int row, const std::vector<int>& own_column, Milp& problem);
+  void set_sides(std::span<const double> leader_values);
 
   FollowerShape shape_;
+  Milp columns_;
   std::vector<int> linking_;
   std::vector<Side> sides_;
   SparseRows whole_;
