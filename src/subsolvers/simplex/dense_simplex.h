@@ -124,7 +124,8 @@ class DenseSimplex {
   std::vector<double> lengths_;
   std::vector<double> rising_;
   std::vector<double> falling_;
-  std::vector<int> candidates_;
+  std::vector<int> candidates_;  // of a ratio test
+  std::vector<double> steps_;
   std::vector<Breakpoint> breakpoints_;
   std::vector<int> flips_;
   std::vector<double> point_;

@@ -14,7 +14,7 @@ LpStatus DenseSimplex::run_dual(double scaled_cutoff) {
   weights_.assign(tableau_.stride, 0);
   rising_.resize(tableau_.slots);
   falling_.resize(tableau_.slots);
-  candidates_.resize(tableau_.slots + 1);
+  candidates_.resize(std::max<size_t>(candidates_.size(), tableau_.slots + 1));
   for (int slot = 0; slot < tableau_.slots; ++slot) note_freedom(slot);
   double objective = scaled_cutoff < kInfinity ? scaled_objective() : 0;
   int stalled = 0;

@@ -34,6 +34,16 @@ STACKEL_DISPATCHED void add_squares(double* __restrict target, const double* __r
   }
 }
 
+STACKEL_DISPATCHED void raise_to_squares(double* __restrict target, const double* __restrict source,
+                                         double factor, int length) {
+  for (long k = 0; k < length; k += kLanes) {
+    for (long lane = 0; lane < kLanes; ++lane) {
+      const double square = source[k + lane] * source[k + lane] * factor;
+      target[k + lane] = square > target[k + lane] ? square : target[k + lane];
+    }
+  }
+}
+
 STACKEL_DISPATCHED double dot(const double* first, const double* second, int length) {
   double sums[kLanes] = {};
   for (long k = 0; k < length; k += kLanes) {

@@ -29,6 +29,8 @@ using Vector = std::vector<double, CacheLineAllocator<double>>;
 void add_multiple(double* target, const double* source, double factor, int length);
 // target += source^2
 void add_squares(double* target, const double* source, int length);
+// target = max(target, factor * source^2)
+void raise_to_squares(double* target, const double* source, double factor, int length);
 double dot(const double* first, const double* second, int length);
 // The sum of weights[k] * row[k]^2.
 double weighted_square(const double* row, const double* weights, int length);

@@ -44,14 +44,15 @@ LpStatus DenseSimplex::run_primal() {
 // A random choice breaks cycles at a degenerate vertex.
 int DenseSimplex::choose_improving_slot(bool stalled) {
   int best = -1;
-  double best_score = -1;
+  double best_score = 0;
   for (int slot = 0; slot < tableau_.slots; ++slot) {
     const double cost = tableau_.reduced_costs[slot];
-    if (!(std::abs(cost) > 2 * kDualTolerance)) continue;
-    if (cost < 0 ? !in_slot(slot).can_rise() : !in_slot(slot).can_fall()) continue;
-    double score = cost * cost / weights_[slot];
-    if (stalled) score = std::sqrt(std::sqrt(score)) * random_fraction();
-    if (score > best_score) {
+    const Variable& variable = in_slot(slot);
+    const double gain =
+        std::max(-cost * static_cast<int>(variable.can_rise()), cost * static_cast<int>(variable.can_fall()));
+    double score = gain * gain / weights_[slot];
+    if (stalled) score = std::sqrt(std::sqrt(score)) * (1e-3 + random_fraction());
+    if (score > best_score && gain > 2 * kDualTolerance) {
       best_score = score;
       best = slot;
     }
@@ -62,35 +63,40 @@ int DenseSimplex::choose_improving_slot(bool stalled) {
 void DenseSimplex::update_reference_weights(int row, int slot) {
   const double* entries = tableau_.row(row);
   const double weight = std::min(weights_[slot] / (entries[slot] * entries[slot]), 1e8);
-  for (int k = 0; k < tableau_.slots; ++k)
-    weights_[k] = std::max(weights_[k], entries[k] * entries[k] * weight);
+  kernels::raise_to_squares(weights_.data(), entries, weight, tableau_.stride);
   weights_[slot] = std::max(weight, 1.0);
 }
 
 // How far the move in `basic_rates_` can go. Of the rows that block within their tolerances, the one with
-// the largest rate is taken.
+// the largest rate is taken. The rates' signs are hard to predict, so no branch depends on them.
 DenseSimplex::Blocker DenseSimplex::find_blocker(double longest_step) {
+  const int rows = tableau_.rows();
+  candidates_.resize(std::max<size_t>(candidates_.size(), rows + 1));
+  steps_.resize(rows);
+  int count = 0;
+  for (int row = 0; row < rows; ++row) {
+    candidates_[count] = row;
+    count += std::abs(basic_rates_[row]) > 10 * kSmallestPivot ? 1 : 0;
+  }
   double reach = longest_step;
-  for (int row = 0; row < tableau_.rows(); ++row) {
-    const double rate = basic_rates_[row];
-    if (std::abs(rate) <= 10 * kSmallestPivot) continue;
-    const Variable& variable = in_row(row);
-    const double room = rate > 0 ? variable.upper - variable.value : variable.value - variable.lower;
-    const double allowed = std::max(room + 0.5 * variable.tolerance, 0.01 * variable.tolerance);
-    if (allowed < reach * std::abs(rate)) reach = allowed / std::abs(rate);
+  for (int k = 0; k < count; ++k) {
+    const Variable& variable = in_row(candidates_[k]);
+    const double inverse = 1 / basic_rates_[candidates_[k]];
+    const double step =
+        std::max((variable.upper - variable.value) * inverse, (variable.lower - variable.value) * inverse);
+    const double leeway = variable.tolerance * std::abs(inverse);
+    reach = std::min(reach, std::max(step + 0.5 * leeway, 0.01 * leeway));
+    steps_[k] = step;
   }
   Blocker best{-1, longest_step, 0};
   if (reach == longest_step) return best;
-  double largest = 10 * kSmallestPivot;
-  for (int row = 0; row < tableau_.rows(); ++row) {
-    const double rate = basic_rates_[row];
-    if (std::abs(rate) <= largest) continue;
-    const Variable& variable = in_row(row);
-    const double bound = rate > 0 ? variable.upper : variable.lower;
-    const double step = (bound - variable.value) / rate;
-    if (step > reach) continue;
-    largest = std::abs(rate);
-    best = {row, std::max(step, 0.0), bound};
+  double largest = 0;
+  for (int k = 0; k < count; ++k) {
+    const int row = candidates_[k];
+    if (steps_[k] > reach || std::abs(basic_rates_[row]) <= largest) continue;
+    largest = std::abs(basic_rates_[row]);
+    const double bound = basic_rates_[row] > 0 ? in_row(row).upper : in_row(row).lower;
+    best = {row, std::max((bound - in_row(row).value) / basic_rates_[row], 0.0), bound};
   }
   return best;
 }
