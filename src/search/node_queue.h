@@ -9,8 +9,13 @@ namespace stackel {
 class NodeQueue {
  public:
   void push(int node, double bound) { stack_.push_back({bound, node}); }
+  // For a node that is no sibling of the current one's ancestors.
+  void push_stranger(int node, double bound);
   // The latest node whose bound is at most `promising`, or else the one with the least bound.
   int pop(double promising);
+  // The nodes that backtracking would not reach, and those that it would reach last; -1 if there is none.
+  int pop_stranger();
+  int pop_oldest();
   // Infinite when empty.
   double least_bound() const;
   int size() const { return static_cast<int>(stack_.size() + heap_.size()); }

@@ -12,7 +12,7 @@ constexpr size_t kSettledBytes = size_t{64} << 20;
 
 BilevelHooks::BilevelHooks(Milp& relaxation, std::vector<FollowerShape> shapes, const Options& options,
                            Budget& budget)
-    : options_(options), budget_(budget) {
+    : options_(options), budget_(budget), untightened_(relaxation) {
   for (FollowerShape& shape : shapes) followers_.emplace_back(relaxation, std::move(shape));
   relaxation.priority.assign(relaxation.column_count(), 0);
   for (const Follower& follower : followers_) {
@@ -29,6 +29,28 @@ BilevelHooks::BilevelHooks(Milp& relaxation, std::vector<FollowerShape> shapes, 
   for (const int j : linking_) choices += std::log2(1 + relaxation.upper[j] - relaxation.lower[j]);
   const auto integers = std::count(relaxation.integer.begin(), relaxation.integer.end(), 1);
   fixing_first_ = choices <= std::min(16.0, 0.25 * static_cast<double>(integers));
+}
+
+std::unique_ptr<TreeHooks> BilevelHooks::clone(const Tree& /*tree*/, Budget& budget) const {
+  Milp relaxation = untightened_;
+  std::vector<FollowerShape> shapes;
+  for (const Follower& follower : followers_) shapes.push_back(follower.problem.shape());
+  auto copy = std::make_unique<BilevelHooks>(relaxation, std::move(shapes), options_, budget);
+  for (size_t k = 0; k < followers_.size(); ++k) {
+    Follower& follower = copy->followers_[k];
+    follower.replies.learn_from(followers_[k].replies);
+    follower.directions.learn_from(followers_[k].directions);
+    follower.bounding = followers_[k].bounding;
+    follower.stepping = followers_[k].stepping;
+  }
+  copy->settled_ = settled_;
+  return copy;
+}
+
+double BilevelHooks::work() const {
+  double sum = completion_ ? completion_->work() : 0;
+  for (const Follower& follower : followers_) sum += follower.problem.work();
+  return sum;
 }
 
 bool BilevelHooks::is_interdiction() const {

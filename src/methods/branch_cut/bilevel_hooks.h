@@ -27,6 +27,9 @@ class BilevelHooks : public TreeHooks {
   bool prefers_fixing(const Tree& /*tree*/) override { return fixing_first_; }
   Verdict check(Tree& tree, std::span<const double> point) override;
   Verdict check_unbounded(Tree& tree) override;
+  bool can_clone() const override { return true; }
+  std::unique_ptr<TreeHooks> clone(const Tree& tree, Budget& budget) const override;
+  double work() const override;
 
  private:
   struct Follower {
@@ -56,6 +59,7 @@ class BilevelHooks : public TreeHooks {
 
   const Options& options_;
   Budget& budget_;
+  Milp untightened_;
   std::deque<Follower> followers_;
   std::vector<int> linking_;
   bool linking_is_binary_ = true;

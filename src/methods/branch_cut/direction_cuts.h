@@ -17,6 +17,7 @@ class DirectionCuts {
 
   // Remembers the step from the follower's part of an integral point to a better reply.
   void learn(std::span<const double> point, const Reply& reply);
+  void learn_from(const DirectionCuts& other) { learnt_ = other.learnt_; }
   // The cut at the LP's vertex from the step that fits there with most room to spare.
   std::optional<Cut> separate(Tree& tree);
 

@@ -18,6 +18,7 @@ class ReplyCuts {
   explicit ReplyCuts(LinearFollower& follower) : follower_(follower) {}
 
   void remember(std::shared_ptr<const Reply> reply);
+  void learn_from(const ReplyCuts& other) { memory_ = other.memory_; }
   // The cut at the LP's vertex from the most promising of the remembered replies.
   std::optional<Cut> from_memory(Tree& tree);
   // An upper bound on the follower's objective, from a reply that is feasible throughout the node.

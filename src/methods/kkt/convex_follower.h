@@ -21,6 +21,7 @@ class ConvexFollower {
   const KktFollower& conditions() const { return follower_; }
   // The leader's columns that enter this follower's problem.
   const std::vector<int>& linking() const { return linking_; }
+  double work() const { return primal_.work() + multipliers_.work(); }
 
   // Solves the follower's problem at the leader's values in `point`.
   LpStatus reply(std::span<const double> point);

@@ -2,6 +2,7 @@
 
 #include "methods/branch_cut/branch_cut.h"
 #include "methods/kkt/kkt_hooks.h"
+#include "search/known_optimum.h"
 #include "single_level/milp/from_problem.h"
 #include "single_level/solve_globally.h"
 
@@ -13,12 +14,15 @@ Outcome solve_by_kkt(const ModelData& model, const Options& options, Budget& bud
   std::optional<Milp> milp = linear_form(system);
   Outcome outcome;
   if (milp) {
+    std::optional<Milp> high_point;
     KktHooks hooks(system, *milp, query, budget);
     if (!branch_cut_refusal(model)) {
-      if (const std::optional<Milp> high_point = as_milp(high_point_problem(model)))
-        hooks.use_reply_cuts(*high_point, follower_shapes(model));
+      high_point = as_milp(high_point_problem(model));
+      if (high_point) hooks.use_reply_cuts(*high_point, follower_shapes(model));
     }
+    const std::unique_ptr<KnownOptimum> known = extend_to_columns(budget.known_optimum(), *milp);
     Tree tree(std::move(*milp), {.root_cut_rounds = 10, .node_cut_rounds = 10});
+    tree.watch(known.get());
     outcome = tree.solve(query, budget, &hooks);
   } else {
     outcome = solve_globally(system.problem, query, budget);

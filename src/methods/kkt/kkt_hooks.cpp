@@ -14,7 +14,8 @@ constexpr double kChoicesTriedDirectly = 256;
 }  // namespace
 
 KktHooks::KktHooks(const KktSystem& system, Milp& milp, const Query& query, Budget& budget)
-    : query_(query),
+    : system_(system),
+      query_(query),
       budget_(budget),
       leader_uses_duals_(!system.dual_rows.empty()),
       point_(milp.column_count(), 0) {
@@ -44,8 +45,29 @@ KktHooks::KktHooks(const KktSystem& system, Milp& milp, const Query& query, Budg
 }
 
 void KktHooks::use_reply_cuts(const Milp& high_point, std::vector<FollowerShape> shapes) {
+  high_point_ = &high_point;
   for (FollowerShape& shape : shapes)
     reply_cuts_.emplace_back(linear_followers_.emplace_back(high_point, std::move(shape)));
+}
+
+std::unique_ptr<TreeHooks> KktHooks::clone(const Tree& tree, Budget& budget) const {
+  Milp milp = tree.milp();
+  auto copy = std::make_unique<KktHooks>(system_, milp, query_, budget);
+  std::vector<FollowerShape> shapes;
+  for (const LinearFollower& follower : linear_followers_) shapes.push_back(follower.shape());
+  if (high_point_ != nullptr) copy->use_reply_cuts(*high_point_, std::move(shapes));
+  for (size_t k = 0; k < reply_cuts_.size(); ++k) copy->reply_cuts_[k].learn_from(reply_cuts_[k]);
+  copy->tried_ = tried_;
+  copy->asking_ = asking_;
+  copy->asking_at_choices_ = asking_at_choices_;
+  return copy;
+}
+
+double KktHooks::work() const {
+  double sum = piece_ ? piece_->work() : 0;
+  for (const ConvexFollower& follower : followers_) sum += follower.work();
+  for (const LinearFollower& follower : linear_followers_) sum += follower.work();
+  return sum;
 }
 
 // Once the leader's part in a follower is fixed, one solve of that follower decides most of its pairs.

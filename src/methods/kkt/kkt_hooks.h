@@ -18,12 +18,16 @@ class KktHooks : public TreeHooks {
   KktHooks(const KktSystem& system, Milp& milp, const Query& query, Budget& budget);
 
   // For linear followers that see only integers: also cut off whole choices with the followers' replies.
+  // `high_point` must outlive the hooks.
   void use_reply_cuts(const Milp& high_point, std::vector<FollowerShape> shapes);
 
   bool enter(Tree& tree) override;
   void refine(Tree& tree, std::span<double> point) override;
   bool separate(Tree& tree, std::span<const double> point) override;
   bool prefers_fixing(const Tree& /*tree*/) override { return fixing_first_; }
+  bool can_clone() const override { return true; }
+  std::unique_ptr<TreeHooks> clone(const Tree& tree, Budget& budget) const override;
+  double work() const override;
 
  private:
   bool cut_with_replies(Tree& tree, std::span<const double> point);
@@ -33,6 +37,8 @@ class KktHooks : public TreeHooks {
   Tree& fresh_piece(const Milp& milp);
   const Outcome& solve_piece(Tree& tree, std::int64_t node_limit);
 
+  const KktSystem& system_;
+  const Milp* high_point_ = nullptr;
   Query query_;
   Budget& budget_;
   std::deque<ConvexFollower> followers_;

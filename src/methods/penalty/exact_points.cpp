@@ -17,6 +17,17 @@ ExactPoints::ExactPoints(const KktSystem& system, const Milp& milp, const Query&
   if (!few_choices(milp, few_linking_)) few_linking_.clear();
 }
 
+double ExactPoints::work() const {
+  double sum = tree_.work();
+  for (const ConvexFollower& follower : followers_) sum += follower.work();
+  return sum;
+}
+
+void ExactPoints::learn_from(const ExactPoints& other) {
+  if (other.best_.objective < best_.objective) best_ = other.best_;
+  unbounded_ = unbounded_ || other.unbounded_;
+}
+
 void ExactPoints::restrict(int column, double lower, double upper) {
   tree_.set_column_bounds(column, std::max(lower, tree_.milp().lower[column]),
                           std::min(upper, tree_.milp().upper[column]));

@@ -17,6 +17,9 @@ class ExactPoints {
 
   const Outcome& best() const { return best_; }
   bool found_unbounded() const { return unbounded_; }
+  double work() const;
+  // Takes over the other's point, if it is better.
+  void learn_from(const ExactPoints& other);
   // The leader's variables that enter the followers' problems, if they are `few_choices`; else empty.
   const std::vector<int>& few_linking() const { return few_linking_; }
 

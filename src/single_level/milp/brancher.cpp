@@ -19,6 +19,23 @@ Brancher::Brancher(const Milp& milp, const Domain& domain)
   }
 }
 
+void Brancher::observe(int object, int side, double distance, double rise) {
+  if (!(distance > 0)) return;
+  rise = std::max(rise, 0.0) / std::max(distance, 1e-3);
+  pseudocosts_.observe(object, side, rise);
+  if (takes_notes_) notes_.push_back({object, side, rise});
+}
+
+void Brancher::learn_from(const Brancher& other) {
+  pseudocosts_ = other.pseudocosts_;
+  takes_notes_ = true;
+  notes_.clear();
+}
+
+void Brancher::teach(Brancher& other) const {
+  for (const Observation& note : notes_) other.pseudocosts_.observe(note.object, note.side, note.rise);
+}
+
 Branching Brancher::on_column(int column, double value) const {
   const double below = std::floor(value);
   const double fraction = value - below;

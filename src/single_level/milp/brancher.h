@@ -46,11 +46,19 @@ class Brancher {
   std::optional<Branching> split_against_ray(std::span<const double> point,
                                              std::span<const double> ray) const;
 
-  void observe(int object, int side, double distance, double rise) {
-    if (distance > 0) pseudocosts_.observe(object, side, std::max(rise, 0.0) / std::max(distance, 1e-3));
-  }
+  void observe(int object, int side, double distance, double rise);
+  // Starts from another brancher's pseudocosts, and notes what is observed from now on.
+  void learn_from(const Brancher& other);
+  // Passes on what was observed since `learn_from`.
+  void teach(Brancher& other) const;
 
  private:
+  struct Observation {
+    int object;
+    int side;
+    double rise;
+  };
+
   int priority(int column) const { return milp_.priority.empty() ? 0 : milp_.priority[column]; }
   Branching on_column(int column, double value) const;
   Branching on_whole_column(int column, double value) const;
@@ -61,6 +69,8 @@ class Brancher {
   const Domain& domain_;
   std::vector<int> integers_;
   Pseudocosts pseudocosts_;
+  bool takes_notes_ = false;
+  std::vector<Observation> notes_;
   std::vector<Branching> candidates_;
 };
 

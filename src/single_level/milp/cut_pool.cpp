@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <functional>
+#include <utility>
 
 namespace stackel {
 namespace {
@@ -27,16 +28,54 @@ void CutPool::clear() {
   forget_at_ = 0;
 }
 
+CutPool::Handle CutPool::copy_of(const Entry& entry) const {
+  return std::make_shared<Entry>(Entry{entry.cut, entry.scope, entry.tolerance, name_});
+}
+
+void CutPool::copy(const CutPool& other, int name) {
+  name_ = name;
+  for (const Handle& entry : other.rows_) {
+    rows_.push_back(copy_of(*entry));
+    rows_.back()->in_lp = true;
+    rows_.back()->idle = entry->idle;
+    if (entry->scope != CutScope::local) global_.push_back(rows_.back());
+  }
+  for (const Handle& entry : other.global_) {
+    if (entry->in_lp) continue;
+    global_.push_back(copy_of(*entry));
+    global_.back()->idle = entry->idle;
+  }
+  forget_at_ = other.forget_at_;
+}
+
+void CutPool::adopt(const Entry& foreign) { keep(copy_of(foreign)); }
+
+std::vector<CutPool::Handle> CutPool::take_news() {
+  std::erase_if(news_,
+                [](const Handle& entry) { return !entry->in_lp && entry->scope != CutScope::permanent; });
+  return std::exchange(news_, {});
+}
+
+void CutPool::append_global(SparseRows& rows) const {
+  for (const Handle& entry : global_)
+    rows.add(entry->cut.columns, entry->cut.values, entry->cut.lower, entry->cut.upper);
+}
+
+void CutPool::keep(const Handle& entry) {
+  global_.push_back(entry);
+  if (global_.size() > forget_at_ + kWaitingCuts) forget_unused();
+}
+
 bool CutPool::add(Cut cut, CutScope scope, std::span<const double> point) {
   double largest = 0;
   for (const double value : cut.values) largest = std::max(largest, std::abs(value));
   const double tolerance = std::clamp(1e-8 * largest, 1e-300, std::max(1e-7, 1e-11 * largest));
   const bool violated = point.empty() || violation(cut, point) > tolerance;
   if (!violated && scope == CutScope::local) return false;
-  const auto entry = std::make_shared<Entry>(Entry{std::move(cut), scope, tolerance});
+  const auto entry = std::make_shared<Entry>(Entry{std::move(cut), scope, tolerance, name_});
   if (violated) insert(entry);
-  if (scope != CutScope::local) global_.push_back(entry);
-  if (global_.size() > forget_at_ + kWaitingCuts) forget_unused();
+  if (scope != CutScope::local) keep(entry);
+  if (scope != CutScope::local && name_ != 0) news_.push_back(entry);
   return violated;
 }
 
@@ -85,9 +124,12 @@ void CutPool::leave_node(std::vector<Handle>& inherited) {
   }
 }
 
-void CutPool::enter_node(const std::vector<Handle>& local) {
+void CutPool::enter_node(std::span<Handle> local) {
   ++stamp_;
-  for (const Handle& entry : local) entry->stamp = stamp_;
+  for (Handle& entry : local) {
+    if (entry->owner != name_) entry = copy_of(*entry);
+    entry->stamp = stamp_;
+  }
   removed_.clear();
   size_t kept = 0;
   for (size_t k = 0; k < rows_.size(); ++k) {

@@ -4,6 +4,7 @@
 #include <unordered_map>
 
 #include "model/algebra.h"
+#include "search/known_optimum.h"
 #include "single_level/milp/tree.h"
 #include "stackel/error.h"
 
@@ -11,7 +12,7 @@ namespace stackel {
 namespace {
 
 // Symmetric elimination on the largest diagonal entry, after scaling the diagonal to one.
-bool is_semidefinite(std::vector<double>& matrix, int size) {
+bool is_semidefinite(std::vector<double>& matrix, int size, Budget* budget) {
   constexpr double kRounding = 1e-12;
   const auto at = [&](int row, int column) -> double& {
     return matrix[static_cast<size_t>(row) * size + column];
@@ -25,6 +26,7 @@ bool is_semidefinite(std::vector<double>& matrix, int size) {
     for (int j = 0; j < size; ++j) at(i, j) *= scale[i] * scale[j];
   }
   for (int step = 0; step < size; ++step) {
+    if (step % 16 == 15 && budget != nullptr && budget->exhausted()) return false;
     int pivot = 0;
     for (int i = 1; i < size; ++i) pivot = at(i, i) > at(pivot, pivot) ? i : pivot;
     if (at(pivot, pivot) <= kRounding) break;
@@ -211,7 +213,7 @@ std::optional<std::vector<double>> better_origin(const Milp& milp, const Query& 
 
 }  // namespace
 
-bool is_convex(std::span<const QuadraticCost> terms) {
+bool is_convex(std::span<const QuadraticCost> terms, Budget* budget) {
   constexpr size_t kLargestDenseTest = 3000;
   std::unordered_map<int, int> coupled;
   for (const QuadraticCost& term : terms) {
@@ -230,10 +232,10 @@ bool is_convex(std::span<const QuadraticCost> terms) {
     matrix[coupled[term.first] * size + coupled[term.second]] += term.value;
     matrix[coupled[term.second] * size + coupled[term.first]] += term.value;
   }
-  return is_semidefinite(matrix, static_cast<int>(size));
+  return is_semidefinite(matrix, static_cast<int>(size), budget);
 }
 
-std::optional<Milp> as_milp(const Problem& problem) {
+std::optional<Milp> as_milp(const Problem& problem, Budget* budget) {
   Reader reader(problem);
   const std::optional<Polynomial> objective = reader.read(problem.objective, 2);
   if (!objective) return std::nullopt;
@@ -268,16 +270,19 @@ std::optional<Milp> as_milp(const Problem& problem) {
     if (pair.columns[0] == pair.columns[1]) return std::nullopt;
     milp.pairs.push_back(pair);
   }
-  if (!is_convex(milp.quadratic)) return std::nullopt;
+  if (!is_convex(milp.quadratic, budget)) return std::nullopt;
   return milp;
 }
 
 std::optional<Outcome> solve_as_milp(const Problem& problem, const Query& query, Budget& budget) {
-  std::optional<Milp> milp = as_milp(problem);
+  std::optional<Milp> milp = as_milp(problem, &budget);
   if (!milp) return std::nullopt;
   std::optional<std::vector<double>> centre = better_origin(*milp, query, budget);
   if (centre && !move_origin(problem, *centre, *milp)) centre.reset();
+  std::unique_ptr<KnownOptimum> known;
+  if (query.top_level && !centre) known = extend_to_columns(budget.known_optimum(), *milp);
   Tree tree(std::move(*milp));
+  tree.watch(known.get());
   Outcome outcome = tree.solve(query, budget);
   for (size_t j = 0; centre && j < outcome.point.size(); ++j) {
     const Unknown& unknown = problem.unknowns[j];

@@ -9,13 +9,14 @@
 
 namespace stackel {
 
-// Whether a sum of quadratic terms is convex, up to rounding errors in its coefficients.
-bool is_convex(std::span<const QuadraticCost> terms);
+// Whether a sum of quadratic terms is convex, up to rounding errors in its coefficients. A large test
+// gives up, and says no, once the budget is exhausted.
+bool is_convex(std::span<const QuadraticCost> terms, Budget* budget = nullptr);
 
 // The problem with column k for unknown k, if it has linear rows, a linear or convex quadratic objective,
 // and no disjunctions other than complementarity between two unknowns' bounds. Unknowns with equal bounds
 // count as constants. Row k is the problem's row k.
-std::optional<Milp> as_milp(const Problem& problem);
+std::optional<Milp> as_milp(const Problem& problem, Budget* budget = nullptr);
 
 // Solves the problem if `as_milp` accepts it.
 std::optional<Outcome> solve_as_milp(const Problem& problem, const Query& query, Budget& budget);

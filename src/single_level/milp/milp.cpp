@@ -6,6 +6,14 @@
 
 namespace stackel {
 
+bool cuts_off(const Cut& cut, std::span<const double> point) {
+  double size = 1e-3;
+  for (size_t k = 0; k < cut.columns.size(); ++k)
+    size += std::abs(cut.values[k]) * (1 + std::abs(point[cut.columns[k]]));
+  const double activity = sparse_dot(cut.columns, cut.values, point);
+  return std::max(cut.lower - activity, activity - cut.upper) > 1e-6 * size;
+}
+
 double common_divisor(std::span<const double> values) {
   for (const double scale : {1.0, 12.0, 1e3, 1e6}) {
     std::int64_t divisor = 0;

@@ -50,6 +50,9 @@ struct Cut {
   }
 };
 
+// Whether the point violates the cut by clearly more than a solver's tolerances.
+bool cuts_off(const Cut& cut, std::span<const double> point);
+
 // The largest g such that all values are whole multiples of g, if they have few decimals; else 0.
 double common_divisor(std::span<const double> values);
 

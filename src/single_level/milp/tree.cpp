@@ -60,23 +60,29 @@ const Outcome& Tree::solve(const Query& query, Budget& budget, TreeHooks* hooks)
   const std::int64_t restart_at = milp_.rows.entries() < 1000 ? 1000 : 400;
   bool restart_pending = settings_.general_cuts && milp_.quadratic.empty();
   explore_root();
-  while ((next_node_ >= 0 || !queue_.empty()) && !must_stop()) {
+  while (has_open_nodes() && !must_stop()) {
     if (restart_pending && nodes_ >= restart_at && !diving_) {
       restart_pending = false;
       restart_with_general_cuts();
-      continue;
+    } else if (wants_lanes()) {
+      search_in_lanes(restart_pending ? std::min(restart_at, query_.node_limit) : query_.node_limit);
+    } else {
+      explore_next();
+      if (query_.top_level) budget.report(outcome_.objective, least_open_bound(), queue_.size());
     }
-    const double promising = promising_bound();
-    if (next_node_ >= 0 && !diving_ && store_[next_node_].bound > promising) {
-      queue_.push(next_node_, store_[next_node_].bound);
-      next_node_ = -1;
-    }
-    diving_ = diving_ && next_node_ >= 0;
-    explore(next_node_ >= 0 ? next_node_ : queue_.pop(promising));
-    if (query_.top_level) budget.report(outcome_.objective, least_open_bound(), queue_.size());
   }
   finish();
   return outcome_;
+}
+
+void Tree::explore_next() {
+  const double promising = promising_bound();
+  if (next_node_ >= 0 && !diving_ && store_[next_node_].bound > promising) {
+    queue_.push(next_node_, store_[next_node_].bound);
+    next_node_ = -1;
+  }
+  diving_ = diving_ && next_node_ >= 0;
+  explore(next_node_ >= 0 ? next_node_ : queue_.pop(promising));
 }
 
 void Tree::start(const Query& query, Budget& budget, TreeHooks* hooks) {
@@ -87,6 +93,7 @@ void Tree::start(const Query& query, Budget& budget, TreeHooks* hooks) {
   outcome_.point.clear();
   outcome_.message.clear();
   nodes_ = 0;
+  work_at_start_ = total_work();
   next_dive_ = kFirstDive;
   unbounded_ = false;
   root_.bound = -kInfinity;
@@ -106,6 +113,7 @@ void Tree::explore_root() {
   diving_ = false;
   node_bound_ = root_.bound;
   root_.reduced_costs.clear();
+  holds_known_ = known_ != nullptr;
   process_node(nullptr);
 }
 
@@ -136,6 +144,7 @@ void Tree::explore(int index) {
   cuts_.enter_node(current_.cuts);
   depth_ = current_.depth;
   node_bound_ = current_.bound;
+  holds_known_ = known_ != nullptr && current_.holds_known;
   process_node(&current_);
 }
 
@@ -145,10 +154,10 @@ bool Tree::must_stop() {
 }
 
 double Tree::promising_bound() const {
-  if (queue_bytes_ > kQueueBytes) return kInfinity;
+  if (queue_bytes_ + other_bytes_ > kQueueBytes) return kInfinity;
   if (nodes_ % 512 == 511)
     return -kInfinity;  // Depth first alone can sink into an endless or barren subtree.
-  const double least = queue_.least_bound();
+  const double least = std::min(queue_.least_bound(), other_bound_);
   if (prune_above_ == kInfinity || !std::isfinite(least)) return kInfinity;
   return least + 0.5 * (prune_above_ - least);
 }
@@ -165,6 +174,7 @@ void Tree::restart_with_general_cuts() {
     relaxation.lower[j] = root_.bounds[j].lower;
     relaxation.upper[j] = root_.bounds[j].upper;
   }
+  cuts_.append_global(relaxation.rows);
   const GeneralCuts found =
       find_general_cuts(relaxation, milp_.integer, [&] { return budget_->exhausted(); });
   const double gap = std::min(prune_above_ - root_.bound, 1 + std::abs(root_.bound));
@@ -175,11 +185,11 @@ void Tree::restart_with_general_cuts() {
   for (int row = 0; row < found.rows.size(); ++row) {
     const auto columns = found.rows.columns(row);
     const auto values = found.rows.values(row);
-    cuts_.add({{columns.begin(), columns.end()},
-               {values.begin(), values.end()},
-               found.rows.lower[row],
-               found.rows.upper[row]},
-              CutScope::global, {});
+    impose({{columns.begin(), columns.end()},
+            {values.begin(), values.end()},
+            found.rows.lower[row],
+            found.rows.upper[row]},
+           CutScope::global);
   }
   explore_root();
 }
@@ -228,13 +238,18 @@ double Tree::round_up(double bound) const {
   return std::max(bound, milp_.constant + steps * objective_step_);
 }
 
-int Tree::make_child(const Branching& branching, int side) {
+int Tree::new_node() {
   if (free_nodes_.empty()) {
     free_nodes_.push_back(static_cast<int>(store_.size()));
     store_.emplace_back();
   }
   const int index = free_nodes_.back();
   free_nodes_.pop_back();
+  return index;
+}
+
+int Tree::make_child(const Branching& branching, int side) {
+  const int index = new_node();
   Node& node = store_[index];
   node.changes.reserve(changes_.size() + 1);
   node.changes = changes_;
@@ -246,6 +261,7 @@ int Tree::make_child(const Branching& branching, int side) {
   node.object = branching.object;
   node.side = side;
   node.depth = depth_ + 1;
+  node.holds_known = holds_known_ && !diving_ && side == side_with_known(branching);
   node.bytes = sizeof(Node) + node.changes.capacity() * sizeof(BoundChange);
   for (const CutPool::Handle& entry : node.cuts) node.bytes += 64 + 4 * entry->cut.columns.size();
   queue_bytes_ += node.bytes;
@@ -254,6 +270,7 @@ int Tree::make_child(const Branching& branching, int side) {
 
 // A dive is a chain of extra nodes with one child each, which proves nothing and is never returned to.
 void Tree::branch(const Branching& branching) {
+  if (holds_known_) check_known("by reduced costs or the propagation after them");
   if (depth_ == 0) {
     root_.bounds = domain_.bounds();
     root_.bound = node_bound_;
@@ -272,6 +289,7 @@ void Tree::branch(const Branching& branching) {
     diving_ = true;
   }
   if (!diving_ || depth_ < 2 * milp_.column_count()) next_node_ = make_child(branching, branching.first_side);
+  holds_known_ = false;
 }
 
 }  // namespace stackel

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -15,6 +16,7 @@
 namespace stackel {
 
 class Tree;
+struct KnownOptimum;
 
 enum class Verdict {
   accept,  // The point is feasible, and its objective is the true one.
@@ -40,6 +42,16 @@ class TreeHooks {
   // The node's LP is unbounded and its pairs are decided. `accept`: so is the problem, if the node has a
   // point.
   virtual Verdict check_unbounded(Tree& /*tree*/) { return Verdict::accept; }
+
+  // A long search goes on in lanes (search/lanes.h), each with a clone of the tree and of the hooks.
+  virtual bool can_clone() const { return false; }
+  // Several clones are made at once, on any threads.
+  virtual std::unique_ptr<TreeHooks> clone(const Tree& /*tree*/, Budget& /*budget*/) const { return nullptr; }
+  // Before and after each of a clone's jobs. The tree is that of the side that learns.
+  virtual void brief(TreeHooks& /*clone*/, Tree& /*tree*/) {}
+  virtual void debrief(TreeHooks& /*clone*/, Tree& /*tree*/) {}
+  // The effort spent in the hooks so far, as in `Lp::work`.
+  virtual double work() const { return 0; }
 };
 
 struct TreeSettings {
@@ -69,6 +81,11 @@ class Tree {
   // The outcome lasts until the next solve.
   const Outcome& solve(const Query& query, Budget& budget, TreeHooks* hooks = nullptr);
   std::int64_t nodes() const { return nodes_; }
+  // The effort of all solves so far, without the hooks', as in `Lp::work`.
+  double work() const { return lp_.work() + work_; }
+  // The debug mode: a solve throws at the step that loses this point, which has a value for each column. It
+  // must outlive the solves. Null turns the mode off, also during a solve.
+  void watch(const KnownOptimum* known);
 
   // For the hooks: the current node.
   double lower(int column) const { return domain_[column].implied_lower; }
@@ -102,13 +119,18 @@ class Tree {
     int side;
     int depth;
     size_t bytes;
+    bool holds_known;
   };
+  class Lanes;
   enum class Step { solve_again, done };
 
   // tree.cpp: the search
   void start(const Query& query, Budget& budget, TreeHooks* hooks);
   void explore_root();
+  bool has_open_nodes() const { return next_node_ >= 0 || !queue_.empty(); }
+  void explore_next();
   void explore(int index);
+  double total_work() const { return work() + hooks_->work(); }
   bool must_stop();
   double promising_bound() const;
   double least_open_bound() const;
@@ -116,11 +138,23 @@ class Tree {
   void finish();
   void update_cutoffs();
   double round_up(double bound) const;
+  int new_node();
   int make_child(const Branching& branching, int side);
   void branch(const Branching& branching);
 
+  // tree_lanes.cpp: threads
+  bool wants_lanes() const;
+  void search_in_lanes(std::int64_t node_limit);
+
+  // tree_watch.cpp: the debug mode
+  bool known_is_at_stake() const;
+  void check_known(const char* step) const;
+  void check_cut(const Cut& cut, CutScope scope) const;
+  int side_with_known(const Branching& branching) const;
+
   // tree_node.cpp: one node
   void process_node(const Node* origin);
+  void solve_node(const Node* origin);
   Step on_optimal();
   Step on_integral();
   Step on_unbounded();
@@ -140,6 +174,14 @@ class Tree {
   std::vector<Node> store_;
   std::vector<int> free_nodes_;
   size_t queue_bytes_ = 0;
+  // In a lane: the open nodes that are held elsewhere.
+  double other_bound_ = kInfinity;
+  size_t other_bytes_ = 0;
+  int clones_ = 0;
+  double work_ = 0;  // but for the LP's
+  double work_at_start_ = 0;
+  const KnownOptimum* known_ = nullptr;
+  bool holds_known_ = false;  // the current node does
 
   Query query_;
   Budget* budget_ = nullptr;
@@ -176,5 +218,8 @@ class Tree {
   std::vector<CutPool::Handle> inherited_;
   Node current_{};
 };
+
+// The known optimum with a value for each column, if the problem has a point that begins with its values.
+std::unique_ptr<KnownOptimum> extend_to_columns(const KnownOptimum* known, const Milp& milp);
 
 }  // namespace stackel

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "search/known_optimum.h"
 #include "single_level/milp/tree.h"
 #include "subsolvers/lp_implied.h"
 
@@ -30,10 +31,16 @@ bool misses_a_row(const Milp& milp, std::span<const double> point, double tolera
 void Tree::process_node(const Node* origin) {
   ++nodes_;
   if (query_.top_level) ++budget_->counts.nodes;
+  work_ += 1000 + 20.0 * milp_.column_count();
   cut_round_ = 0;
   point_.clear();
-  if (!domain_.propagate() || !hooks_->enter(*this)) return;
+  if (domain_.propagate() && hooks_->enter(*this)) solve_node(origin);
+  if (holds_known_ && known_is_at_stake()) KnownOptimum::lost("when its node of the linear tree was closed");
+}
+
+void Tree::solve_node(const Node* origin) {
   for (int solves = 0; domain_.propagate(); ++solves) {
+    if (holds_known_) check_known("by propagation");
     if (solves == kMostSolvesOfOneNode || (solves > 0 && budget_->exhausted())) {
       close(node_bound_);
       return;
@@ -47,6 +54,7 @@ void Tree::process_node(const Node* origin) {
     const LpStatus status = lp_.solve(cutoff + 4 * kEpsilon * std::abs(milp_.constant));
     const double bound = lp_.safe_bound();
     node_bound_ = std::max(node_bound_, bound + milp_.constant);
+    if (holds_known_) check_known("by the bound of a node's relaxation");
     if (origin != nullptr && solves == 0 && !diving_ && std::isfinite(origin->bound) &&
         std::min(bound, cutoff) < kInfinity) {
       const double reached = status == LpStatus::optimal ? lp_.objective() : std::min(bound, cutoff);
@@ -194,17 +202,20 @@ void Tree::fix_by_reduced_costs(std::span<const double> costs, double bound, con
 
 void Tree::tighten(int column, double lower, double upper) {
   domain_.tighten(column, lower, upper);
+  if (holds_known_) check_known("by a method's change of a bound");
   if (!point_.empty() && (point_[column] < lower - 1e-9 || point_[column] > upper + 1e-9))
     point_removed_ = true;
 }
 
 void Tree::impose(Cut cut, CutScope scope) {
+  if (known_ != nullptr) check_cut(cut, scope);
   cuts_.add(std::move(cut), scope, {});
   point_removed_ = true;
 }
 
 bool Tree::add_cut(Cut cut, CutScope scope) {
   if (scope == CutScope::local && depth_ == 0) scope = CutScope::global;
+  if (known_ != nullptr) check_cut(cut, scope);
   const bool violated = cuts_.add(std::move(cut), scope, point_.empty() ? point_ : lp_.primal());
   point_removed_ = point_removed_ || violated;
   return violated;

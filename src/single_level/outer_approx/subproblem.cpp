@@ -33,6 +33,12 @@ Subproblem::Subproblem(const Problem& problem, const LiftedProblem& lifted, CutG
     continuous_count_ += lifted.milp.integer[k] == 0 && box_[k].width() > 0 ? 1 : 0;
 }
 
+void Subproblem::learn_from(const Subproblem& other) {
+  lp_.load(other.lp_);
+  held_ = other.held_;
+  duals_ = other.duals_;
+}
+
 Subproblem::Solution Subproblem::relax() {
   Solution solution;
   generator_.initial(pending_);

@@ -33,6 +33,10 @@ class Subproblem {
     bool descends_freely = false;  // the objective falls without end along a ray that no term sees
   };
 
+  /// Starts from the other's linearisations and basis.
+  void learn_from(const Subproblem& other);
+  double work() const { return lp_.work(); }
+
   /// Without integrality.
   Solution relax();
   /// With the integers as in `start`, which has a value for each column. Stops at `cutoff`.

@@ -1,0 +1,85 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <vector>
+
+#include "search/known_optimum.h"
+#include "single_level/milp/tree.h"
+#include "single_level/outer_approx/outer_approx.h"
+#include "single_level/outer_approx/subproblem.h"
+
+namespace stackel {
+
+/// One run of any of the four methods.
+class OuterApproxSearch : public TreeHooks {
+ public:
+  OuterApproxSearch(const Problem& problem, const LiftedProblem& lifted, const Query& query, Budget& budget,
+                    OuterApproxVariant variant, const OuterApproxOptions& options);
+  Outcome run();
+
+ private:
+  static constexpr Slack kAtIntegers{1e-9, 1e-10};
+
+  double cutoff() const;
+  bool must_stop();
+  const Outcome& solve_master(Tree& tree, Query query);
+  void add_to_master(std::vector<Cut>& cuts);
+  void add_objective_row();
+  void note_curvature(const Subproblem::Solution& solution);
+  double visit(std::span<const double> point);
+  void separate_into_fresh(std::span<const double> point, Slack slack);
+  bool give_fresh_cuts(Tree& tree);
+  TreeSettings tree_settings() const;
+  // Only the linear single tree can report its own bounds and prune by them.
+  bool tree_leads() const { return variant_.single_tree && !variant_.quadratic; }
+
+  void search_one_tree();
+  void alternate();
+
+  // search_hooks.cpp: inside a master's tree
+  bool enter(Tree& tree) override;
+  bool separate(Tree& tree, std::span<const double> point) override;
+  Verdict check(Tree& tree, std::span<const double> point) override;
+  Cut objective_cut() const;
+  void announce(Tree& tree);
+  Verdict check_unbounded(Tree& tree) override;
+  bool can_clone() const override { return true; }
+  double work() const override { return subproblem_.work(); }
+
+  std::unique_ptr<TreeHooks> clone(const Tree& tree, Budget& budget) const override;
+  void brief(TreeHooks& clone, Tree& tree) override;
+  void debrief(TreeHooks& clone, Tree& tree) override;
+  void learn_from(const OuterApproxSearch& other, Tree& tree);
+  void report();
+  void extend_known(const KnownOptimum& known);
+  bool known_is_at_stake() const { return known_ && known_->is_below(std::min(cutoff(), conceded_)); }
+
+  void watch_in(Tree& tree);
+  Outcome finish(const char* obstacle);
+
+  const Problem& problem_;
+  const LiftedProblem& lifted_;
+  const Query& query_;
+  Budget& budget_;
+  OuterApproxVariant variant_;
+  const OuterApproxOptions& options_;
+  CutGenerator generator_;
+  Subproblem subproblem_;
+
+  Milp master_;
+  int objective_row_ = -1;
+  Outcome best_;
+  double conceded_ = kInfinity;  // the least bound of an assignment that its cuts did not exclude
+  std::int64_t nodes_ = 0;
+  std::map<std::vector<double>, double> visited_;
+  std::vector<std::vector<double>> met_;  // the integer points that a master passed on its way
+  std::vector<double> repeated_;
+  std::vector<Cut> fresh_;  // on their way to the master
+  std::vector<Linearisation> found_;
+  bool stopped_ = false;               // A lane is told so.
+  std::optional<KnownOptimum> known_;  // with a value for each column
+  KnownOptimum known_in_master_{};
+};
+
+}  // namespace stackel
