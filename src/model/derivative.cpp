@@ -39,7 +39,10 @@ NodeId partial(Graph& graph, NodeId id, bool second) {
 std::vector<NodeId> gradient(Graph& graph, NodeId root, std::span<const int> variables) {
   const std::vector<NodeId> order = reachable(graph, {&root, 1});
   std::unordered_set<NodeId> varies;
-  for (const int variable : variables) varies.insert(graph.variable(variable));
+  for (const int variable : variables) {  // a short row of a large model uses few of them
+    const NodeId id = graph.variable(variable);
+    if (std::binary_search(order.begin(), order.end(), id)) varies.insert(id);
+  }
   for (const NodeId id : order) {
     graph.for_each_operand(id, [&](NodeId operand) {
       if (varies.contains(operand)) varies.insert(id);
@@ -64,7 +67,10 @@ std::vector<NodeId> gradient(Graph& graph, NodeId root, std::span<const int> var
 
   std::vector<NodeId> partials;
   partials.reserve(variables.size());
-  for (const int variable : variables) partials.push_back(graph.sum(adjoints[graph.variable(variable)]));
+  for (const int variable : variables) {
+    const auto found = adjoints.find(graph.variable(variable));
+    partials.push_back(found == adjoints.end() ? Graph::kZero : graph.sum(found->second));
+  }
   return partials;
 }
 

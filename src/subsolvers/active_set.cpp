@@ -5,6 +5,8 @@ namespace {
 
 /// A constraint this close is taken to bind until its multiplier says otherwise.
 constexpr double kBinding = 1e-8;
+/// With so few variables, all of Newton's steps are over too soon to need a look at the limits.
+constexpr std::size_t kSmallSystem = 10;
 
 double largest_entry(std::span<const double> values) {
   double largest = 0;
@@ -88,6 +90,11 @@ void ActiveSet::factorise() {
 std::vector<double> ActiveSet::newton_step(std::vector<double> gradient, std::vector<double> residual) const {
   for (std::size_t i = 0; i < rows_.size(); ++i) residual[i] *= -row_factors_[i];
   std::vector<double> step = least_squares(jacobian_, residual);
+  step_along_rows(std::move(gradient), step);
+  return step;
+}
+
+void ActiveSet::step_along_rows(std::vector<double> gradient, std::vector<double>& step) const {
   const std::vector<double> change = hessian_.times(step);
   for (std::size_t j = 0; j < free_.size(); ++j) gradient[j] += change[j];
   const double flat = 1e-13 * largest_entry({hessian_.data(), free_.size() * free_.size()});
@@ -97,7 +104,6 @@ std::vector<double> ActiveSet::newton_step(std::vector<double> gradient, std::ve
     for (int j = 0; j < directions_.rows(); ++j) slope += directions_(j, k) * gradient[j];
     for (int j = 0; j < directions_.rows(); ++j) step[j] -= directions_(j, k) * slope / curvatures_[k];
   }
-  return step;
 }
 
 // Goes as far as the first constraint in the way, which then binds. Returns whether there was one.
@@ -160,7 +166,7 @@ bool ActiveSet::release_one() {
   return false;
 }
 
-void ActiveSet::refine(int most_steps) {
+void ActiveSet::refine(Budget& budget, int most_steps) {
   for (const int variable : movable_) {
     const double end = binding_end(problem_.box[variable], point_[variable]);
     if (!std::isnan(end)) point_[variable] = end;
@@ -168,6 +174,7 @@ void ActiveSet::refine(int most_steps) {
   linearise();
   double previous = kInfinity;
   for (int count = 0, releases = 0; count < most_steps; ++count) {
+    if (free_.size() > kSmallSystem && budget.exhausted()) return;
     factorise();
     std::vector<double> residual(rows_.size());
     for (std::size_t i = 0; i < rows_.size(); ++i) {
@@ -188,11 +195,17 @@ void ActiveSet::refine(int most_steps) {
   }
 }
 
-std::vector<double> ActiveSet::sensitivity(int parameter) {
+std::vector<std::vector<double>> ActiveSet::sensitivities(std::span<const int> parameters) {
   problem_.evaluator.move_to(point_);
   factorise();
-  const Matrix drift = problem_.jacobian(rows_, {&parameter, 1});
-  return newton_step(lagrangian_hessian_column(parameter), {drift.data(), drift.data() + drift.rows()});
+  Matrix drifts = problem_.jacobian(rows_, parameters).transposed();
+  for (int p = 0; p < drifts.rows(); ++p) {
+    for (int i = 0; i < drifts.columns(); ++i) drifts(p, i) *= -row_factors_[i];
+  }
+  std::vector<std::vector<double>> rates = least_squares_of_rows(jacobian_, drifts);
+  for (std::size_t p = 0; p < parameters.size(); ++p)
+    step_along_rows(lagrangian_hessian_column(parameters[p]), rates[p]);
+  return rates;
 }
 
 }  // namespace stackel

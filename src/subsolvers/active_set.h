@@ -1,5 +1,6 @@
 #pragma once
 
+#include "search/budget.h"
 #include "subsolvers/local_problem.h"
 
 namespace stackel {
@@ -13,7 +14,7 @@ class ActiveSet {
   ActiveSet(const LocalProblem& problem, std::span<double> point);
 
   /// Moves the point to the nearby local minimum. The caller checks that it is still feasible and no worse.
-  void refine(int most_steps = 120);
+  void refine(Budget& budget, int most_steps = 120);
 
   /// The variables that are not on a face of the box, ascending.
   const std::vector<int>& free_variables() const { return free_; }
@@ -23,14 +24,15 @@ class ActiveSet {
   /// For each of rows(); positive where an upper bound binds.
   const std::vector<double>& multipliers() const { return multipliers_; }
 
-  /// The rate at which the minimum's free variables move with a fixed variable.
-  std::vector<double> sensitivity(int parameter);
+  /// The rates at which the minimum's free variables move, for each of some fixed variables, ascending.
+  std::vector<std::vector<double>> sensitivities(std::span<const int> parameters);
 
  private:
   void linearise();
   void factorise();
   std::vector<double> lagrangian_hessian_column(int variable);
   std::vector<double> newton_step(std::vector<double> gradient, std::vector<double> residual) const;
+  void step_along_rows(std::vector<double> gradient, std::vector<double>& step) const;
   bool take_step(const std::vector<double>& step);
   bool release_one();
 

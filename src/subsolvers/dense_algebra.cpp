@@ -62,14 +62,22 @@ Matrix Matrix::times(const Matrix& right) const {
 }
 
 std::vector<double> least_squares(const Matrix& a, std::span<const double> b) {
-  std::vector<double> x(a.columns());
+  Matrix side(1, a.rows());
+  std::copy_n(b.begin(), a.rows(), side.data());
+  return std::move(least_squares_of_rows(a, side)[0]);
+}
+
+std::vector<std::vector<double>> least_squares_of_rows(const Matrix& a, const Matrix& sides) {
+  std::vector<std::vector<double>> x(sides.rows(), std::vector<double>(a.columns()));
   if (a.rows() == 0 || a.columns() == 0) return x;
   Eigen::CompleteOrthogonalDecomposition<Eigen::MatrixXd> decomposition(a.rows(), a.columns());
   decomposition.setThreshold(kRankTolerance);
   decomposition.compute(to_eigen(a));
-  const Eigen::VectorXd right = Eigen::Map<const Eigen::VectorXd>(b.data(), a.rows());
-  const Eigen::VectorXd solution = decomposition.solve(right);
-  std::copy_n(solution.data(), a.columns(), x.begin());
+  for (int k = 0; k < sides.rows(); ++k) {
+    const Eigen::VectorXd right = Eigen::Map<const Eigen::VectorXd>(sides.data() + k * a.rows(), a.rows());
+    const Eigen::VectorXd solution = decomposition.solve(right);
+    std::copy_n(solution.data(), a.columns(), x[k].begin());
+  }
   return x;
 }
 

@@ -31,6 +31,8 @@ class Matrix {
 
 /// The shortest x that minimises |a x - b|, whatever the rank of a.
 std::vector<double> least_squares(const Matrix& a, std::span<const double> b);
+/// The same for each row of `sides`, with one decomposition.
+std::vector<std::vector<double>> least_squares_of_rows(const Matrix& a, const Matrix& sides);
 
 /// As many independent columns as the matrix has, the best conditioned first.
 std::vector<int> independent_columns(const Matrix& a);

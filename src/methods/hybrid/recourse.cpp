@@ -57,6 +57,9 @@ Problem central_problem(Graph& graph, const Requirement& requirement) {
   return problem;
 }
 
+/// One step of a dense local solver would outlast a time limit.
+bool is_too_large(const LocalProblem& local) { return local.free_variables().size() > 2 * kLargestDenseNlp; }
+
 }  // namespace
 
 Recourse::Recourse(const ModelData& model, Graph& graph, const Requirement& requirement, Budget& budget)
@@ -81,6 +84,7 @@ double Recourse::improve(std::vector<double>& point) {
   const int last = least_excess_.own_count() - 1;
   for (int k = 0; k < last; ++k) own[k] = box[k].clamp(own[k]);
   const LocalProblem& local = least_excess_.local(box, own);
+  if (is_too_large(local)) return kInfinity;
   const auto largest_excess = [&] {
     own[last] = 0;
     local.evaluator.move_to(own);
@@ -134,13 +138,14 @@ bool Recourse::centre(std::vector<double>& point, bool from_afar) {
   const std::vector<Interval> box = central_.box_at(own);
   for (int k = 0; k < central_.own_count(); ++k) own[k] = box[k].clamp(own[k]);
   const LocalProblem& local = central_.local(box, own);
+  if (is_too_large(local)) return false;
   project({local.evaluator, local.objective, local.rows.last(requirement_.equalities.size()), local.box},
           own);
   if (central_.value(own).empty() || central_.violation(own) > 1e-10) return false;
   // Only the room matters, not the exact centre.
   std::vector<double> trial = own;
   if (from_afar) slsqp(local, trial, budget_, 20);
-  ActiveSet(local, trial).refine(2);
+  ActiveSet(local, trial).refine(budget_, 2);
   project(local, trial);
   const Interval value = central_.value(trial);
   if (!value.empty() && value.hi < central_.value(own).hi && central_.violation(trial) <= 1e-10)

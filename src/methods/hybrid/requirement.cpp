@@ -13,6 +13,9 @@
 namespace stackel {
 namespace {
 
+/// A chain of definitions makes each row as long as all of them, and no limit can interrupt that work.
+constexpr std::size_t kMostEliminated = 64;
+
 /// Eliminating by a smaller coefficient, relative to the row's largest, would magnify errors.
 constexpr double kLeastPivot = 1e-3;
 
@@ -45,14 +48,17 @@ std::optional<Definition> solve_for_one(Graph& graph, const Row& row, const std:
   return std::nullopt;
 }
 
-/// False if the definition would leave an undefined constant, such as log(0), in a row.
-bool can_substitute(Graph& graph, const Definition& definition, const std::vector<Row>& rows) {
+/// Puts the definition into all of the formulas, or into none if that would leave an undefined constant, such
+/// as log(0).
+bool put_into(Graph& graph, const Definition& definition, const std::vector<NodeId*>& formulas) {
+  std::vector<NodeId> images(formulas.size());
+  std::transform(formulas.begin(), formulas.end(), images.begin(), [](const NodeId* id) { return *id; });
   try {
-    for (const Row& row : rows)
-      substitute(graph, {&row.body, 1}, {{graph.variable(definition.variable), definition.formula}});
+    images = substitute(graph, images, {{graph.variable(definition.variable), definition.formula}});
   } catch (const InputError&) {
     return false;
   }
+  for (std::size_t k = 0; k < formulas.size(); ++k) *formulas[k] = images[k];
   return true;
 }
 
@@ -60,21 +66,20 @@ bool can_substitute(Graph& graph, const Definition& definition, const std::vecto
 void eliminate(Graph& graph, std::vector<Unknown>& unknowns, std::vector<Row>& rows,
                std::vector<Row>& dependent, std::vector<Definition>& definitions) {
   merge_parallel_rows(graph, rows);
-  for (std::size_t k = 0; k < rows.size(); ++k) {
+  for (Row& equality : rows) {
     const std::optional<Definition> found =
-        rows[k].lower == rows[k].upper ? solve_for_one(graph, rows[k], unknowns) : std::nullopt;
-    if (!found || !can_substitute(graph, *found, rows) || !can_substitute(graph, *found, dependent)) continue;
+        equality.lower == equality.upper ? solve_for_one(graph, equality, unknowns) : std::nullopt;
+    if (!found || definitions.size() == kMostEliminated) continue;
+    std::vector<NodeId*> formulas;
+    formulas.reserve(rows.size() + dependent.size() + definitions.size());
+    for (Row& row : rows) formulas.push_back(&row.body);
+    for (Row& row : dependent) formulas.push_back(&row.body);
+    for (Definition& definition : definitions) formulas.push_back(&definition.formula);
+    if (!put_into(graph, *found, formulas)) continue;
     const auto unknown = std::find_if(unknowns.begin(), unknowns.end(),
                                       [&](const Unknown& u) { return u.index == found->variable; });
-    const NodeId variable = graph.variable(found->variable);
-    rows[k] = {variable, unknown->lower, unknown->upper};
+    equality = {found->formula, unknown->lower, unknown->upper};
     unknowns.erase(unknown);
-    const auto replace = [&](NodeId& formula) {
-      formula = substitute(graph, {&formula, 1}, {{variable, found->formula}})[0];
-    };
-    for (Row& row : rows) replace(row.body);
-    for (Row& row : dependent) replace(row.body);
-    for (Definition& definition : definitions) replace(definition.formula);
     definitions.push_back(*found);
   }
 }

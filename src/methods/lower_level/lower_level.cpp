@@ -86,7 +86,7 @@ void LowerLevel::polish(std::span<const Interval> box, std::vector<double>& poin
 
   if (descend) slsqp(problem, trial, budget, 60);
   std::vector<double> descended = trial;
-  ActiveSet(problem, trial).refine();
+  ActiveSet(problem, trial).refine(budget);
   if (violation(trial) > 0) project(problem, trial);
   keep_if_better(0);
   if (point == trial) return;

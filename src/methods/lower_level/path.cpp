@@ -22,13 +22,15 @@ Path::Path(LowerLevel& level, const Response& response, std::span<const Interval
       error_(level.own_count(), {0, 0}),
       centre_(level.size()),
       varying_(varying_parameters(level, box)),
-      taylor_(level.compiled().tape, static_cast<int>(varying_.size() + response.dependents.size())) {
+      taylor_(level.compiled().tape,
+              response.is_constant() ? 0 : static_cast<int>(varying_.size() + response.dependents.size())) {
   const int own = level.own_count();
   std::vector<Interval> middle(level.size());
   for (int p = own; p < level.size(); ++p) middle[p] = Interval::point(centre_[p] = box[p].centre());
   for (int k = 0; k < own; ++k) {
     affine_box_[k] = middle[k] = Interval::point(response.offset[k]);
     for (int p = own; p < level.size(); ++p) {
+      if (response.slope(k, p - own) == 0) continue;
       const Interval rate = Interval::point(response.slope(k, p - own));
       affine_box_[k] = affine_box_[k] + rate * box[p];
       middle[k] = middle[k] + rate * middle[p];
@@ -162,10 +164,15 @@ std::optional<Path::Course> Path::course(std::span<const Weighted> sum) const {
   Interval drift = {0, 0};
   for (const int k : response_->dependents) drift = drift + course.slopes[k] * error_[k];
   course.deviation = drift.magnitude();
-  for (int p = own; p < level_->size(); ++p) {
-    for (int k = 0; k < own; ++k) {
-      course.slopes[p] = course.slopes[p] + course.slopes[k] * Interval::point(response_->slope(k, p - own));
+  for (int k = 0; k < own; ++k) {
+    if (course.slopes[k].lo == 0 && course.slopes[k].hi == 0) continue;
+    for (int p = own; p < level_->size(); ++p) {
+      const double rate = response_->slope(k, p - own);
+      if (rate != 0) course.slopes[p] = course.slopes[p] + course.slopes[k] * Interval::point(rate);
     }
+  }
+  for (int p = own; p < level_->size(); ++p) {
+    if (course.slopes[p].lo == 0 && course.slopes[p].hi == 0) continue;
     centred = centred + course.slopes[p] * (box_[p] - Interval::point(centre_[p]));
   }
   course.range = intersect(natural, centred + drift);

@@ -1,5 +1,7 @@
 #include "methods/lower_level/response.h"
 
+#include <numeric>
+
 #include "subsolvers/active_set.h"
 
 namespace stackel {
@@ -7,6 +9,8 @@ namespace {
 
 /// A path steeper than this holds only on boxes too small to be of use.
 constexpr double kSteepest = 1e8;
+/// Following an optimum takes a dense eigenvalue decomposition, which no limit can interrupt.
+constexpr std::size_t kMostFollowed = 200;
 
 bool uses_own_continuous(const LowerLevel& level, const TapeFunction& function) {
   return std::any_of(function.variables.begin(), function.variables.end(),
@@ -54,11 +58,10 @@ void choose_dependents(const LocalProblem& local, const std::vector<int>& candid
 Matrix inverse_of(Matrix square) {
   const std::vector<double> factors = normalise_rows(square);
   Matrix inverse(square.rows(), square.rows());
+  for (int j = 0; j < square.rows(); ++j) inverse(j, j) = factors[j];
+  const std::vector<std::vector<double>> columns = least_squares_of_rows(square, inverse);
   for (int j = 0; j < square.rows(); ++j) {
-    std::vector<double> unit(square.rows());
-    unit[j] = factors[j];
-    const std::vector<double> column = least_squares(square, unit);
-    for (int i = 0; i < square.rows(); ++i) inverse(i, j) = column[i];
+    for (int i = 0; i < square.rows(); ++i) inverse(i, j) = columns[j][i];
   }
   return inverse;
 }
@@ -82,9 +85,13 @@ void hold_equalities(const LowerLevel& level, const LocalProblem& local, Respons
 void follow_optimum(const LowerLevel& level, const LocalProblem& local, Response& response) {
   ActiveSet active(local, response.anchor);
   const std::vector<int>& free = active.free_variables();
-  for (int p = level.own_count(); p < level.size() && !free.empty(); ++p) {
-    const std::vector<double> rates = active.sensitivity(p);
-    for (std::size_t j = 0; j < free.size(); ++j) response.slope(free[j], p - level.own_count()) = rates[j];
+  std::vector<int> parameters(level.size() - level.own_count());
+  std::iota(parameters.begin(), parameters.end(), level.own_count());
+  if (!free.empty() && !parameters.empty()) {
+    const std::vector<std::vector<double>> rates = active.sensitivities(parameters);
+    for (std::size_t p = 0; p < parameters.size(); ++p) {
+      for (std::size_t j = 0; j < free.size(); ++j) response.slope(free[j], p) = rates[p][j];
+    }
   }
   response.held_rows = active.rows();
   response.targets = active.targets();
@@ -115,7 +122,7 @@ Response make_response(LowerLevel& level, std::span<const Interval> box, std::ve
   Response response{.anchor = std::move(point), .slope = Matrix(own, level.size() - own)};
   const LocalProblem& local = level.local(box, response.anchor);
   local.evaluator.move_to(response.anchor);
-  if (tracking == Tracking::optimum) {
+  if (tracking == Tracking::optimum && local.free_variables().size() <= kMostFollowed) {
     follow_optimum(level, local, response);
   } else if (level.has_equalities()) {
     hold_equalities(level, local, response);

@@ -52,8 +52,10 @@ class Derivation {
   }
 
   void add_gradient(const std::vector<NodeId>& partials, NodeId multiplier) {
-    for (std::size_t j = 0; j < partials.size(); ++j)
-      residual_terms_[j].push_back({graph_.product(multiplier, partials[j]), 1});
+    for (std::size_t j = 0; j < partials.size(); ++j) {
+      if (partials[j] != Graph::kZero)
+        residual_terms_[j].push_back({graph_.product(multiplier, partials[j]), 1});
+    }
   }
 
   /// A row has one multiplier: positive at its upper side, negative at its lower.

@@ -82,6 +82,7 @@ std::vector<Disjunction> OuterLower::cuts_from(const Lesson& lesson, const TreeN
   std::vector<Disjunction> cuts;
   if (is_empty(box)) return cuts;
   const auto add = [&](const Response& response) {
+    if (bilevel_.budget.exhausted()) return;
     std::optional<Disjunction> cut =
         response_cut(graph, follower, response, box, follower.problem().objective);
     if (cut) cuts.push_back(std::move(*cut));
@@ -139,7 +140,8 @@ bool OuterLower::shrink(TreeNode& node, double cutoff) {
 }
 
 bool OuterLower::learn(TreeNode& node, int index, const std::vector<double>& reply) {
-  if (bilevel_.settings.response_cuts == Parts::ResponseCuts::none) return false;
+  if (bilevel_.settings.response_cuts == Parts::ResponseCuts::none || bilevel_.budget.exhausted())
+    return false;
   LowerLevel& follower = *bilevel_.followers[index];
   const Box box = follower.box_at(reply);
   Lesson lesson{index, make_response(follower, box, reply, Tracking::equalities)};

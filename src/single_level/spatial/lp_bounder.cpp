@@ -27,7 +27,7 @@ void LpBounder::load_new_rows() {
 }
 
 LpStatus LpBounder::solve(double cutoff, Budget& budget) {
-  if (lp_.column_count() > kLargeLp) lp_.set_time_limit(budget.seconds_left());
+  if (lp_.column_count() > kLargeLp) lp_.set_stop_test([&budget] { return budget.exhausted(); });
   return lp_.solve(cutoff);
 }
 
