@@ -15,6 +15,10 @@ constexpr double kSharpGap = 1e-13;
 constexpr std::int64_t kSharpNodes = 60;
 constexpr std::int64_t kProofNodes = 20000;
 
+/// How far around the leader's choice other integer replies are sought, and what they may violate at it.
+constexpr double kNeighbourhood = 1e-10;
+constexpr double kRoundingViolation = 1e-13;
+
 /// The share of the tolerance that a reply may use; the rest is left for its verification.
 constexpr double kToleranceShare = 0.6;
 
@@ -107,7 +111,32 @@ Replies::Verdict Replies::judge(const std::vector<double>& candidate, int precis
             .node_limit = kProofNodes << std::min(precision, 10)});
   }
   if (is_beaten()) return value.lo < reply.value.hi + tolerance ? Verdict::near_miss : Verdict::rejected;
-  return reply.bound >= value.hi - tolerance ? Verdict::optimal : Verdict::near_miss;
+  const bool proved = reply.bound >= value.hi - tolerance;
+  return proved && !is_on_a_jump(candidate, value.lo - tolerance) ? Verdict::optimal : Verdict::near_miss;
+}
+
+// A last digit of a continuous parameter can shut out other integers, which count as feasible all the same.
+bool Replies::is_on_a_jump(const std::vector<double>& candidate, double cutoff) {
+  const int own = follower_.own_count();
+  Box box = whole_;
+  bool has_integers = false;
+  for (int k = 0; k < own; ++k) has_integers = has_integers || follower_.is_integer(k);
+  bool widened = false;
+  for (const TapeRow& row : follower_.compiled().rows) {
+    for (const int k : row.function.variables) {
+      if (k < own || follower_.is_integer(k)) continue;
+      const double radius = kNeighbourhood * (1 + std::abs(candidate[k]));
+      box[k] = {candidate[k] - radius, candidate[k] + radius};
+      widened = true;
+    }
+  }
+  if (!has_integers || !widened) return false;
+  const Query query{.abs_gap = 1e30, .feas_tol = 1e-10, .cutoff = cutoff, .node_limit = kSharpNodes};
+  Outcome rival = follower_.spatial().solve(box, query, bilevel_.budget);
+  if (!rival.has_point()) return false;
+  std::copy(candidate.begin() + own, candidate.end(), rival.point.begin() + own);
+  follower_.polish(whole_, rival.point, bilevel_.budget, false);
+  return follower_.violation(rival.point) <= kRoundingViolation && follower_.value(rival.point).hi < cutoff;
 }
 
 }  // namespace stackel

@@ -37,6 +37,7 @@ class Replies {
   Verdict judge(const std::vector<double>& candidate, int precision);
 
  private:
+  bool is_on_a_jump(const std::vector<double>& candidate, double cutoff);
   void search(const Query& query, std::span<const double> start = {});
   void consider(std::vector<double> point);
 
