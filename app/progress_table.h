@@ -14,7 +14,9 @@ class ProgressTable {
 
  private:
   void print(const Progress& progress, bool running = true);
+  void flush();
 
+  std::string text_;  // not yet written
   int rows_ = 0;
   double last_row_at_ = 0;
   std::optional<double> last_objective_;

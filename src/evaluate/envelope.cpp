@@ -31,6 +31,7 @@ void visit_stationary_points(const Curve& curve, double slope, Visit visit) {
   switch (curve.op) {
     case Op::power:
       if (curve.exponent == 2) return visit(slope / 2);
+      if (curve.exponent == 3) return both_signs(std::sqrt(std::abs(slope / 3)));
       return both_signs(std::pow(std::abs(slope / curve.exponent), 1 / (curve.exponent - 1)));
     case Op::exp: return visit(std::log(slope));
     case Op::log: return visit(1 / slope);
@@ -61,7 +62,7 @@ bool Curve::is_connected() const {
 bool Curve::has_one_curvature() const {
   switch (op) {
     case Op::power:
-      if (std::fmod(exponent, 2) == 0) return true;
+      if (is_whole(0.5 * exponent)) return true;
       [[fallthrough]];
     case Op::atan:
     case Op::tanh: return domain.lo >= 0 || domain.hi <= 0;

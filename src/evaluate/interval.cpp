@@ -56,7 +56,7 @@ Interval positive_power_at(double t, double p) {
     const bool exact = t > kTiny && std::fma(root, root, -t) == 0;
     return exact ? Interval::point(root) : intersect(around(root, 1), kNonNegative);
   }
-  const double value = std::pow(t, p);
+  const double value = p == 0.25 ? std::sqrt(std::sqrt(t)) : std::pow(t, p);
   const double ulps = std::isinf(t) ? 0 : 4 + 4 * (1 + p) * (1 + std::abs(std::ilogb(t)));
   return intersect(around(value, ulps), kNonNegative);
 }
@@ -64,11 +64,10 @@ Interval positive_power_at(double t, double p) {
 /// For a >= 0 and p > 0.
 Interval positive_power(Interval a, double p) {
   if (!is_whole(p) || p > 16) return {positive_power_at(a.lo, p).lo, positive_power_at(a.hi, p).hi};
-  Interval result = a;
-  for (int k = 1; k < p; ++k) {
-    result = {rounding::multiply_down(result.lo, a.lo), rounding::multiply_up(result.hi, a.hi)};
-  }
-  return result;
+  using rounding::Pair;
+  Pair result = {a.lo, -a.hi};
+  for (int k = static_cast<int>(p); k > 1; --k) result = rounding::multiply_down(result, Pair{a.lo, a.hi});
+  return {result[0], -result[1]};
 }
 
 /// Extends `positive_power` to negative numbers as an odd function.
@@ -79,6 +78,8 @@ Interval odd_power(Interval a, double p) {
 }
 
 Interval power(Interval a, double p) {
+  if (p == 2) return positive_power(absolute(a), 2);
+  if (p == 1) return a;
   if (p == 0) return {1, 1};
   if (p < 0) {
     const Interval inverse = power(a, -p);

@@ -42,6 +42,7 @@ double apply_op(Op op, double a, double b) {
     case Op::power:
       if (b == 2) return a * a;
       if (b == 3) return a * a * a;
+      if (b == 4) return (a * a) * (a * a);
       if (b < 0 && a == 0) return std::nan("");
       if (b == -1) return 1 / a;
       return b == 0.5 ? std::sqrt(a) : std::pow(a, b);
