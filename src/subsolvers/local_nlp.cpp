@@ -7,12 +7,12 @@
 namespace stackel {
 
 struct LocalNlp::State {
-  explicit State(const Problem& source)
-      : problem(source), evaluator(problem.tape), rows(pointers_to(problem.rows)) {}
+  explicit State(std::shared_ptr<const CompiledProblem> compiled)
+      : problem(std::move(compiled)), evaluator(problem->tape), rows(pointers_to(problem->rows)) {}
 
-  LocalProblem local() { return {evaluator, problem.objective, rows, box}; }
+  LocalProblem local() { return {evaluator, problem->objective, rows, box}; }
 
-  CompiledProblem problem;
+  std::shared_ptr<const CompiledProblem> problem;
   PointEvaluator evaluator;
   std::vector<const TapeRow*> rows;
   std::vector<Interval> box;
@@ -21,7 +21,10 @@ struct LocalNlp::State {
   bool sparse = false;  // Ipopt made the last solve
 };
 
-LocalNlp::LocalNlp(const Problem& problem) : state_(std::make_unique<State>(problem)) {}
+LocalNlp::LocalNlp(const Problem& problem)
+    : state_(std::make_unique<State>(std::make_shared<CompiledProblem>(problem))) {}
+
+LocalNlp::LocalNlp(const LocalNlp& other) : state_(std::make_unique<State>(other.state_->problem)) {}
 
 LocalNlp::~LocalNlp() = default;
 
@@ -29,7 +32,7 @@ LocalNlp::Result LocalNlp::solve(std::span<const Interval> box, std::span<double
   state_->box.assign(box.begin(), box.end());
   const LocalProblem local = state_->local();
   state_->sparse = local.free_variables().size() > kLargestDenseNlp &&
-                   ipopt(state_->problem.tape, local, point, budget, &state_->multipliers);
+                   ipopt(state_->problem->tape, local, point, budget, &state_->multipliers);
   if (!state_->sparse) {
     slsqp(local, point, budget);
     if (const double violation = local.violation(); violation > 1e-10 && violation < 1e-2)

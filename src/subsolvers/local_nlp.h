@@ -14,6 +14,8 @@ namespace stackel {
 class LocalNlp {
  public:
   explicit LocalNlp(const Problem& problem);
+  /// A solver for another thread.
+  LocalNlp(const LocalNlp& other);
   ~LocalNlp();
 
   struct Result {

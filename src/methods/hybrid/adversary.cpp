@@ -36,10 +36,10 @@ class PlainAdversary : public Adversary {
     return admit(point) ? assess(std::move(point)) : Finding{};
   }
 
-  Finding search(const std::vector<double>& design, double tolerance, double gap) override {
+  Finding search(const std::vector<double>& design, double tolerance, Effort effort) override {
     const Query query{.abs_gap = 0.1 * tolerance, .feas_tol = 1e-11, .cutoff = -tolerance};
-    const Outcome outcome =
-        scenarios_.solve(scenarios_.box_at(scenarios_.gather(design)), query, budget_, {.cutoff_share = gap});
+    const Outcome outcome = scenarios_.solve(scenarios_.box_at(scenarios_.gather(design)), query, budget_,
+                                             {.cutoff_share = effort.gap});
     Finding finding;
     if (outcome.has_point()) {
       finding = {design, -outcome.objective};

@@ -16,6 +16,12 @@ struct Finding {
   double ceiling = kInfinity;     // proven: no scenario has a larger violation
 };
 
+/// How hard a search for the worst scenario tries.
+struct Effort {
+  double gap;                     // a violation this close to the worst, relatively, will do
+  double most_boxes = kInfinity;  // of scenarios with recourse; a design with no margin can need endless ones
+};
+
 /// Seeks the scenario in which a design fares worst against one requirement: the medial-level problem.
 /// Designs and scenarios are points of the model.
 class Adversary {
@@ -30,9 +36,8 @@ class Adversary {
   virtual Finding assess(std::vector<double> point) = 0;
   /// Climbs from the scenario in `point` to an admissible one that is locally worst.
   virtual Finding climb(std::vector<double> point) = 0;
-  /// Finds a scenario whose violation is within the relative `gap` of the worst, or proves a ceiling of
-  /// `tolerance`.
-  virtual Finding search(const std::vector<double>& design, double tolerance, double gap) = 0;
+  /// Finds a scenario that is nearly the worst, or proves a ceiling of `tolerance`.
+  virtual Finding search(const std::vector<double>& design, double tolerance, Effort effort) = 0;
 
   /// Climbs from the most promising of `starts` and of a few spread-out scenarios.
   Finding search_locally(const std::vector<double>& design, std::span<const std::vector<double>> starts);

@@ -4,6 +4,7 @@
 
 #include "evaluate/propagator.h"
 #include "methods/hybrid/block_contractor.h"
+#include "search/known_optimum.h"
 #include "single_level/milp/from_problem.h"
 
 namespace stackel {
@@ -113,12 +114,13 @@ Outcome Discretisation::solve_active(const Problem& base, const Query& query) {
   SpatialHints hints = {.start = start, .descend_from_start = true};
   hints.branching.leading = static_cast<int>(base.unknowns.size());
   hints.branching.width_before_deciding = kWidthBeforeDeciding;
-  std::optional<BlockContractor> blocks;
   const auto has_copies = [](const ScenarioCut* cut) { return !cut->copies.empty(); };
   if (std::count_if(cuts.begin(), cuts.end(), has_copies) >= kLeastBlocks &&
       query.node_limit == Query().node_limit) {
-    hints.contractor = [&contractor = blocks.emplace(base, cuts, budget_)](
-                           std::span<Interval> box, double cutoff) { return contractor.narrow(box, cutoff); };
+    hints.make_contractor = [&](Budget& budget) {
+      return [blocks = std::make_shared<BlockContractor>(base, cuts, budget)](
+                 std::span<Interval> box, double cutoff) { return blocks->narrow(box, cutoff); };
+    };
     hints.branching.leading_weight = kDesignPreference;
   }
   return Spatial(problem).solve(box_of(problem), query, budget_, hints);
@@ -145,6 +147,25 @@ Outcome Discretisation::solve(const Problem& base, const Query& query) {
   }
 }
 
+// In the debug mode, each new cut must leave the known design some recourse.
+void Discretisation::check_known_design(const Problem& base) {
+  const KnownOptimum* known = budget_.known_optimum();
+  for (; known != nullptr && checked_ < entries_.size(); ++checked_) {
+    Problem problem{.graph = &graph_, .unknowns = base.unknowns};
+    for (std::size_t k = 0; k + 1 < problem.unknowns.size(); ++k) {
+      Unknown& unknown = problem.unknowns[k];
+      const double value = known->point[unknown.index];
+      const double slack = 1e-9 * (1 + std::abs(value));
+      unknown.lower = value - slack;
+      unknown.upper = value + slack;
+    }
+    std::vector<double> start;
+    entries_[checked_].cut.add_to(problem, start);
+    if (Spatial(problem).solve({.node_limit = 200}, budget_).status == Status::infeasible)
+      KnownOptimum::lost("to a cut for '" + entries_[checked_].adversary->requirement().name + "'");
+  }
+}
+
 Outcome Discretisation::minimise(double margin, const Query& query, double reach) {
   Problem problem = leader_;
   for (Unknown& unknown : problem.unknowns) {
@@ -153,6 +174,7 @@ Outcome Discretisation::minimise(double margin, const Query& query, double reach
     if (std::isinf(unknown.upper)) unknown.upper = centre + reach;
   }
   problem.unknowns.back().lower = problem.unknowns.back().upper = margin > 0 ? margin : -kRoundingAllowance;
+  if (margin == 0) check_known_design(problem);
   Outcome outcome = solve(problem, query);
   if (margin == 0 && outcome.has_point()) set_aside_slack(outcome.point);
   return outcome;

@@ -39,6 +39,7 @@ class Discretisation {
   Outcome solve_active(const Problem& base, const Query& query);
   bool recall_violated(const std::vector<double>& design, double margin);
   void set_aside_slack(const std::vector<double>& design);
+  void check_known_design(const Problem& base);
   double violation_at(const Entry& entry, std::vector<double> design) const;
 
   const ModelData& model_;
@@ -49,6 +50,7 @@ class Discretisation {
   std::vector<Interval> designs_;
   std::vector<Entry> entries_;
   std::vector<double> last_design_;
+  std::size_t checked_ = 0;  // entries, in the debug mode
 };
 
 }  // namespace stackel

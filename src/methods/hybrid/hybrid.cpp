@@ -24,8 +24,11 @@ constexpr std::int64_t kProposalNodes = 30;
 constexpr double kFirstReach = 1e3;
 constexpr double kLastReach = 1e12;
 
-/// So small that the search for a scenario does not give up.
-constexpr double kVerifyingGap = 1e-9;
+/// A search for a scenario that gives up halves its gap, which doubles the next one's boxes.
+constexpr double kBoxesTimesGap = 300;
+
+/// Verification names a scenario that is this close to the worst.
+constexpr double kVerifyingGap = 1e-6;
 
 class Search {
  public:
@@ -134,7 +137,8 @@ class Search {
     for (const std::unique_ptr<Adversary>& adversary : adversaries_) {
       // A pole mostly shows as a violation beside it, which makes the better cut.
       if (adversary->requirement().is_pole && verdict == Verdict::refuted) break;
-      const Finding finding = adversary->search(design, tolerance(), scenario_gap_);
+      const Finding finding =
+          adversary->search(design, tolerance(), {scenario_gap_, kBoxesTimesGap / scenario_gap_});
       if (finding.ceiling <= tolerance()) continue;
       if (!finding.point.empty() && discretisation_.add(*adversary, finding)) verdict = Verdict::refuted;
       if (verdict == Verdict::feasible) verdict = Verdict::undecided;
@@ -276,7 +280,7 @@ std::vector<ScenarioFault> find_scenario_faults(const ModelData& model, const st
   std::vector<ScenarioFault> faults;
   for (const Requirement& requirement : requirements_of(model, graph)) {
     Finding finding =
-        Adversary::make(model, graph, requirement, budget)->search(design, tolerance, kVerifyingGap);
+        Adversary::make(model, graph, requirement, budget)->search(design, tolerance, {kVerifyingGap});
     if (finding.ceiling <= tolerance) continue;
     if (!finding.proved || finding.violation <= tolerance) finding.point.clear();
     if (!finding.point.empty()) requirement.complete(graph, finding.point);

@@ -4,6 +4,7 @@
 
 #include <numeric>
 
+#include "search/lanes.h"
 #include "single_level/spatial/brancher.h"
 #include "stackel/error.h"
 
@@ -12,15 +13,8 @@ namespace {
 
 constexpr int kMostClimbingSteps = 8;
 
-/// With a violated scenario in hand, a worse one is sought in at most this many more boxes.
-constexpr int kBoxesAfterViolation = 24;
-
-/// The search ends undecided after this many boxes that can be neither closed nor divided.
-constexpr int kMostUndivided = 50;
-
-/// A design with no margin can need endless boxes, so the search gives up on it. The caller then halves the
-/// gap, which doubles the next search's boxes.
-constexpr double kBoxesTimesGap = 300;
+/// A box takes about a millisecond.
+constexpr double kBoxesBeforeThreads = 30;
 
 }  // namespace
 
@@ -28,6 +22,7 @@ RecourseAdversary::RecourseAdversary(const ModelData& model, Graph& graph, const
                                      Budget& budget)
     : Adversary(model, graph, requirement, Graph::kZero, budget),
       model_(model),
+      graph_(graph),
       recourse_(model, graph, requirement, budget),
       root_(box_of(high_point_problem(model))) {
   for (const Interval range : root_) last_recourse_.push_back(range.empty() ? 0 : range.centre());
@@ -153,63 +148,92 @@ bool RecourseAdversary::divide(const Cell& cell, const std::vector<double>& blam
   return true;
 }
 
-Finding RecourseAdversary::search(const std::vector<double>& design, double tolerance, double gap) {
-  const auto comes_later = [](const Cell& a, const Cell& b) {
-    return a.ceiling != b.ceiling ? a.ceiling < b.ceiling : a.depth > b.depth;
-  };
-  std::vector<Cell> cells = {{kInfinity, 0, root_, nullptr}};
-  for (int k = 0; k < static_cast<int>(root_.size()); ++k) {
-    if (model_.variables[k].block != requirement_.forall) cells[0].box[k] = Interval::point(design[k]);
-  }
-  Finding worst;
-  double closed = -kInfinity;
-  const auto note = [&](Finding finding) {
-    if (finding.violation > std::max(worst.violation, tolerance) && admit(finding.point))
-      worst = std::move(finding);
-  };
-  for (int count = 0, since_violation = 0, undivided = 0; !cells.empty() && undivided < kMostUndivided;
-       ++count) {
-    const bool violated = worst.violation > tolerance;
-    if (violated &&
-        (cells[0].ceiling <= (1 + gap) * worst.violation || ++since_violation > kBoxesAfterViolation))
-      break;
-    if (budget_.exhausted() || count * gap > kBoxesTimesGap) break;
-    std::pop_heap(cells.begin(), cells.end(), comes_later);
-    Cell cell = std::move(cells.back());
-    cells.pop_back();
-    ++budget_.counts.subproblems;
-    std::vector<double> point = design;
-    const Location location = locate(cell, point);
-    if (location == Location::empty) continue;
+void RecourseAdversary::note(Finding finding, double tolerance, Finding& worst) {
+  if (finding.violation > std::max(worst.violation, tolerance) && admit(finding.point))
+    worst = std::move(finding);
+}
 
-    Recourse::Proof proof{.blame = std::vector<double>(root_.size())};
-    if (location == Location::found) {
-      if (std::optional<Finding> violation = find_recourse(cell, point, tolerance)) {
-        note(confirm(climb_within(*violation, root_), tolerance));
-        note(std::move(*violation));
-      } else {
-        cell.rule = std::make_shared<const Response>(recourse_.rule(point, Tracking::optimum));
-        proof = recourse_.prove(*cell.rule, cell.box, tolerance);
-        if (proof.ceiling > tolerance && requirement_.equalities.empty()) {
-          Recourse::Proof constant =
-              recourse_.prove(recourse_.rule(point, Tracking::equalities), cell.box, tolerance);
-          if (constant.ceiling < proof.ceiling) proof = std::move(constant);
-        }
-        if (proof.ceiling > tolerance && (count & (count - 1)) == 0)
-          note(confirm(climb_within(assess(point), cell.box), tolerance));
-      }
-    }
-    cell.ceiling = std::min(cell.ceiling, proof.ceiling);
-    if (cell.ceiling > tolerance && divide(cell, proof.blame, cells)) {
-      std::push_heap(cells.begin(), cells.end() - 1, comes_later);
-      std::push_heap(cells.begin(), cells.end(), comes_later);
+CellReport RecourseAdversary::examine(Cell cell, std::vector<double> point, double tolerance, bool climbs) {
+  CellReport result;
+  const Location location = locate(cell, point);
+  if (location == Location::empty) return result;
+
+  Recourse::Proof proof{.blame = std::vector<double>(root_.size())};
+  if (location == Location::found) {
+    if (std::optional<Finding> violation = find_recourse(cell, point, tolerance)) {
+      note(confirm(climb_within(*violation, root_), tolerance), tolerance, result.worst);
+      note(std::move(*violation), tolerance, result.worst);
     } else {
-      closed = std::max(closed, cell.ceiling);
-      undivided += static_cast<int>(cell.ceiling > tolerance);
+      cell.rule = std::make_shared<const Response>(recourse_.rule(point, Tracking::optimum));
+      proof = recourse_.prove(*cell.rule, cell.box, tolerance);
+      if (proof.ceiling > tolerance && requirement_.equalities.empty()) {
+        Recourse::Proof constant =
+            recourse_.prove(recourse_.rule(point, Tracking::equalities), cell.box, tolerance);
+        if (constant.ceiling < proof.ceiling) proof = std::move(constant);
+      }
+      if (proof.ceiling > tolerance && climbs)
+        note(confirm(climb_within(assess(point), cell.box), tolerance), tolerance, result.worst);
     }
   }
-  worst.ceiling = cells.empty() ? closed : std::max(closed, cells[0].ceiling);
-  return worst;
+  cell.ceiling = std::min(cell.ceiling, proof.ceiling);
+  if (cell.ceiling <= tolerance || !divide(cell, proof.blame, result.parts)) result.ceiling = cell.ceiling;
+  return result;
+}
+
+Finding RecourseAdversary::search(const std::vector<double>& design, double tolerance, Effort effort) {
+  Cell root{kInfinity, 0, root_, nullptr};
+  for (int k = 0; k < static_cast<int>(root_.size()); ++k) {
+    if (model_.variables[k].block != requirement_.forall) root.box[k] = Interval::point(design[k]);
+  }
+  CellQueue cells(std::move(root), tolerance, effort);
+  while (cells.has_work() && !budget_.exhausted()) {
+    if (cells.size() > 1 && budget_.wants_threads(cells.taken(), kBoxesBeforeThreads)) {
+      search_in_lanes(cells, design, tolerance);
+      break;
+    }
+    ++budget_.counts.subproblems;
+    const bool climbs = cells.is_climb_due();
+    cells.add(examine(cells.take(), design, tolerance, climbs));
+  }
+  return cells.finding();
+}
+
+void RecourseAdversary::search_in_lanes(CellQueue& cells, const std::vector<double>& design,
+                                        double tolerance) {
+  struct Lane {
+    explicit Lane(const RecourseAdversary& main)
+        : graph(main.graph_),
+          budget(main.budget_.for_lane()),
+          adversary(main.model_, graph, main.requirement_, budget) {}
+
+    Graph graph;
+    Budget budget;
+    RecourseAdversary adversary;
+    Cell cell{};
+    bool climbs = false;
+    CellReport report;
+  };
+  std::vector<std::unique_ptr<Lane>> lanes(lane_count(budget_));
+  const auto assign = [&](int index) {
+    if (!cells.has_work() || budget_.exhausted()) return false;
+    if (!lanes[index]) {
+      lanes[index] = std::make_unique<Lane>(*this);
+      lanes[index]->adversary.last_recourse_ = last_recourse_;
+    }
+    ++budget_.counts.subproblems;
+    lanes[index]->climbs = cells.is_climb_due();
+    lanes[index]->cell = cells.take();
+    return true;
+  };
+  const auto work = [&](int index, Budget& /*budget*/) {
+    Lane& lane = *lanes[index];
+    lane.report = lane.adversary.examine(std::move(lane.cell), design, tolerance, lane.climbs);
+  };
+  const auto collect = [&](int index) {
+    budget_.absorb(lanes[index]->budget);
+    cells.add(std::move(lanes[index]->report));
+  };
+  run_lanes(static_cast<int>(lanes.size()), budget_, {assign, work, collect});
 }
 
 }  // namespace stackel

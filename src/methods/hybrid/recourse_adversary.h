@@ -1,6 +1,6 @@
 #pragma once
 
-#include "methods/hybrid/adversary.h"
+#include "methods/hybrid/cell_queue.h"
 #include "methods/hybrid/recourse.h"
 
 namespace stackel {
@@ -14,24 +14,21 @@ class RecourseAdversary : public Adversary {
 
   Finding assess(std::vector<double> point) override;
   Finding climb(std::vector<double> point) override;
-  Finding search(const std::vector<double>& design, double tolerance, double gap) override;
+  Finding search(const std::vector<double>& design, double tolerance, Effort effort) override;
 
  private:
-  struct Cell {
-    double ceiling;
-    int depth;
-    std::vector<Interval> box;
-    std::shared_ptr<const Response> rule;  // its parent's
-  };
-
   Finding climb_within(Finding from, const std::vector<Interval>& box);
   Finding confirm(Finding finding, double tolerance);
   enum class Location { found, empty, unknown };
   Location locate(Cell& cell, std::vector<double>& point);
   std::optional<Finding> find_recourse(const Cell& cell, std::vector<double>& point, double tolerance);
   bool divide(const Cell& cell, const std::vector<double>& blame, std::vector<Cell>& cells) const;
+  void note(Finding finding, double tolerance, Finding& worst);
+  CellReport examine(Cell cell, std::vector<double> point, double tolerance, bool climbs);
+  void search_in_lanes(CellQueue& cells, const std::vector<double>& design, double tolerance);
 
   const ModelData& model_;
+  const Graph& graph_;
   Recourse recourse_;
   std::vector<Interval> root_;
   std::vector<double> last_recourse_;

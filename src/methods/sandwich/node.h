@@ -14,6 +14,12 @@ struct Lesson {
   std::optional<Response> tracking;  // follows the local minimum, where that differs
 };
 
+/// Boxes that hold every optimal reply to the leader's choices in a cell.
+struct Cover {
+  Box cell;
+  std::vector<Box> parts;
+};
+
 /// A box of the leader's and the followers' variables, with its bounds and cuts.
 struct TreeNode {
   enum class State { open, inner_open };
@@ -22,6 +28,7 @@ struct TreeNode {
   int parent = 0;
   int level = 0;
   State state = State::open;
+  bool busy = false;  // it awaits a bound from another thread, and is not to be divided
   Box box;
   /// The part of the box that may still hold a better solution. The rest matters only to the follower.
   Box outer_box;

@@ -23,6 +23,12 @@ double OuterUpper::cutoff() const {
   return objective_ < kInfinity ? objective_ - 0.95 * bilevel_.gap_at(objective_) : kInfinity;
 }
 
+void OuterUpper::adopt(const OuterUpper& other) {
+  if (other.objective_ >= objective_) return;
+  point_ = other.point_;
+  objective_ = other.objective_;
+}
+
 bool OuterUpper::improves(const std::vector<double>& point, int precision) {
   evaluator_.move_to(point);
   const double value = evaluator_.value(high_point_.objective.slot);

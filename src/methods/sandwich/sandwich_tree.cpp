@@ -1,6 +1,10 @@
 #include "methods/sandwich/sandwich_tree.h"
 
+#include <fmt/core.h>
+
 #include <utility>
+
+#include "search/known_optimum.h"
 
 namespace stackel {
 namespace {
@@ -63,7 +67,7 @@ void SandwichTree::suspend(const TreeNode& node) {
 
 void SandwichTree::resume(const TreeNode& node) {
   if (node.state != TreeNode::State::open) return;
-  open_.insert(list_key(node, bilevel_.settings.list_selection));
+  if (!node.busy) open_.insert(list_key(node, bilevel_.settings.list_selection));
   by_bound_.emplace(node.outer_lower, node.number);
 }
 
@@ -79,6 +83,7 @@ SandwichTree::Selection SandwichTree::select() {
   std::vector<TreeNode*> inner_open;
   for (const int number : lists_.nodes_of(lists_.independent_list({&first, 1}))) {
     TreeNode* node = find(number);
+    if (node->busy) continue;
     if (node->state == TreeNode::State::open) {
       open.push_back(node);
     } else if (bisection_of(*node)) {
@@ -133,6 +138,9 @@ void SandwichTree::touch(int number) {
 
 void SandwichTree::discard(int number, const char* fate) {
   const TreeNode& node = *nodes_[number];
+  const KnownOptimum* known = bilevel_.budget.known_optimum();
+  if (known != nullptr && std::string_view(fate).starts_with("inner-") && known->lies_in(node.box))
+    KnownOptimum::lost(fmt::format("when node {} was removed as {}", number, fate));
   const auto& trace = bilevel_.options.sandwich.trace;
   if (trace) trace(describe(node, fate));
   std::vector<TreeBox>& boxes = bilevel_.budget.record.boxes;
@@ -200,17 +208,14 @@ void SandwichTree::close() {
   }
 }
 
-std::vector<Box> SandwichTree::cover(const TreeNode& node, std::span<const double> point) const {
-  std::vector<Box> boxes;
-  const std::vector<int>& leaders = bilevel_.model.leader().variables;
+std::vector<Cover> SandwichTree::covers(const TreeNode& node) const {
+  std::vector<Cover> covers;
+  if (bilevel_.settings.follower_solve == Parts::FollowerSolve::once) return covers;
   for (const int sublist : lists_.sublists_of(node.number)) {
-    const Box& cell = lists_[sublist].cell;
-    if (!std::all_of(leaders.begin(), leaders.end(), [&](int k) { return cell[k].contains(point[k]); }))
-      continue;
-    for (const int number : lists_[sublist].nodes) boxes.push_back(nodes_[number]->box);
-    break;
+    covers.push_back({lists_[sublist].cell});
+    for (const int number : lists_[sublist].nodes) covers.back().parts.push_back(nodes_[number]->box);
   }
-  return boxes;
+  return covers;
 }
 
 }  // namespace stackel

@@ -15,7 +15,7 @@ class SandwichTree {
   /// Null once the node has left the tree.
   TreeNode* find(int number) { return nodes_[number].get(); }
   const NodeLists& lists() const { return lists_; }
-  std::int64_t open_count() const { return static_cast<std::int64_t>(open_.size()); }
+  std::int64_t open_count() const { return static_cast<std::int64_t>(by_bound_.size()); }
   /// No solution is better than this, unless it is the incumbent.
   double lowest_outer_bound() const;
 
@@ -23,6 +23,7 @@ class SandwichTree {
     TreeNode* open;
     TreeNode* inner_open;  // may be null
   };
+  bool can_select() const { return !open_.empty(); }
   Selection select();
 
   /// Replaces a node by two children, and returns their numbers; nothing if it cannot be divided.
@@ -33,7 +34,7 @@ class SandwichTree {
   };
   std::optional<Children> branch(TreeNode& node);
 
-  /// An open node must be taken out of the order while its level or outer bound changes.
+  /// An open node must be taken out of the order while its level, its outer bound or `busy` changes.
   void suspend(const TreeNode& node);
   void resume(const TreeNode& node);
 
@@ -47,8 +48,8 @@ class SandwichTree {
   /// Reports the nodes that are left.
   void close();
 
-  /// The boxes of a sublist that holds the node and spans the leader's choice in `point`.
-  std::vector<Box> cover(const TreeNode& node, std::span<const double> point) const;
+  /// One for each sublist that holds the node; none if the followers are solved over their whole space.
+  std::vector<Cover> covers(const TreeNode& node) const;
 
  private:
   TreeNode& add_child(const TreeNode& parent, int variable, Interval range);
@@ -61,7 +62,7 @@ class SandwichTree {
   std::vector<Unknown> candidates_;  // for branching, in order of preference
   std::vector<std::unique_ptr<TreeNode>> nodes_;
   NodeLists lists_;
-  std::set<ListKey> open_;
+  std::set<ListKey> open_;  // without the busy ones
   std::set<std::pair<double, int>> by_bound_;
   std::set<int> touched_;  // sublists that may have lost their last open node
   double closed_bound_ = kInfinity;

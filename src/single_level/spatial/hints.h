@@ -7,6 +7,8 @@
 
 namespace stackel {
 
+class Budget;
+
 struct BranchingRules {
   /// The scores of so many leading unknowns are multiplied by this weight.
   int leading = 0;
@@ -29,7 +31,9 @@ struct SpatialHints {
   /// problems on.
   bool use_convexity = true;
   /// Narrows a box further, keeping the feasible points at or below a cutoff, and returns a bound on them.
-  std::function<double(std::span<Interval> box, double cutoff)> contractor;
+  using Contractor = std::function<double(std::span<Interval> box, double cutoff)>;
+  /// Called once for each lane of the search, from any thread.
+  std::function<Contractor(Budget& budget)> make_contractor;
   BranchingRules branching;
   /// For debugging: a feasible point. The search throws std::logic_error at the first node that loses it.
   std::span<const double> known_optimum;

@@ -28,6 +28,21 @@ PointFinder::PointFinder(const Problem& source, const CompiledProblem& problem)
       large_solver_(is_large(source) ? std::make_unique<LocalNlp>(source) : nullptr),
       trial_(problem.variable_count()) {}
 
+PointFinder::PointFinder(const PointFinder& other)
+    : problem_(other.problem_),
+      evaluator_(problem_.tape),
+      large_solver_(other.large_solver_ ? std::make_unique<LocalNlp>(*other.large_solver_) : nullptr),
+      box_(other.box_),
+      trial_(other.trial_),
+      cutoff_(other.cutoff_),
+      tolerance_(other.tolerance_) {}
+
+void PointFinder::adopt(const PointFinder& other) {
+  if (other.objective_ >= objective_) return;
+  best_ = other.best_;
+  objective_ = other.objective_;
+}
+
 void PointFinder::reset(std::span<const Interval> box, const Query& query) {
   box_.assign(box.begin(), box.begin() + problem_.variable_count());
   best_.clear();

@@ -11,7 +11,10 @@ namespace stackel {
 class PointFinder {
  public:
   PointFinder(const Problem& source, const CompiledProblem& problem);
+  PointFinder(const PointFinder& other);
 
+  /// Takes the other's best point, if that is better.
+  void adopt(const PointFinder& other);
   /// Forgets the best point. Later ones lie in `box` and below the query's cutoff.
   void reset(std::span<const Interval> box, const Query& query);
 

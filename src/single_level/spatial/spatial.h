@@ -36,7 +36,7 @@ class Spatial {
   double enclose(std::span<Interval> box, double cutoff, int nodes, int first_branched, Budget& budget);
 
  private:
-  class Search;
+  struct Search;
   std::unique_ptr<Search> search_;
 };
 

@@ -1,0 +1,51 @@
+#pragma once
+
+#include "methods/hybrid/adversary.h"
+#include "methods/lower_level/response.h"
+
+namespace stackel {
+
+/// A box of scenarios, with the design fixed. It lists the model's variables.
+struct Cell {
+  double ceiling;  // on the violation in it
+  int depth;
+  std::vector<Interval> box;
+  std::shared_ptr<const Response> rule;  // for the recourse in its parent
+};
+
+/// What examining a cell has shown.
+struct CellReport {
+  std::vector<Cell> parts;      // which take its place
+  double ceiling = -kInfinity;  // if it has no parts
+  Finding worst;
+};
+
+/// The cells that a search for the worst scenario has yet to examine, highest ceiling first.
+class CellQueue {
+ public:
+  CellQueue(Cell root, double tolerance, Effort effort);
+
+  /// Is there a cell that is worth examining?
+  bool has_work() const;
+  /// Climbing from a cell's centre is dear, so it grows ever rarer.
+  bool is_climb_due() const { return (taken_ & (taken_ - 1)) == 0; }
+  Cell take();
+  void add(CellReport report);
+
+  std::size_t size() const { return cells_.size(); }
+  double taken() const { return static_cast<double>(taken_); }
+  /// Once every cell that was taken has been reported on.
+  Finding finding() const;
+
+ private:
+  std::vector<Cell> cells_;
+  double tolerance_;
+  Effort effort_;
+  Finding worst_;
+  double closed_ = -kInfinity;
+  std::int64_t taken_ = 0;
+  int since_violation_ = 0;
+  int undivided_ = 0;
+};
+
+}  // namespace stackel
