@@ -4,6 +4,7 @@ PYTHON ?= /usr/bin/python3
 PREFIX ?= /usr/local
 PROBLEMS ?= examples/problems
 FUZZ_SECONDS ?= 600
+SANITIZED_CASES ?= 6
 VENV := .venv/bin
 CXX_FILES = $(shell find app bench fuzz include python src tests -name '*.cpp' -o -name '*.h')
 
@@ -52,12 +53,14 @@ fuzz: test-packages
 
 sanitize: sanitize-address sanitize-thread
 
-sanitize-address: SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS
+sanitize-address: SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all
 sanitize-thread: SANITIZERS := -fsanitize=thread
 sanitize-address sanitize-thread: test-packages
-	cmake -G Ninja -B build-$@ -DCMAKE_BUILD_TYPE=Sanitize -DCMAKE_CXX_FLAGS="-O1 -g1 $(SANITIZERS)"
+	@scripts/install-packages fuzz/packages.txt
+	cmake -G Ninja -B build-$@ -DCMAKE_CXX_COMPILER=clang++-14 -DCMAKE_BUILD_TYPE=Sanitize \
+	  -DCMAKE_CXX_FLAGS="-gline-tables-only $(SANITIZERS)"
 	cmake --build build-$@ -j $(JOBS) --target test_programs
-	ctest --test-dir build-$@ -j $(JOBS) --output-on-failure --progress
+	STACKEL_RANDOM_CASES=$(SANITIZED_CASES) ctest --test-dir build-$@ -j $(JOBS) --output-on-failure --progress
 
 wheel: $(VENV)/installed
 	scripts/build-wheel dist

@@ -23,6 +23,10 @@ file(GLOB brute_force CONFIGURE_DEPENDS random/*.cpp)
 list(FILTER brute_force EXCLUDE REGEX "(_test|generator)\\.cpp$")
 set_source_files_properties(${brute_force} PROPERTIES COMPILE_OPTIONS -O2)
 
+if(CMAKE_BUILD_TYPE STREQUAL "Sanitize")
+  include(sanitize.cmake)
+endif()
+
 # The fuzz target has a build of its own, with clang. Compiling it here keeps it current, and shows it to clang-tidy.
 add_library(fuzz_source OBJECT ${PROJECT_SOURCE_DIR}/fuzz/read_file.cpp)
 target_compile_definitions(fuzz_source PRIVATE STACKEL_FUZZ_FORMAT="mod")
