@@ -26,6 +26,7 @@ class Generator {
   RandomModel nonconvex() {
     partly_undefined_ = one_in(4);
     model_.leader = level(between(2, 4), 30, {}, Shape::nonconvex, between(0, 3), one_in(2));
+    finite_values_ = true;
     model_.leader.objective = formula(Shape::nonconvex, model_.leader.variables(), {});
     return model_;
   }
@@ -129,7 +130,8 @@ class Generator {
         made.offset -= std::min(entry.weight * range.lower, entry.weight * range.upper);
       }
       made.offset += function == Function::sqrt ? between(0, 1) : between(1, 2);
-      if (partly_undefined_ && function != Function::reciprocal) made.offset -= 1.3;
+      const bool may_end = function == Function::sqrt || (function == Function::log && !finite_values_);
+      if (partly_undefined_ && may_end) made.offset -= 1.3;
     } else if (function == Function::abs || one_in(3)) {
       made.offset = between(-4, 4) / 4.0;
     }
@@ -267,7 +269,8 @@ class Generator {
   RandomModel model_;
   Point anchor_;
   bool partly_undefined_ = false;
-  bool wide_ = false;  // many variables, most of them binary, so that the trees grow
+  bool finite_values_ = false;  // an objective that falls without end has no optimum to compare
+  bool wide_ = false;           // many variables, most of them binary, so that the trees grow
 };
 
 }  // namespace
