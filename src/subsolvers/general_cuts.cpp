@@ -33,19 +33,46 @@ bool is_well_scaled(std::span<const double> values) {
   return most <= kLargestCoefficientRatio * least && most < 1e9 && least > 1e-7;
 }
 
+// A row without its tiny entries, whose range over the columns' bounds has gone into the sides.
+struct TrimmedRow {
+  TrimmedRow(const LpData& data, int row) : lower(data.rows.lower[row]), upper(data.rows.upper[row]) {
+    double largest = 0;
+    for (const double value : data.rows.values(row)) largest = std::max(largest, std::abs(value));
+    for (size_t k = 0; k < data.rows.columns(row).size(); ++k) {
+      const int column = data.rows.columns(row)[k];
+      const double value = data.rows.values(row)[k];
+      if (std::abs(value) * kLargestCoefficientRatio >= largest) {
+        columns.push_back(column);
+        values.push_back(value);
+        continue;
+      }
+      lower -= value * (value > 0 ? data.upper[column] : data.lower[column]);
+      upper -= value * (value > 0 ? data.lower[column] : data.upper[column]);
+    }
+  }
+
+  std::vector<int> columns;
+  std::vector<double> values;
+  double lower;
+  double upper;
+};
+
 // Cgl works in plain floating point, so it is shown only the rows on which that is dependable.
-void load(const LpData& data, std::span<const char> integer, OsiClpSolverInterface& solver) {
+// Returns how many of those come before `first_cut`.
+int load(const LpData& data, std::span<const char> integer, int first_cut, OsiClpSolverInterface& solver) {
   CoinPackedMatrix matrix(false, 0, 0);
   matrix.setDimensions(0, data.column_count());
   matrix.reserve(data.rows.size(), data.rows.entries());
+  int lasting_rows = 0;
   std::vector<double> row_lower;
   std::vector<double> row_upper;
   for (int row = 0; row < data.rows.size(); ++row) {
-    const auto columns = data.rows.columns(row);
-    if (columns.empty() || !is_well_scaled(data.rows.values(row))) continue;
-    matrix.appendRow(static_cast<int>(columns.size()), columns.data(), data.rows.values(row).data());
-    row_lower.push_back(to_coin(from_coin(data.rows.lower[row])));
-    row_upper.push_back(to_coin(from_coin(data.rows.upper[row])));
+    const TrimmedRow trimmed(data, row);
+    if (trimmed.columns.empty() || !is_well_scaled(trimmed.values)) continue;
+    matrix.appendRow(static_cast<int>(trimmed.columns.size()), trimmed.columns.data(), trimmed.values.data());
+    lasting_rows += row < first_cut ? 1 : 0;
+    row_lower.push_back(to_coin(from_coin(trimmed.lower)));
+    row_upper.push_back(to_coin(from_coin(trimmed.upper)));
   }
   solver.messageHandler()->setLogLevel(0);
   solver.getModelPtr()->setLogLevel(0);
@@ -54,6 +81,7 @@ void load(const LpData& data, std::span<const char> integer, OsiClpSolverInterfa
     solver.setColBounds(j, to_coin(from_coin(data.lower[j])), to_coin(from_coin(data.upper[j])));
     if (integer[j]) solver.setInteger(j);
   }
+  return lasting_rows;
 }
 
 OsiCuts generate(const OsiClpSolverInterface& solver, int round, const std::function<bool()>& must_stop) {
@@ -89,7 +117,7 @@ void drop_slack_cuts(OsiClpSolverInterface& solver, int own_rows) {
 
 }  // namespace
 
-GeneralCuts find_general_cuts(const LpData& data, std::span<const char> integer,
+GeneralCuts find_general_cuts(const LpData& data, std::span<const char> integer, int first_cut,
                               const std::function<bool()>& must_stop) {
   GeneralCuts found;
   const bool has_integers = std::any_of(integer.begin(), integer.end(), [](char flag) { return flag != 0; });
@@ -97,12 +125,16 @@ GeneralCuts find_general_cuts(const LpData& data, std::span<const char> integer,
       std::all_of(data.cost.begin(), data.cost.end(), [](double c) { return std::abs(c) < 1e15; });
   if (!has_integers || !moderate || data.rows.entries() > kMostEntries) return found;
   OsiClpSolverInterface solver;
-  load(data, integer, solver);
-  const int own_rows = solver.getNumRows();
+  const int lasting_rows = load(data, integer, first_cut, solver);
+  int own_rows = solver.getNumRows();
   if (own_rows == 0) return found;
   const StopHandler handler(must_stop);
   solver.getModelPtr()->passInEventHandler(&handler);
   solver.initialSolve();
+  if (solver.isProvenOptimal()) {
+    drop_slack_cuts(solver, lasting_rows);
+    own_rows = solver.getNumRows();
+  }
   const double first = solver.getObjValue();
   for (int round = 0; round < kMostRounds && solver.isProvenOptimal() && !must_stop(); ++round) {
     const double before = solver.getObjValue();

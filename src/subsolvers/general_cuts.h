@@ -14,8 +14,9 @@ struct GeneralCuts {
 };
 
 // Rounds of Cgl's cuts (probing, knapsack cover, clique, rounding, flow cover, Gomory) on a MILP's
-// relaxation. Returns those that bind at the end.
-GeneralCuts find_general_cuts(const LpData& data, std::span<const char> integer,
+// relaxation. Returns those that bind at the end. The rows from `first_cut` on are used only if they bind at
+// the start.
+GeneralCuts find_general_cuts(const LpData& data, std::span<const char> integer, int first_cut,
                               const std::function<bool()>& must_stop);
 
 }  // namespace stackel

@@ -55,16 +55,29 @@ double LpCertificate::certify(const LpData& data, bool with_objective, std::span
 void LpCertificate::add_objective(const LpData& data, std::span<const double> point, Sum& sum) {
   reduced_ = data.cost;
   for (size_t j = 0; j < reduced_.size(); ++j) magnitudes_[j] = std::abs(reduced_[j]);
-  for (const QuadraticCost& term : data.quadratic) {  // A convex function lies above its tangent.
-    const double by_first = term.value * point[term.second];
-    const double by_second = term.value * point[term.first];
-    reduced_[term.first] += by_first;
-    reduced_[term.second] += by_second;
-    // The point is itself rounded, also where it is nearly zero.
-    magnitudes_[term.first] += std::abs(by_first) + 1e-2 * std::abs(term.value);
-    magnitudes_[term.second] += std::abs(by_second) + 1e-2 * std::abs(term.value);
-    sum.add(-by_first * point[term.first]);
-    ++sum.terms;
+  // A convex function lies above its tangent. Neighbouring terms with the same first column are summed first.
+  for (auto term = data.quadratic.begin(); term != data.quadratic.end();) {
+    const int first = term->first;
+    const double at_first = point[first];
+    const auto begin = term;
+    double slope = 0;
+    double magnitude = 0;
+    double weight = 0;
+    for (; term != data.quadratic.end() && term->first == first; ++term) {
+      const double by_first = term->value * point[term->second];
+      const double size = std::abs(term->value);
+      slope += by_first;
+      magnitude += std::abs(by_first);
+      weight += size;
+      reduced_[term->second] += term->value * at_first;
+      // The point is itself rounded, also where it is nearly zero.
+      magnitudes_[term->second] += size * (std::abs(at_first) + 1e-2);
+    }
+    reduced_[first] += slope;
+    magnitudes_[first] += magnitude + 1e-2 * weight;
+    sum.value -= slope * at_first;
+    sum.magnitude += magnitude * std::abs(at_first);
+    sum.terms += 2 * static_cast<int>(term - begin) + 1;
   }
 }
 

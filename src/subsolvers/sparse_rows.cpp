@@ -51,7 +51,17 @@ void SparseRows::clear() {
 double LpData::objective_at(std::span<const double> point) const {
   double sum = 0;
   for (size_t j = 0; j < cost.size(); ++j) sum += cost[j] * point[j];
-  for (const QuadraticCost& term : quadratic) sum += term.value * point[term.first] * point[term.second];
+  double curved[2] = {};  // Two sums keep the processor's adders busy.
+  const auto term = [&](size_t k) {
+    return quadratic[k].value * point[quadratic[k].first] * point[quadratic[k].second];
+  };
+  size_t k = 0;
+  for (; k + 2 <= quadratic.size(); k += 2) {
+    curved[0] += term(k);
+    curved[1] += term(k + 1);
+  }
+  if (k < quadratic.size()) sum += term(k);
+  sum += curved[0] + curved[1];
   return sum;
 }
 

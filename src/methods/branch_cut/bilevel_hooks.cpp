@@ -49,7 +49,7 @@ std::unique_ptr<TreeHooks> BilevelHooks::clone(const Tree& /*tree*/, Budget& bud
 
 double BilevelHooks::work() const {
   double sum = completion_ ? completion_->work() : 0;
-  for (const Follower& follower : followers_) sum += follower.problem.work();
+  for (const Follower& follower : followers_) sum += follower.problem.work() + follower.directions.work();
   return sum;
 }
 

@@ -91,7 +91,7 @@ Outcome solve_by_branch_cut(const ModelData& model, const Options& options, Budg
   std::optional<Milp> relaxation = as_milp(high_point_problem(model));
   if (!relaxation) return {.status = Status::error, .message = "the model is not linear"};
   BilevelHooks hooks(*relaxation, follower_shapes(model), options, budget);
-  Tree tree(std::move(*relaxation), {.general_cuts = options.branch_cut.general_cuts});
+  Tree tree(std::move(*relaxation), {.reliability = 3, .general_cuts = options.branch_cut.general_cuts});
   tree.watch(budget.known_optimum());
   return tree.solve(top_level_query(options), budget, &hooks);
 }

@@ -126,6 +126,7 @@ void DirectionCuts::extend(size_t first, int depth, int most_depth, double cost)
     const double total = cost + move.amount * follower_.shape().costs[move.column];
     if (total >= -least_gain_) return;  // The later moves cost no less.
     const double* column = &columns_[static_cast<size_t>(move.column) * sides_];
+    work_ += 10 + 0.5 * sides_;
     const auto blocks = [&](int side) {
       return before[side] + move.amount * column[side] < -most_loss_[side];
     };
@@ -145,6 +146,7 @@ void DirectionCuts::extend(size_t first, int depth, int most_depth, double cost)
 std::optional<Cut> DirectionCuts::separate(Tree& tree) {
   if (columns_.empty()) return std::nullopt;
   measure(tree, tree.lp().primal());
+  work_ += 5.0 * follower_.whole_sides().entries() + 100.0 * sides_;
   best_room_ = 1e-4;
   best_.moves.clear();
   const auto count = static_cast<double>(units_.size());

@@ -18,6 +18,8 @@ class DirectionCuts {
   // Remembers the step from the follower's part of an integral point to a better reply.
   void learn(std::span<const double> point, const Reply& reply);
   void learn_from(const DirectionCuts& other) { learnt_ = other.learnt_; }
+  // As in `Lp::work`.
+  double work() const { return work_; }
   // The cut at the LP's vertex from the step that fits there with most room to spare.
   std::optional<Cut> separate(Tree& tree);
 
@@ -44,6 +46,7 @@ class DirectionCuts {
   std::vector<double> inverse_norms_;
   double least_gain_ = 0;
   std::vector<Step> learnt_;
+  double work_ = 0;
 
   // The state of one separation.
   std::vector<double> activities_;

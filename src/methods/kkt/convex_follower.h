@@ -21,6 +21,11 @@ class ConvexFollower {
   const KktFollower& conditions() const { return follower_; }
   // The leader's columns that enter this follower's problem.
   const std::vector<int>& linking() const { return linking_; }
+  // Starts from the other's bases.
+  void learn_from(const ConvexFollower& other) {
+    primal_.load(other.primal_);
+    multipliers_.load(other.multipliers_);
+  }
   double work() const { return primal_.work() + multipliers_.work(); }
 
   // Solves the follower's problem at the leader's values in `point`.

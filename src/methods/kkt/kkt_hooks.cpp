@@ -57,6 +57,8 @@ std::unique_ptr<TreeHooks> KktHooks::clone(const Tree& tree, Budget& budget) con
   for (const LinearFollower& follower : linear_followers_) shapes.push_back(follower.shape());
   if (high_point_ != nullptr) copy->use_reply_cuts(*high_point_, std::move(shapes));
   for (size_t k = 0; k < reply_cuts_.size(); ++k) copy->reply_cuts_[k].learn_from(reply_cuts_[k]);
+  for (size_t k = 0; k < followers_.size(); ++k) copy->followers_[k].learn_from(followers_[k]);
+  if (piece_) copy->fresh_piece(milp).lp().load(piece_->lp());
   copy->tried_ = tried_;
   copy->asking_ = asking_;
   copy->asking_at_choices_ = asking_at_choices_;
@@ -99,6 +101,8 @@ bool KktHooks::separate(Tree& tree, std::span<const double> point) {
   if (choice_is_whole && !cut_with_replies(tree, point)) return false;
   if (tree.cut_round() > (tree.depth() == 0 ? 2 : 0)) return true;
   if (replies_decide_objective_ && try_every_choice(tree)) return false;
+  // Reply cuts do as much, and do not couple the LP's multipliers to its other columns.
+  if (!reply_cuts_.empty() && tree.depth() > 0) return true;
   for (const ConvexFollower& follower : followers_) {
     if (std::optional<Cut> cut = follower.duality_cut(tree, tree.lp().primal()))
       tree.add_cut(std::move(*cut), CutScope::local);
@@ -120,7 +124,9 @@ bool KktHooks::cut_with_replies(Tree& tree, std::span<const double> point) {
 }
 
 Tree& KktHooks::fresh_piece(const Milp& milp) {
-  if (!piece_) piece_.emplace(milp, TreeSettings{.reliability = 0, .general_cuts = false, .diving = false});
+  if (!piece_)
+    piece_ =
+        std::make_unique<Tree>(milp, TreeSettings{.reliability = 0, .general_cuts = false, .diving = false});
   for (int j = 0; j < milp.column_count(); ++j) piece_->set_column_bounds(j, milp.lower[j], milp.upper[j]);
   return *piece_;
 }

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <deque>
-#include <optional>
+#include <memory>
 #include <set>
 #include <vector>
 
@@ -49,7 +49,7 @@ class KktHooks : public TreeHooks {
   bool fixing_first_ = false;
   bool replies_decide_objective_ = false;  // given the linking variables
   std::vector<int> linking_rows_;          // those that hold nothing else
-  std::optional<Tree> piece_;              // the same problem, solved under further bounds
+  std::unique_ptr<Tree> piece_;            // the same problem, solved under further bounds
   std::set<std::vector<bool>> tried_;
   Backoff asking_;
   Backoff asking_at_choices_;  // where the linking variables are whole

@@ -7,7 +7,7 @@
 namespace stackel {
 namespace {
 
-constexpr int kIdleVisitsInLp = 8;
+constexpr int kIdleVisitsInLp = 4;
 constexpr int kIdleVisitsOfLocalCut = 2;
 constexpr size_t kWaitingCuts = 300;
 constexpr size_t kCutsPerRound = 12;

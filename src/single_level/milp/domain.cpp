@@ -98,7 +98,7 @@ bool Domain::is_decided(const Complementarity& pair) const {
 bool Domain::propagate() {
   if (changed_columns_.empty() && waiting_rows_.empty()) return !empty_;
   const bool use_rows = ++calls_ < 50 + 20 * useful_calls_ || calls_ % 16 == 0;
-  long entries_left = use_rows ? kEntriesPerCall + 10L * milp_.column_count() : 0;
+  long entries_left = use_rows ? kEntriesPerCall + 3L * milp_.column_count() : 0;
   if (!waiting_rows_.empty()) entries_left += milp_.rows.entries();  // after `start`
   bool useful = false;
   for (size_t next = 0; !empty_;) {

@@ -57,7 +57,7 @@ void Tree::set_cost(int column, double cost) {
 const Outcome& Tree::solve(const Query& query, Budget& budget, TreeHooks* hooks) {
   start(query, budget, hooks);
   // A round of Cgl costs about as much as this many nodes.
-  const std::int64_t restart_at = milp_.rows.entries() < 1000 ? 1000 : 400;
+  const std::int64_t restart_at = milp_.rows.entries() < 1000 ? 500 : 250;
   bool restart_pending = settings_.general_cuts && milp_.quadratic.empty();
   explore_root();
   while (has_open_nodes() && !must_stop()) {
@@ -176,7 +176,7 @@ void Tree::restart_with_general_cuts() {
   }
   cuts_.append_global(relaxation.rows);
   const GeneralCuts found =
-      find_general_cuts(relaxation, milp_.integer, [&] { return budget_->exhausted(); });
+      find_general_cuts(relaxation, milp_.integer, milp_.rows.size(), [&] { return budget_->exhausted(); });
   const double gap = std::min(prune_above_ - root_.bound, 1 + std::abs(root_.bound));
   const double rise = found.objective + milp_.constant - root_.bound;
   if (!(rise > (prune_above_ < kInfinity ? 0.15 : 0.01) * gap)) return;

@@ -201,7 +201,9 @@ class Tree::Lanes {
 bool Tree::wants_lanes() const {
   if (diving_ || queue_.empty() || (hooks_ != &no_hooks_ && !hooks_->can_clone())) return false;
   const double cells = static_cast<double>(lp_.row_count()) * lp_.column_count();
-  return budget_->wants_threads(total_work() - work_at_start_,
+  // While the tree is tiny, or has no point to prune by, most of what other lanes do would be wasted.
+  const double useful_share = (nodes_ < 20 ? 0.1 : 1) * (prune_above_ < kInfinity ? 1 : 0.25);
+  return budget_->wants_threads(useful_share * (total_work() - work_at_start_),
                                 kWorkBeforeLanes + kWorkPerCellOfAClone * cells);
 }
 

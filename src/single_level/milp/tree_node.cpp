@@ -1,6 +1,7 @@
 // The work of the tree in one node: propagate, solve, cut, and close or branch.
 
 #include <cmath>
+#include <utility>
 
 #include "search/known_optimum.h"
 #include "single_level/milp/tree.h"
@@ -10,7 +11,7 @@ namespace stackel {
 namespace {
 
 constexpr double kIntegerTolerance = 1e-6;
-constexpr int kScansOfThePool = 2;
+constexpr int kScansOfThePool = 1;
 constexpr int kMostSolvesOfOneNode = 5000;
 constexpr int kDeepestBlindSplit = 2000;
 
@@ -24,6 +25,29 @@ bool misses_a_row(const Milp& milp, std::span<const double> point, double tolera
     if (excess > tolerance) return true;
   }
   return false;
+}
+
+// Looks for a direction of descent that no row or bound ends, and that leaves the quadratic terms alone.
+bool has_endless_ray(LpData data, Budget& budget) {
+  for (int j = 0; j < data.column_count(); ++j) {
+    data.lower[j] = std::isinf(data.lower[j]) ? data.lower[j] : 0;
+    data.upper[j] = std::isinf(data.upper[j]) ? data.upper[j] : 0;
+  }
+  for (int row = 0; row < data.rows.size(); ++row) {
+    if (std::isfinite(data.rows.lower[row])) data.rows.lower[row] = 0;
+    if (std::isfinite(data.rows.upper[row])) data.rows.upper[row] = 0;
+  }
+  for (const QuadraticCost& term : std::exchange(data.quadratic, {}))
+    data.lower[term.first] = data.upper[term.first] = data.lower[term.second] = data.upper[term.second] = 0;
+  Lp lp;
+  lp.load(data);
+  lp.set_stop_test([&budget] { return budget.exhausted(); });
+  for (int j = 0; j < data.column_count(); ++j)
+    lp.set_column_bounds(j, std::max(data.lower[j], -1.0), std::min(data.upper[j], 1.0));
+  if (lp.solve() != LpStatus::optimal) return false;
+  double size = 0;
+  for (int j = 0; j < data.column_count(); ++j) size += std::abs(data.cost[j] * lp.primal()[j]);
+  return lp.objective() < -1e-9 * size && is_endless(data, lp.primal());
 }
 
 }  // namespace
@@ -138,9 +162,7 @@ Tree::Step Tree::on_unbounded() {
   const Verdict verdict = hooks_->check_unbounded(*this);
   if (verdict != Verdict::accept) return follow(verdict);
   // The simplex method overlooks faint rates and curvatures. Clp may give no ray at all.
-  const auto ray = lp_.ray();
-  if (std::any_of(ray.begin(), ray.end(), [](double rate) { return rate != 0; }) &&
-      !is_endless(lp_.data(), ray)) {
+  if (!is_endless(lp_.data(), lp_.ray()) && !has_endless_ray(lp_.data(), *budget_)) {
     split_or_concede();
     return Step::done;
   }

@@ -128,7 +128,7 @@ bool OuterApproxSearch::give_fresh_cuts(Tree& tree) {
 }
 
 TreeSettings OuterApproxSearch::tree_settings() const {
-  return {.reliability = 1,
+  return {.reliability = variant_.single_tree ? 3 : 1,
           .root_cut_rounds = options_.fractional_cuts ? 20 : 0,
           .node_cut_rounds = options_.fractional_cuts ? 1 : 0,
           .general_cuts = options_.general_cuts,
