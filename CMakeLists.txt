@@ -30,6 +30,9 @@ add_library(stackel::stackel ALIAS stackel)
 target_compile_features(stackel PUBLIC cxx_std_20)
 target_include_directories(stackel PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> PRIVATE src)
 
+# Taylor models are long loops over coefficients, which -O2 leaves scalar.
+set_source_files_properties(src/evaluate/taylor_evaluator.cpp PROPERTIES COMPILE_OPTIONS -O3)
+
 find_package(fmt REQUIRED)
 target_link_libraries(stackel PRIVATE fmt::fmt)
 

@@ -138,6 +138,17 @@ TEST(Hybrid, TakesConditionsWithoutRoom) {
       2);
 }
 
+TEST(Hybrid, IgnoresTheScaleOfACondition) {
+  const auto solve_scaled = [](const std::string& factor) {
+    return parse("var x >= 0, <= 2; maximize F: x; forall { var y >= -2, <= 2; where w: " + factor +
+                 "*(y^2 - x) <= 0; s.t. g: y + x <= 2; }")
+        .solve();
+  };
+  expect_agreement(solve_scaled("1e-5"), {"small", -1, "optimal", 1});
+  EXPECT_EQ(to_json(Result{.variables = solve_scaled("65536").variables}),
+            to_json(Result{.variables = solve_scaled("1").variables}));
+}
+
 TEST(Hybrid, EndsWithoutAStrictlyFeasiblePoint) {
   const Result result = parse(
                             "var a >= -5, <= 5; var b >= -5, <= 5; minimize F: a + b;"

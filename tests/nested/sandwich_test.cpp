@@ -176,6 +176,13 @@ TEST(Sandwich, VerifiesRepliesFarFromTheOrigin) {
 }
 
 // The well around y = -1 misses the constraint by 1e-10.
+// The stationary points are y = 0 and x = -y^2, and the optimum lies on one branch or on the other.
+TEST(Sandwich, KeepsEachBranchOfAFactoredStationarity) {
+  const std::string follower = "follower { var y >= -1, <= 1; minimize f: 0.5*x*y^2 + y^4/4; }";
+  expect_optimum("var x >= -1, <= 1;" + follower + "minimize F: (x + 0.5)^2 + 0.5*y^2;", 0.1875);
+  expect_optimum("var x >= -1, <= 1;" + follower + "minimize F: (x - 0.5)^2 + (y - 0.1)^2;", 0.01);
+}
+
 TEST(Verification, IsNotMisledByAReplyThatIsNearlyFeasible) {
   const Model model = parse(
       "var x >= 0, <= 1; minimize F: x; follower { var y >= -2, <= 2; minimize f: y;"

@@ -37,14 +37,19 @@ Problem least_excess_problem(Graph& graph, const Requirement& requirement) {
   return problem;
 }
 
-Problem central_problem(Graph& graph, const Requirement& requirement) {
+Problem limits_problem(const Graph& graph, const Requirement& requirement) {
   Problem problem{.graph = &graph, .unknowns = requirement.recourse};
+  for (const NodeId excess : requirement.excesses) problem.rows.push_back({excess, -kInfinity, 0});
+  problem.rows.insert(problem.rows.end(), requirement.equalities.begin(), requirement.equalities.end());
+  return problem;
+}
+
+Problem central_problem(Graph& graph, const Requirement& requirement) {
+  Problem problem = limits_problem(graph, requirement);
   std::vector<Term> barrier;
   for (const NodeId excess : requirement.excesses) {
-    problem.rows.push_back({excess, -kInfinity, 0});
     if (!graph.is_constant(excess)) barrier.push_back({graph.unary(Op::log, graph.affine(-1, excess)), -1});
   }
-  problem.rows.insert(problem.rows.end(), requirement.equalities.begin(), requirement.equalities.end());
   // A limit that no continuous recourse can move has no say in where the centre is.
   std::erase_if(barrier, [&](const Term& term) {
     const std::vector<int> used = variables_of(graph, term.node);
@@ -69,6 +74,7 @@ Recourse::Recourse(const ModelData& model, Graph& graph, const Requirement& requ
       budget_(budget),
       least_excess_(model, least_excess_problem(graph, requirement)),
       central_(model, central_problem(graph, requirement)),
+      limits_(model, limits_problem(graph, requirement)),
       has_integers_(std::any_of(requirement.recourse.begin(), requirement.recourse.end(),
                                 [](const Unknown& unknown) { return unknown.integer; })) {}
 
@@ -193,7 +199,7 @@ double Recourse::ceiling_under_conditions(const Path& path, NodeId excess, const
 
 Recourse::Proof Recourse::prove(const Response& rule, const std::vector<Interval>& box, double tolerance) {
   Proof proof{.blame = std::vector<double>(box.size())};
-  const std::optional<Path> path = Path::prove(central_, rule, central_.gather(box));
+  const std::optional<Path> path = Path::prove(limits_, rule, central_.gather(box));
   if (!path) {
     for (int p = central_.own_count(); p < central_.size(); ++p) {
       double& swing = proof.blame[central_.variable(p)];
@@ -229,7 +235,7 @@ Recourse::Proof Recourse::prove(const Response& rule, const std::vector<Interval
     }
   };
 
-  const std::vector<TapeRow>& rows = central_.compiled().rows;
+  const std::vector<TapeRow>& rows = limits_.compiled().rows;
   for (int i = 0; i < static_cast<int>(rows.size()); ++i) {
     if (path->holds(i)) continue;
     const std::optional<Path::Course> course = path->course(rows[i].function);

@@ -46,6 +46,7 @@ class Recourse {
   Budget& budget_;
   LowerLevel least_excess_;  // its last own variable bounds every excess
   LowerLevel central_;       // its rows are the excesses, and then the equalities
+  LowerLevel limits_;        // the same without the objective, whose logarithms would slow every proof
   bool has_integers_;
 };
 

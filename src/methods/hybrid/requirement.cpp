@@ -123,13 +123,29 @@ Doubts doubts_about(const ModelData& model, const Graph& graph, NodeId formula) 
   return doubts;
 }
 
+/// A condition holds exactly or not at all, so its scale means nothing; but the solvers' tolerances are
+/// absolute. Dividing by a power of two rounds nothing. A row of integer designs stays, since whole values
+/// sharpen its cuts.
+Row of_unit_size(const ModelData& model, Graph& graph, Row row) {
+  const auto is_continuous_design = [&](int variable) {
+    return model.variables[variable].block == ModelData::kLeader && !model.variables[variable].integer;
+  };
+  if (graph[row.body].op != Op::sum || degree(graph, row.body, is_continuous_design) == 0) return row;
+  double largest = 0;
+  for (const Term& term : graph.terms(row.body)) largest = std::max(largest, std::abs(term.coefficient));
+  const int magnitude = std::ilogb(largest);
+  if (std::abs(magnitude) <= 4 || std::abs(magnitude) > 100) return row;
+  const double factor = std::ldexp(1.0, -magnitude);
+  return {graph.affine(factor, row.body), factor * row.lower, factor * row.upper};
+}
+
 /// The scenarios of a forall block, with `rows` rewritten in the variables that remain.
 Requirement scenarios_of(const ModelData& model, Graph& graph, int forall, std::vector<Row>& rows) {
   Requirement requirement{.forall = forall};
   for (const int variable : model.blocks[forall].variables)
     requirement.scenario.push_back(unknown_of(model, variable));
   for (const int condition : model.blocks[forall].conditions)
-    requirement.conditions.push_back(row_of(model, condition));
+    requirement.conditions.push_back(of_unit_size(model, graph, row_of(model, condition)));
   eliminate(graph, requirement.scenario, requirement.conditions, rows, requirement.definitions);
   return requirement;
 }

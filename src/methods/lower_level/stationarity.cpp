@@ -7,8 +7,40 @@
 namespace stackel {
 namespace {
 
+constexpr int kDeepestFactor = 4;
+
 Row at_most(NodeId body, double bound) { return {body, -kInfinity, bound}; }
 Row at_least(NodeId body, double bound) { return {body, bound, kInfinity}; }
+
+/// The formula divided by a variable that is a factor of each of its terms; kNoNode if it is not.
+NodeId without_factor(Graph& graph, NodeId formula, NodeId variable, int depth = 0) {
+  if (formula == variable) return Graph::kOne;
+  const Node node = graph[formula];
+  if (depth > kDeepestFactor) return kNoNode;
+  if (node.op == Op::power && node.a == variable && node.value > 1 && is_whole(node.value))
+    return graph.power(variable, node.value - 1);
+  if (node.op == Op::product) {
+    if (const NodeId a = without_factor(graph, node.a, variable, depth + 1); a != kNoNode)
+      return graph.product(a, node.b);
+    const NodeId b = without_factor(graph, node.b, variable, depth + 1);
+    return b == kNoNode ? kNoNode : graph.product(node.a, b);
+  }
+  if (node.op != Op::sum || node.value != 0) return kNoNode;
+  std::vector<Term> terms(graph.terms(formula).begin(), graph.terms(formula).end());
+  for (Term& term : terms) {
+    term.node = without_factor(graph, term.node, variable, depth + 1);
+    if (term.node == kNoNode) return kNoNode;
+  }
+  return graph.sum(terms);
+}
+
+/// The ways for a formula to be zero. Branches that cross, as those of x y + y^3, relax far better one by
+/// one.
+Disjunction roots_of(Graph& graph, NodeId formula, NodeId variable) {
+  const NodeId rest = without_factor(graph, formula, variable);
+  if (rest == kNoNode || graph.is_constant(rest)) return {{{{formula, 0, 0}}}};
+  return {{{{variable, 0, 0}}}, {{{rest, 0, 0}}}};
+}
 
 class Derivation {
  public:
@@ -94,7 +126,7 @@ class Derivation {
       if (graph_.is_constant(bound)) return Row{variable, graph_[bound].value, graph_[bound].value};
       return Row{graph_.subtract(variable, bound), 0, 0};
     };
-    Disjunction cases = {{{{residual, 0, 0}}}};
+    Disjunction cases = roots_of(graph_, residual, variable);
     if (bounds.lower != kNoNode) cases.push_back({{at_bound(bounds.lower), at_least(residual, 0)}});
     if (bounds.upper != kNoNode) cases.push_back({{at_bound(bounds.upper), at_most(residual, 0)}});
     return cases;
@@ -113,7 +145,7 @@ class Derivation {
       });
       const Node node = graph_[id];
       if (!varies.contains(id)) continue;
-      const bool is_root = node.op == Op::power && node.value > 0 && node.value != std::trunc(node.value);
+      const bool is_root = node.op == Op::power && node.value > 0 && !is_whole(node.value);
       if (is_root || node.op == Op::abs) exemptions.push_back({{{node.a, 0, 0}}});
       if (node.op == Op::min || node.op == Op::max)
         exemptions.push_back({{{graph_.subtract(node.a, node.b), 0, 0}}});

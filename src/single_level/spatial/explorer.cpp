@@ -19,6 +19,9 @@ constexpr int kNodesBeforeOptimising = 40;
 /// With so few unknowns and no rows, a test for convexity costs little beside a relaxation.
 constexpr std::size_t kAlwaysTestedForConvexity = 4;
 
+/// What intervals and forming the relaxation cost a region.
+constexpr double kWorkPerSlot = 2000;
+
 /// The search gives up after this many regions that it can neither close nor divide.
 constexpr int kMostUnresolved = 2000;
 
@@ -79,6 +82,8 @@ void Explorer::begin(std::span<const Interval> box, const Query& query, Budget& 
     hints_.known_optimum = budget.known_optimum()->point;
   nodes_ = unresolved_ = 0;
   schedule_ = {};
+  bounder_.reset();
+  earlier_work_ = bounder_.work();
   closed_bound_ = kInfinity;
   unbounded_ = keeps_all_ = false;
   if (!query.top_level) ++budget.counts.subproblems;
@@ -175,6 +180,7 @@ void Explorer::reclaim(Explorer& lane) {
 
 bool Explorer::tighten(std::span<Interval> box, double cutoff, std::span<const int> wanted, Budget& budget) {
   propagator_.start(box, region_);
+  bounder_.reset();
   bounder_.set_touching_point({});
   for (int round = 0; round < 4; ++round) {
     if (!propagator_.propagate(region_, cutoff)) return false;
@@ -211,8 +217,9 @@ double Explorer::proven_bound(double lent_bound) const {
 }
 
 double Explorer::cost_of_node() const {
-  const double size = problem_.tape.size();
-  return size * (1 + size / 100) * (contractor_ ? 4 : 1);
+  const double relaxing =
+      (bounder_.work() - earlier_work_) / static_cast<double>(std::max<std::int64_t>(nodes_, 1));
+  return (relaxing + kWorkPerSlot * problem_.tape.size()) * (contractor_ ? 4 : 1);
 }
 
 bool Explorer::is_bottomless() const {

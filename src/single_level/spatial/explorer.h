@@ -40,7 +40,8 @@ class Explorer {
   double objective() const { return finder_.objective(); }
   /// `lent_bound` is the lowest among the regions that lanes hold.
   double proven_bound(double lent_bound = kInfinity) const;
-  /// Roughly in proportion to the time that a region takes.
+  /// The mean effort of the regions that this explorer has taken itself: deterministic, and in about
+  /// nanoseconds.
   double cost_of_node() const;
 
  private:
@@ -71,6 +72,7 @@ class Explorer {
   std::int64_t nodes_ = 0;
   std::int64_t nodes_when_lent_ = 0;
   std::int64_t unresolved_ = 0;
+  double earlier_work_ = 0;          // of the relaxations before this search
   double closed_bound_ = kInfinity;  // the lowest objective that a discarded point can have
   bool unbounded_ = false;
   bool keeps_all_ = false;  // every point below the cutoff, not just an optimum

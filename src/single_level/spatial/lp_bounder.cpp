@@ -6,6 +6,9 @@ namespace {
 /// A range that keeps more than this share of its width has not shrunk noticeably.
 constexpr double kNoticeable = 0.7;
 
+/// Optimising an end has paid if the range keeps less than this share.
+constexpr double kWorthwhile = 0.8;
+
 /// Smaller programs end too soon to be worth a look at the clock.
 constexpr int kLargeLp = 50;
 
@@ -13,6 +16,8 @@ constexpr int kLargeLp = 50;
 
 LpBounder::LpBounder(const CompiledProblem& problem)
     : problem_(problem), relaxation_(problem), touching_(problem.tape), weights_(problem.tape.size()) {}
+
+void LpBounder::reset() { pacing_.clear(); }
 
 void LpBounder::set_touching_point(std::span<const double> point) {
   touches_ = !point.empty();
@@ -128,6 +133,7 @@ bool LpBounder::tighten_by_reduced_costs(Region& region, double cutoff) {
 bool LpBounder::tighten_by_optimising(Region& region, std::span<const int> slots, Budget& budget) {
   const std::vector<Relaxation::Column>& columns = relaxation_.columns();
   if (columns.empty()) return false;
+  pacing_.resize(2 * weights_.size());
   reached_.assign(columns.size(), 0);
   const auto note_ends = [&](std::span<const double> solution) {
     for (std::size_t j = 0; j < solution.size(); ++j) {
@@ -146,10 +152,14 @@ bool LpBounder::tighten_by_optimising(Region& region, std::span<const int> slots
     if (column < 0 || budget.exhausted()) continue;
     for (const bool down : {true, false}) {
       if ((reached_[column] & (down ? 1 : 2)) != 0) continue;
+      Backoff& pacing = pacing_[2 * slot + (down ? 0 : 1)];
+      if (!pacing.is_due()) continue;
+      const Interval before = region.ranges[slot];
       lp_.set_cost(column, down ? 1 : -1);
       if (solve(kInfinity, budget) == LpStatus::optimal) note_ends(lp_.primal());
       const double bound = lp_.safe_bound();
       shrank |= shrink(region, column, down ? Interval{bound, kInfinity} : Interval{-kInfinity, -bound});
+      pacing.record(!before.bounded() || region.ranges[slot].width() < kWorthwhile * before.width());
       if (bound == kInfinity) region.ranges[slot] = Interval::none();
       if (region.ranges[slot].empty()) return true;
     }

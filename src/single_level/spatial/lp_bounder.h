@@ -1,6 +1,7 @@
 #pragma once
 
 #include "evaluate/relaxation.h"
+#include "search/backoff.h"
 #include "search/budget.h"
 #include "subsolvers/lp.h"
 
@@ -11,6 +12,8 @@ class LpBounder {
  public:
   explicit LpBounder(const CompiledProblem& problem);
 
+  /// Forgets which ends were worth optimising.
+  void reset();
   /// Later relaxations get tangents at this point; at none if it is empty.
   void set_touching_point(std::span<const double> point);
 
@@ -21,8 +24,11 @@ class LpBounder {
   /// After `bound`: shrinks the region by reduced costs. Returns whether a range shrank noticeably.
   bool tighten_by_reduced_costs(Region& region, double cutoff);
   /// After `bound`: minimises and maximises each of the slots, and leaves a range empty if nothing is
-  /// feasible. Returns whether a range shrank noticeably.
+  /// feasible. Ends that seldom move are seldom tried. Returns whether a range shrank noticeably.
   bool tighten_by_optimising(Region& region, std::span<const int> slots, Budget& budget);
+
+  /// As Lp::work.
+  double work() const { return lp_.work(); }
 
   /// Whether the last `bound` found a solution of the relaxation.
   bool has_solution() const { return !solution_.empty(); }
@@ -53,7 +59,8 @@ class LpBounder {
   std::vector<double> solution_;
   std::vector<double> weights_;
   std::vector<double> ray_;
-  std::vector<char> reached_;  // for each column, the ends that some solution has touched
+  std::vector<char> reached_;    // for each column, the ends that some solution has touched
+  std::vector<Backoff> pacing_;  // for each end of each slot
 };
 
 }  // namespace stackel

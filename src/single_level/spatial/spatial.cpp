@@ -8,9 +8,9 @@
 namespace stackel {
 namespace {
 
-/// In Explorer::cost_of_node's unit, which is a few microseconds.
-constexpr double kWorkBeforeThreads = 8000;
-constexpr double kWorkPerJob = 600;
+/// In Explorer::cost_of_node's unit.
+constexpr double kWorkBeforeThreads = 15e6;
+constexpr double kWorkPerJob = 2e6;
 
 std::int64_t nodes_left(const Explorer& main, const Budget& budget) {
   const std::int64_t own = main.query().node_limit - main.nodes();
