@@ -69,7 +69,9 @@ Explorer::Explorer(const Explorer& main)
       hints_(main.hints_),
       nodes_(main.nodes_),
       schedule_(main.schedule_),
-      point_(main.point_) {}
+      point_(main.point_) {
+  bounder_.pace_like(main.bounder_);
+}
 
 void Explorer::begin(std::span<const Interval> box, const Query& query, Budget& budget,
                      const SpatialHints& hints) {

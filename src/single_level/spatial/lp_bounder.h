@@ -14,6 +14,8 @@ class LpBounder {
 
   /// Forgets which ends were worth optimising.
   void reset();
+  /// Takes that over from another.
+  void pace_like(const LpBounder& other) { pacing_ = other.pacing_; }
   /// Later relaxations get tangents at this point; at none if it is empty.
   void set_touching_point(std::span<const double> point);
 
