@@ -40,6 +40,8 @@ std::vector<Scenario> binding_scenarios(const ModelData& model, const Graph& gra
     for (const int variable : model.leader().variables) point[variable] = design[variable];
     Finding finding = entries[k].adversary->climb(std::move(point));
     if (finding.point.empty() || !std::isfinite(finding.violation)) continue;
+    // The design is feasible, so this only shows that time ran out before the recourse was found.
+    if (!finding.proved && finding.violation > kBindingMargin) continue;
     const Requirement& requirement = entries[k].adversary->requirement();
     requirement.complete(graph, finding.point);
     found.push_back({model.blocks[requirement.forall].name,
