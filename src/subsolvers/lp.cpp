@@ -94,7 +94,7 @@ void Lp::remove_rows(std::span<const int> rows) {
   state_->pivoting.reset();
   if (state_->dense_loaded) {
     Tableau& tableau = state_->dense.tableau();
-    const auto held = std::lower_bound(rows.begin(), rows.end(), tableau.rows()) - rows.begin();
+    const auto held = std::lower_bound(rows.begin(), rows.end(), tableau.held_rows()) - rows.begin();
     tableau.remove_rows(rows.first(held));
   }
   if (state_->clp) state_->clp->remove_rows(rows);
@@ -111,7 +111,8 @@ void Lp::set_row_bounds(int row, double lower, double upper) {
   state_->data.rows.lower[row] = lower;
   state_->data.rows.upper[row] = upper;
   Tableau& tableau = state_->dense.tableau();
-  if (state_->dense_loaded && row < tableau.rows()) tableau.set_bounds(tableau.slots + row, lower, upper);
+  if (state_->dense_loaded && row < tableau.held_rows())
+    tableau.set_bounds(tableau.slots + row, lower, upper);
 }
 
 void Lp::set_cost(int column, double cost) {

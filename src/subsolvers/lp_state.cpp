@@ -6,6 +6,11 @@
 namespace stackel {
 namespace {
 
+// Rows that stay slack go to sleep, so that pivots pass them by.
+constexpr int kFewestRowsToRest = 40;
+constexpr int kIdleSolves = 3;
+constexpr int kIdleSolvesAfterWaking = 30;
+
 double sparse_cost_unit(const LpData& data) {
   double least = kInfinity;
   double largest = 0;
@@ -18,18 +23,62 @@ double sparse_cost_unit(const LpData& data) {
 
 }  // namespace
 
-LpStatus Lp::State::run_dense(double cutoff) {
-  LpStatus status = dense.solve(cutoff);
-  dense.read_primal(primal);
-  is_accurate = status == LpStatus::optimal;
-  for (int row = 0; row < data.rows.size() && is_accurate; ++row) {
+bool Lp::State::check_rows() {
+  Tableau& tableau = dense.tableau();
+  bool woke = false;
+  is_accurate = true;
+  for (int row = 0; row < data.rows.size(); ++row) {
     const double activity = data.rows.activity(row, primal);
-    is_accurate = activity >= data.rows.lower[row] - 1e-9 && activity <= data.rows.upper[row] + 1e-9;
+    const double violation = std::max(data.rows.lower[row] - activity, activity - data.rows.upper[row]);
+    Tableau::Variable& variable = tableau.variables[tableau.slots + row];
+    is_accurate = is_accurate && violation <= 1e-9;
+    if (!variable.sleeps() || violation <= std::min(1e-9, variable.tolerance / variable.scale)) continue;
+    tableau.wake(data, row);
+    variable.idle = -kIdleSolvesAfterWaking;
+    woke = true;
   }
-  if (status != LpStatus::optimal || is_accurate) return status;
-  dense.tableau().refine_basic_values(data);
-  status = dense.solve(cutoff);
-  dense.read_primal(primal);
+  return woke;
+}
+
+bool Lp::State::wake_all_rows() {
+  Tableau& tableau = dense.tableau();
+  if (tableau.rows() == data.rows.size()) return false;
+  for (int row = 0; row < data.rows.size(); ++row) {
+    if (tableau.variables[tableau.slots + row].sleeps()) tableau.wake(data, row);
+  }
+  return true;
+}
+
+void Lp::State::rest_idle_rows() {
+  Tableau& tableau = dense.tableau();
+  if (data.rows.size() < kFewestRowsToRest || !data.quadratic.empty()) return;
+  for (int row = 0; row < data.rows.size(); ++row) {
+    Tableau::Variable& variable = tableau.variables[tableau.slots + row];
+    if (variable.sleeps()) continue;
+    variable.idle = variable.is_basic() ? variable.idle + 1 : std::min(variable.idle, 0);
+    if (variable.idle > kIdleSolves) tableau.put_to_sleep(row);
+  }
+}
+
+// Without the sleeping rows the problem is a relaxation, so its proofs of infeasibility and its bounds hold.
+LpStatus Lp::State::solve_all_rows(double cutoff) {
+  while (true) {
+    const LpStatus status = dense.solve(cutoff);
+    dense.read_primal(primal);
+    is_accurate = false;
+    if (status == LpStatus::infeasible || status == LpStatus::cut_off) return status;
+    if (status != LpStatus::optimal && is_stopped()) return LpStatus::failed;
+    if (!(status == LpStatus::optimal ? check_rows() : wake_all_rows())) return status;
+  }
+}
+
+LpStatus Lp::State::run_dense(double cutoff) {
+  LpStatus status = solve_all_rows(cutoff);
+  if (status == LpStatus::optimal && !is_accurate) {
+    dense.tableau().refine_basic_values(data);
+    status = solve_all_rows(cutoff);
+  }
+  if (status == LpStatus::optimal) rest_idle_rows();
   return status;
 }
 
@@ -54,7 +103,7 @@ LpStatus Lp::State::solve_dense(double cutoff) {
   Tableau& tableau = dense.tableau();
   if (!dense_loaded) dense.load();
   dense_loaded = solved_densely = true;
-  while (tableau.rows() < data.rows.size()) tableau.append_row(data);
+  while (tableau.held_rows() < data.rows.size()) tableau.append_row(data);
   column_units.resize(data.column_count());
   for (int j = 0; j < data.column_count(); ++j) column_units[j] = tableau.variables[j].scale;
 

@@ -27,6 +27,11 @@ struct Lp::State {
   bool rows_hold(double tolerance) const;
   // Solves, and refines a point whose rows are visibly violated, as happens where their terms are large.
   LpStatus run_dense(double cutoff);
+  LpStatus solve_all_rows(double cutoff);
+  // Sets `is_accurate`, and wakes the rows that the point violates. Both return whether any row woke.
+  bool check_rows();
+  bool wake_all_rows();
+  void rest_idle_rows();
   bool bound_is_tight() const { return objective - bound <= 1e-7 * (1 + std::abs(objective)); }
   bool is_stopped() const { return must_stop && must_stop(); }
   void count_sparse_work(int pivots) {

@@ -168,7 +168,7 @@ void DenseSimplex::read_primal(std::vector<double>& point) const {
 }
 
 void DenseSimplex::read_duals(std::vector<double>& duals) const {
-  duals.assign(tableau_.rows(), 0);
+  duals.assign(tableau_.held_rows(), 0);
   for (int slot = 0; slot < tableau_.slots; ++slot) {
     const int index = tableau_.nonbasic[slot];
     if (index < tableau_.slots) continue;
@@ -178,7 +178,7 @@ void DenseSimplex::read_duals(std::vector<double>& duals) const {
 }
 
 void DenseSimplex::read_infeasibility_proof(std::vector<double>& duals) const {
-  duals.assign(tableau_.rows(), 0);
+  duals.assign(tableau_.held_rows(), 0);
   const int leaving = tableau_.basic[infeasible_row_];
   const Variable& variable = tableau_.variables[leaving];
   const double sign = variable.value < variable.lower ? 1 : -1;

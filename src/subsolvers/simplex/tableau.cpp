@@ -43,7 +43,7 @@ void Tableau::load(const LpData& data) {
     variable.place = ~j;
     nonbasic[j] = j;
   }
-  while (rows() < data.rows.size()) append_row(data);
+  while (held_rows() < data.rows.size()) append_row(data);
 }
 
 // Each column's scale is the geometric mean of its extreme entries, once every row's largest entry is one.
@@ -69,33 +69,52 @@ void Tableau::scale_columns(const LpData& data) {
 }
 
 void Tableau::append_row(const LpData& data) {
-  const int index = rows();
+  const int index = held_rows();
   const auto columns = data.rows.columns(index);
   const auto values = data.rows.values(index);
   double largest = 0;
-  double activity = 0;
-  for (size_t k = 0; k < columns.size(); ++k) {
-    const double entry = values[k] / variables[columns[k]].scale;
-    largest = std::max(largest, std::abs(entry));
-    activity += entry * variables[columns[k]].value;
-  }
+  for (size_t k = 0; k < columns.size(); ++k)
+    largest = std::max(largest, std::abs(values[k] / variables[columns[k]].scale));
   const double scale = largest > 0 ? 1 / power_of_two_below(largest) : 1;
-  variables.push_back({data.rows.lower[index] * scale, data.rows.upper[index] * scale, activity * scale,
-                       scale, tolerance_for(scale), index});
-  basic.push_back(slots + index);
-  starts_.push_back(static_cast<size_t>(index) * stride);
-  matrix_.resize(std::max(matrix_.size(), starts_.back() + stride));
-  write_row(data, index, row(index));
+  variables.push_back({data.rows.lower[index] * scale, data.rows.upper[index] * scale, 0, scale,
+                       tolerance_for(scale), kAsleep});
+  wake(data, index);
 }
 
-void Tableau::write_row(const LpData& data, int index, double* target) const {
+void Tableau::wake(const LpData& data, int index) {
+  Variable& variable = variables[slots + index];
+  variable.place = rows();
+  basic.push_back(slots + index);
+  starts_.push_back(static_cast<size_t>(variable.place) * stride);
+  matrix_.resize(std::max(matrix_.size(), starts_.back() + stride));
+  changed_.resize(std::max(changed_.size(), basic.size() + 1));
+  targets_.resize(changed_.size());
+  variable.value = write_row(data, index, row(variable.place));
+}
+
+void Tableau::put_to_sleep(int index) {
+  const int last = rows() - 1;
+  const int place = variables[slots + index].place;
+  if (place != last) std::copy_n(row(last), stride, row(place));
+  basic[place] = basic[last];
+  variables[basic[place]].place = place;
+  basic.pop_back();
+  starts_.pop_back();
+  variables[slots + index].place = kAsleep;
+}
+
+double Tableau::write_row(const LpData& data, int index, double* target) const {
   const auto columns = data.rows.columns(index);
   const auto values = data.rows.values(index);
   const double scale = variables[slots + index].scale;
   std::fill_n(target, stride, 0.0);
+  double activity = 0;
   for (size_t k = 0; k < columns.size(); ++k) {
-    add_rates(columns[k], values[k] * scale / variables[columns[k]].scale, target);
+    const double entry = values[k] * scale / variables[columns[k]].scale;
+    add_rates(columns[k], entry, target);
+    activity += entry * variables[columns[k]].value;
   }
+  return activity;
 }
 
 void Tableau::add_rates(int variable, double factor, double* rates) const {
@@ -118,13 +137,7 @@ void Tableau::remove_rows(std::span<const int> removed) {
       }
       pivot(best, slot);
     }
-    const int last = rows() - 1;
-    const int place = variable.place;
-    if (place != last) std::copy_n(row(last), stride, row(place));
-    basic[place] = basic[last];
-    variables[basic[place]].place = place;
-    basic.pop_back();
-    starts_.pop_back();
+    if (!variable.sleeps()) put_to_sleep(index);
   }
   int kept = slots;
   size_t next = 0;
@@ -134,7 +147,7 @@ void Tableau::remove_rows(std::span<const int> removed) {
       continue;
     }
     const int place = variables[index].place;
-    (place >= 0 ? basic[place] : nonbasic[~place]) = kept;
+    if (place != kAsleep) (place >= 0 ? basic[place] : nonbasic[~place]) = kept;
     variables[kept++] = variables[index];
   }
   variables.resize(kept);
@@ -142,12 +155,13 @@ void Tableau::remove_rows(std::span<const int> removed) {
 
 void Tableau::rebuild(const LpData& data) {
   was_basic_.resize(variables.size());
-  for (int index = 0; index < static_cast<int>(variables.size()); ++index) {
+  for (int index = 0, place = 0; index < static_cast<int>(variables.size()); ++index) {
     was_basic_[index] = static_cast<char>(variables[index].is_basic());
-    variables[index].place = index < slots ? ~index : index - slots;
-    (index < slots ? nonbasic[index] : basic[index - slots]) = index;
+    if (variables[index].sleeps()) continue;
+    variables[index].place = index < slots ? ~index : place;
+    (index < slots ? nonbasic[index] : basic[place++]) = index;
   }
-  for (int i = 0; i < rows(); ++i) write_row(data, i, row(i));
+  for (int i = 0; i < rows(); ++i) write_row(data, basic[i] - slots, row(i));
   for (int slot = 0; slot < slots; ++slot) {
     if (!was_basic_[slot]) continue;
     int best = -1;
@@ -169,14 +183,14 @@ void Tableau::set_bounds(int variable, double lower, double upper) {
   target.upper = upper * target.scale;
 }
 
-double* Tableau::writable_row(int index) {
+void Tableau::copy_changed_rows() {
   const size_t size = static_cast<size_t>(rows()) * stride;
-  if (in_trial_ && starts_[index] < size) {
+  for (const int index : changed_rows()) {
+    if (starts_[index] >= size) continue;
     std::copy_n(row(index), stride, row(index) + size);
     starts_[index] += size;
     work += 0.3 * stride;
   }
-  return row(index);
 }
 
 void Tableau::begin_trial() {
@@ -203,30 +217,34 @@ void Tableau::end_trial() {
 // blocks in which the pivot row has any.
 void Tableau::pivot(int pivot_row, int slot, double step) {
   const int count = rows();
-  changed_.resize(count + 1);
-  targets_.resize(count);
-  const double* column = matrix_.data() + slot;
-  int found = 0;
+  double* const matrix = matrix_.data();
+  const size_t* const starts = starts_.data();
+  int* const changed = changed_.data();
+  size_t found = 0;
   for (int i = 0; i < count; ++i) {
-    changed_[found] = i;
-    found += column[starts_[i]] != 0 ? 1 : 0;
-  }
-  size_t targets = 0;
-  for (int k = 0; k < found; ++k) {
-    const int i = changed_[k];
-    const double entry = row(i)[slot];
-    variables[basic[i]].value += step * entry;
-    if (i == pivot_row) continue;
-    if (std::abs(entry) < kernels::kNoise) {
-      row(i)[slot] = 0;
-    } else {
-      targets_[targets++] = writable_row(i);
-    }
+    changed[found] = i;
+    found += std::abs(matrix[starts[i] + slot]) > 0 ? 1 : 0;
   }
   changed_count_ = found;
-  variables[nonbasic[slot]].value += step;
+  if (in_trial_) copy_changed_rows();
 
-  double* source = writable_row(pivot_row);
+  Variable* const all = variables.data();
+  const int* const in_row = basic.data();
+  double** const target = targets_.data();
+  size_t targets = 0;
+  for (size_t k = 0; k < found; ++k) {
+    const int i = changed[k];
+    double* const entries = matrix + starts[i];
+    const double entry = entries[slot];
+    const bool is_noise = std::abs(entry) < kernels::kNoise;
+    all[in_row[i]].value += step * entry;
+    if (is_noise && i != pivot_row) entries[slot] = 0;
+    target[targets] = entries;
+    targets += static_cast<size_t>(!is_noise) & static_cast<size_t>(i != pivot_row);
+  }
+  all[nonbasic[slot]].value += step;
+
+  double* source = row(pivot_row);
   const double inverse = 1 / source[slot];
   source[slot] = -1;
   const size_t blocks = kernels::scale_row(source, -inverse, stride, blocks_.data());

@@ -11,7 +11,12 @@ namespace stackel {
 // The condensed simplex tableau of a scaled LP. The variables are the columns followed by the rows'
 // activities. Each tableau row gives one basic variable as a combination of the nonbasic ones, which sit in
 // "slots"; there are as many slots as columns. A nonbasic variable may rest between its bounds.
+//
+// A row whose activity is basic may sleep: it then has no tableau row, costs nothing in a pivot, and is not
+// enforced until it is woken.
 struct Tableau {
+  static constexpr int kAsleep = 1 << 30;
+
   struct Variable {
     double lower;
     double upper;
@@ -19,8 +24,10 @@ struct Tableau {
     double scale;      // A power of two: scaled value = scale * original value.
     double tolerance;  // Violation of the bounds that is accepted.
     int place;         // The tableau row if basic, else ~slot.
+    int idle = 0;      // Of an activity: the solves at whose end it has been basic.
 
     bool is_basic() const { return place >= 0; }
+    bool sleeps() const { return place == kAsleep; }
     bool can_rise() const { return value < upper; }
     bool can_fall() const { return value > lower; }
   };
@@ -35,6 +42,8 @@ struct Tableau {
   kernels::Vector reduced_costs;  // by slot
 
   int rows() const { return static_cast<int>(basic.size()); }
+  // Of the problem, asleep or not.
+  int held_rows() const { return static_cast<int>(variables.size()) - slots; }
   double* row(int index) { return matrix_.data() + starts_[index]; }
   const double* row(int index) const { return matrix_.data() + starts_[index]; }
 
@@ -43,6 +52,8 @@ struct Tableau {
   // Takes in the first row of `data` that it does not hold yet.
   void append_row(const LpData& data);
   void remove_rows(std::span<const int> removed);
+  void put_to_sleep(int index);
+  void wake(const LpData& data, int index);
   // Recomputes the matrix for the current basis from the original rows, which discards rounding errors.
   void rebuild(const LpData& data);
   // A nonbasic variable keeps its value until the next solve places it.
@@ -65,9 +76,10 @@ struct Tableau {
 
  private:
   void scale_columns(const LpData& data);
-  void write_row(const LpData& data, int index, double* target) const;
-  // The row, to be changed. During a trial that is a copy.
-  double* writable_row(int index);
+  // Returns the scaled activity.
+  double write_row(const LpData& data, int index, double* target) const;
+  // During a trial, only copies of the rows are changed.
+  void copy_changed_rows();
 
   // The rows, and after them room for their copies in a trial.
   kernels::Vector matrix_;
