@@ -16,10 +16,9 @@ constexpr double kToleranceLevel = 1e-7;  // what a solver may leave in a reduce
 }  // namespace
 
 void LpCertificate::Sum::add(double term) {
-  if (term == 0) return;
   value += term;
   magnitude += std::abs(term);
-  ++terms;
+  terms += std::abs(term) > 0 ? 1 : 0;
 }
 
 double LpCertificate::Sum::rounded_down() const {
@@ -92,7 +91,8 @@ bool LpCertificate::drop_noise(const LpData& data, std::span<double> duals,
            std::isinf(reduced_[j] > 0 ? data.lower[j] : data.upper[j]);
   };
   bool found = false;
-  for (int j = 0; j < data.column_count() && !found; ++j) found = is_stray(j);
+  for (int j = 0; j < data.column_count() && !found; ++j)
+    found = data.upper[j] - data.lower[j] == kInfinity && is_stray(j);
   if (!found) return false;
   bool dropped = false;
   for (int row = 0; row < data.rows.size(); ++row) {
@@ -133,14 +133,19 @@ double LpCertificate::add_columns(const LpData& data, std::span<const double> po
   const double relative_error = sum.terms * kEpsilon;
   bool has_implied = false;
   for (size_t j = 0; j < reduced_.size(); ++j) {
-    if (magnitudes_[j] == 0) continue;
     const double cost = reduced_[j];
     const double error = relative_error * magnitudes_[j];
     double lower = data.lower[j];
     double upper = data.upper[j];
     const double least = cost - error;
     const double most = cost + error;
-    reduced_[j] = least > 0 ? least : std::min(most, 0.0);
+    reduced_[j] = std::max(least, std::min(most, 0.0));
+    // The usual case, without a branch on the cost's sign.
+    if (!is_far(std::max(-lower, upper), 0)) {
+      sum.add(std::min(std::min(least * lower, most * lower), std::min(least * upper, most * upper)));
+      continue;
+    }
+    if (magnitudes_[j] == 0) continue;
     const double size = magnitudes_[j] + column_units[j] * unit;
     const bool negligible = std::abs(cost) <= kRoundingLevel * magnitudes_[j];
     // A faint cost times a far bound would spoil the sum, and the rows often hold a nearer one.

@@ -136,6 +136,15 @@ TEST(Tree, DoesNotRoundAwayAFractionUnderALargeCoefficient) {
   EXPECT_NEAR(tree.solve({}, budget).objective, 0, 1e-7);
 }
 
+TEST(Tree, ProvesALargeSparseProblemUnbounded) {
+  Milp milp;
+  for (int j = 0; j < 800; ++j) milp.add_column(0, kInfinity, j == 0 ? -1000 : 1, false);
+  for (int j = 1; j < 800; ++j) milp.rows.add(std::vector{j - 1, j}, std::vector{1.0, -1.0}, -kInfinity, 1);
+  Tree tree(milp);
+  Budget budget;
+  EXPECT_EQ(tree.solve({}, budget).status, Status::unbounded);
+}
+
 TEST(FromProblem, TreatsFixedUnknownsAsConstants) {
   Graph graph;
   const NodeId x = graph.new_variable();

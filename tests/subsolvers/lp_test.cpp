@@ -89,6 +89,27 @@ TEST(Lp, AgreesWithClpColdAndWarm) {
   }
 }
 
+// Rows that stay slack leave the tableau, and new costs or bounds must bring them back.
+TEST(Lp, AgreesWithClpWhileRowsSleepAndWake) {
+  for (unsigned seed = 0; seed < 15; ++seed) {
+    SCOPED_TRACE(seed);
+    RandomLp random(seed);
+    LpData data = random.make(25, 60);
+    for (double& side : data.rows.lower) side -= random.whole(0, 20);
+    for (double& side : data.rows.upper) side += random.whole(0, 20);
+    Lp lp(LpEngine::dense);
+    lp.load(data);
+    for (int round = 0; round < 15; ++round) {
+      for (int repeat = 0; repeat < 5; ++repeat) lp.solve();
+      for (int k = 0; k < 5; ++k) lp.set_cost(random.whole(0, 24), random.whole(-9, 9));
+      lp.set_column_bounds(random.whole(0, 24), round % 3 == 0 ? -kInfinity : random.whole(-5, 0), 4);
+      lp.remove_rows(std::vector{random.whole(0, lp.row_count() - 1)});
+      lp.add_row(std::vector{random.whole(0, 24), 3}, std::vector{1.0, 2.0}, -9, random.whole(0, 9));
+      expect_same_as_clp(lp);
+    }
+  }
+}
+
 TEST(Lp, BoundSurvivesWildScaling) {
   int solved = 0;
   for (unsigned seed = 0; seed < 1000; ++seed) {
