@@ -152,9 +152,8 @@ BilevelHooks::Progress BilevelHooks::cut_off_vertex(Tree& tree, Follower& follow
 }
 
 bool BilevelHooks::separate(Tree& tree, std::span<const double> point) {
-  const auto is_whole = [&](int j) { return std::abs(point[j] - std::rint(point[j])) <= 1e-9; };
   const bool is_fixed = linking_is_fixed(tree);
-  if (is_fixed || (linking_is_binary_ && std::all_of(linking_.begin(), linking_.end(), is_whole))) {
+  if (is_fixed || (linking_is_binary_ && are_whole(linking_, point))) {
     choice_.assign(point.begin(), point.end());
     for (const int j : linking_) choice_[j] = std::rint(point[j]);
     if (ask_followers(choice_) && settle(tree, choice_)) {

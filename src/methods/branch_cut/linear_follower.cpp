@@ -17,6 +17,11 @@ double escape_below(double needed, double grid) {
 
 }  // namespace
 
+bool are_whole(std::span<const int> columns, std::span<const double> point) {
+  return std::all_of(columns.begin(), columns.end(),
+                     [&](int j) { return std::abs(point[j] - std::rint(point[j])) <= 1e-9; });
+}
+
 std::string key_of(std::span<const int> columns, std::span<const double> point) {
   std::string key;
   key.reserve(columns.size());

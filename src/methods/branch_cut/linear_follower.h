@@ -80,6 +80,9 @@ class LinearFollower {
   std::vector<double> leader_values_;
 };
 
+// Whether the point is whole in these columns, up to the LP's rounding.
+bool are_whole(std::span<const int> columns, std::span<const double> point);
+
 // A compact key for the whole numbers that `point` has in `columns`.
 std::string key_of(std::span<const int> columns, std::span<const double> point);
 

@@ -92,10 +92,9 @@ void KktHooks::refine(Tree& tree, std::span<double> point) {
 }
 
 bool KktHooks::separate(Tree& tree, std::span<const double> point) {
-  const auto is_whole = [&](int j) {
-    return tree.milp().integer[j] && std::abs(point[j] - std::rint(point[j])) <= 1e-9;
-  };
-  const bool choice_is_whole = std::all_of(linking_.begin(), linking_.end(), is_whole);
+  const auto is_integer = [&](int j) { return tree.milp().integer[j] != 0; };
+  const bool choice_is_whole =
+      std::all_of(linking_.begin(), linking_.end(), is_integer) && are_whole(linking_, point);
   if (Backoff& asking = choice_is_whole ? asking_at_choices_ : asking_; asking.is_due())
     asking.record(ask_followers(tree, point));
   if (choice_is_whole && !cut_with_replies(tree, point)) return false;

@@ -12,7 +12,7 @@ constexpr int kProbesWithoutGain = 4;
 
 }  // namespace
 
-Brancher::Brancher(const Milp& milp, const Domain& domain)
+Brancher::Brancher(const Milp& milp, const NodeDomain& domain)
     : milp_(milp), domain_(domain), pseudocosts_(milp.column_count() + static_cast<int>(milp.pairs.size())) {
   for (int j = 0; j < milp.column_count(); ++j) {
     if (milp.integer[j]) integers_.push_back(j);

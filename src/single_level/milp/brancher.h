@@ -30,7 +30,7 @@ struct Branching {
 // Finds what a point violates and chooses among it by reliability branching.
 class Brancher {
  public:
-  Brancher(const Milp& milp, const Domain& domain);
+  Brancher(const Milp& milp, const NodeDomain& domain);
 
   // Collects the violated integralities and pairs of the highest priority. Returns whether there are any.
   bool find_violations(std::span<const double> point, double integer_tolerance);
@@ -66,7 +66,7 @@ class Brancher {
   void rate(Branching& branching, std::array<double, 2> rises, double negligible) const;
 
   const Milp& milp_;
-  const Domain& domain_;
+  const NodeDomain& domain_;
   std::vector<int> integers_;
   Pseudocosts pseudocosts_;
   bool takes_notes_ = false;

@@ -14,7 +14,7 @@ constexpr long kEntriesPerCall = 1500;
 }  // namespace
 
 template <class ColumnsOf>
-void Domain::Incidence::build(int columns, int item_count, ColumnsOf columns_of) {
+void NodeDomain::Incidence::build(int columns, int item_count, ColumnsOf columns_of) {
   starts.assign(columns + 2, 0);
   for (int item = 0; item < item_count; ++item) {
     for (const int column : columns_of(item)) ++starts[column + 2];
@@ -26,14 +26,14 @@ void Domain::Incidence::build(int columns, int item_count, ColumnsOf columns_of)
   }
 }
 
-Domain::Domain(const Milp& milp)
+NodeDomain::NodeDomain(const Milp& milp)
     : milp_(milp), bounds_(milp.column_count()), is_waiting_(milp.rows.size(), 0) {
   rows_.build(milp.column_count(), milp.rows.size(), [&](int row) { return milp.rows.columns(row); });
   pairs_.build(milp.column_count(), static_cast<int>(milp.pairs.size()),
                [&](int pair) { return milp.pairs[pair].columns; });
 }
 
-void Domain::start() {
+void NodeDomain::start() {
   clear_queue();
   empty_ = false;
   for (int j = 0; j < milp_.column_count(); ++j) {
@@ -48,20 +48,20 @@ void Domain::start() {
   std::fill(is_waiting_.begin(), is_waiting_.end(), 1);
 }
 
-void Domain::restore(const std::vector<Bounds>& bounds) {
+void NodeDomain::restore(const std::vector<Bounds>& bounds) {
   clear_queue();
   empty_ = false;
   bounds_ = bounds;
 }
 
-void Domain::assume(int column, double lower, double upper) {
+void NodeDomain::assume(int column, double lower, double upper) {
   Bounds& own = bounds_[column];
   own = {std::max(own.lower, lower), std::min(own.upper, upper), std::max(own.implied_lower, lower),
          std::min(own.implied_upper, upper)};
   empty_ = empty_ || own.implied_lower > own.implied_upper;
 }
 
-void Domain::tighten(int column, double lower, double upper) {
+void NodeDomain::tighten(int column, double lower, double upper) {
   if (milp_.integer[column]) {
     lower = std::ceil(lower - 1e-9);
     upper = std::floor(upper + 1e-9);
@@ -72,7 +72,7 @@ void Domain::tighten(int column, double lower, double upper) {
   ++tightenings_;
 }
 
-void Domain::imply(int column, double lower, double upper) {
+void NodeDomain::imply(int column, double lower, double upper) {
   if (std::min(std::abs(lower), std::abs(upper)) > kLargestUsefulBound) return;
   if (milp_.integer[column]) {
     tighten(column, lower, upper);
@@ -87,7 +87,7 @@ void Domain::imply(int column, double lower, double upper) {
   changed_columns_.push_back(column);
 }
 
-bool Domain::is_decided(const Complementarity& pair) const {
+bool NodeDomain::is_decided(const Complementarity& pair) const {
   const auto rests = [&](int side) {
     return is_fixed(pair.columns[side]) && bounds_[pair.columns[side]].lower == pair.values[side];
   };
@@ -95,7 +95,7 @@ bool Domain::is_decided(const Complementarity& pair) const {
 }
 
 // Where rows seldom give anything, as when they are long and loose, they are tried only now and then.
-bool Domain::propagate() {
+bool NodeDomain::propagate() {
   if (changed_columns_.empty() && waiting_rows_.empty()) return !empty_;
   const bool use_rows = ++calls_ < 50 + 20 * useful_calls_ || calls_ % 16 == 0;
   long entries_left = use_rows ? kEntriesPerCall + 3L * milp_.column_count() : 0;
@@ -122,7 +122,7 @@ bool Domain::propagate() {
   return !empty_;
 }
 
-void Domain::note_change(int column) {
+void NodeDomain::note_change(int column) {
   for (const int row : rows_.of(column)) {
     if (is_waiting_[row]) continue;
     is_waiting_[row] = 1;
@@ -130,13 +130,13 @@ void Domain::note_change(int column) {
   }
 }
 
-void Domain::clear_queue() {
+void NodeDomain::clear_queue() {
   for (const int row : waiting_rows_) is_waiting_[row] = 0;
   waiting_rows_.clear();
   changed_columns_.clear();
 }
 
-void Domain::propagate_pairs(int column) {
+void NodeDomain::propagate_pairs(int column) {
   for (const int index : pairs_.of(column)) {
     const Complementarity& pair = milp_.pairs[index];
     const int side = pair.columns[0] == column ? 0 : 1;
@@ -147,7 +147,7 @@ void Domain::propagate_pairs(int column) {
   }
 }
 
-void Domain::propagate_row(int row) {
+void NodeDomain::propagate_row(int row) {
   const auto columns = milp_.rows.columns(row);
   const auto values = milp_.rows.values(row);
   double least = 0;
@@ -184,7 +184,7 @@ void Domain::propagate_row(int row) {
 }
 
 // The row times `sign` has `room` left above the sum of its terms' finite minima.
-void Domain::propagate_side(int row, double sign, double room, int unbounded_terms) {
+void NodeDomain::propagate_side(int row, double sign, double room, int unbounded_terms) {
   const auto columns = milp_.rows.columns(row);
   const auto values = milp_.rows.values(row);
   for (size_t k = 0; k < columns.size(); ++k) {

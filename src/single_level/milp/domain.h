@@ -8,7 +8,7 @@
 namespace stackel {
 
 // The columns' bounds in one node, tightened by propagation through rows and complementarity pairs.
-class Domain {
+class NodeDomain {
  public:
   struct Bounds {
     // What the LP is told. Bounds that rows merely imply for continuous columns would only add degeneracy.
@@ -19,7 +19,7 @@ class Domain {
   };
 
   // `milp` must outlive the domain. Its bounds may change between calls of `start`.
-  explicit Domain(const Milp& milp);
+  explicit NodeDomain(const Milp& milp);
 
   // Takes the problem's own bounds, with every row waiting to be propagated.
   void start();

@@ -167,7 +167,7 @@ class Tree {
   Milp milp_;
   TreeSettings settings_;
   Lp lp_;
-  Domain domain_;
+  NodeDomain domain_;
   Brancher brancher_;
   CutPool cuts_;
   NodeQueue queue_;
@@ -197,7 +197,7 @@ class Tree {
   double fix_above_ = kInfinity;    // no better than the incumbent
 
   struct Root {
-    std::vector<Domain::Bounds> bounds;
+    std::vector<NodeDomain::Bounds> bounds;
     std::vector<double> reduced_costs;
     std::vector<double> lower;  // the LP's bounds that go with the reduced costs
     std::vector<double> upper;

@@ -11,9 +11,9 @@ namespace {
 
 constexpr double kMostWork = 3e7;  // probes times the size of the problem
 constexpr double kThin = 1e-4;
-constexpr int kProbesPerDomain = 20;  // a Domain gives up on its rows once they seldom tighten an integer
+constexpr int kProbesPerDomain = 20;  // a NodeDomain gives up on its rows once they seldom tighten an integer
 
-using Bounds = std::vector<Domain::Bounds>;
+using Bounds = std::vector<NodeDomain::Bounds>;
 
 Interval range_of(std::span<const int> columns, std::span<const double> values, const Bounds& bounds) {
   Interval range = Interval::point(0);
@@ -46,7 +46,7 @@ class Prober {
 
   // Returns false if there is no feasible point.
   bool run() {
-    auto domain = std::make_unique<Domain>(milp_);
+    auto domain = std::make_unique<NodeDomain>(milp_);
     domain->start();
     if (!domain->propagate()) return false;
     root_ = domain->bounds();
@@ -56,7 +56,7 @@ class Prober {
       for (const double value : {0.0, 1.0}) {
         if (milp_.integer[column] == 0 || root_[column].lower != 0 || root_[column].upper != 1) break;
         if (++probes % kProbesPerDomain == 0) {
-          domain = std::make_unique<Domain>(milp_);
+          domain = std::make_unique<NodeDomain>(milp_);
           domain->start();
         }
         if (!probe(*domain, column, value)) return false;
@@ -67,7 +67,7 @@ class Prober {
   }
 
  private:
-  bool probe(Domain& domain, int column, double value) {
+  bool probe(NodeDomain& domain, int column, double value) {
     domain.restore(root_);
     domain.tighten(column, value, value);
     if (domain.propagate()) {

@@ -264,7 +264,7 @@ void Tableau::move(int slot, double value) {
   Variable& variable = variables[nonbasic[slot]];
   const double step = value - variable.value;
   variable.value = value;
-  if (step == 0) return;
+  if (step == 0 || rows() == 0) return;
   const double* column = matrix_.data() + slot;
   for (int i = 0, count = rows(); i < count; ++i) variables[basic[i]].value += step * column[starts_[i]];
 }
