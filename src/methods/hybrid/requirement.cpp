@@ -25,7 +25,7 @@ bool uses(const Graph& graph, NodeId formula, int variable) {
 }
 
 /// A continuous unknown that the equality has only as a term of its own, solved for.
-std::optional<Definition> solve_for_one(Graph& graph, const Row& row, const std::vector<Unknown>& unknowns) {
+std::optional<Elimination> solve_for_one(Graph& graph, const Row& row, const std::vector<Unknown>& unknowns) {
   const NodeId residual = graph.affine(1, row.body, -row.lower);
   std::vector<Term> terms = {{residual, 1}};
   if (graph[residual].op == Op::sum) terms.assign(graph.terms(residual).begin(), graph.terms(residual).end());
@@ -43,14 +43,14 @@ std::optional<Definition> solve_for_one(Graph& graph, const Row& row, const std:
     // Without a bound to become a row, the formula's domain could be lost.
     const bool is_free = std::isinf(unknown->lower) && std::isinf(unknown->upper);
     if (uses(graph, rest, unknown->index) || (is_free && degree(graph, rest) == kNotPolynomial)) continue;
-    return Definition{unknown->index, graph.quotient(rest, graph.constant(-term->coefficient))};
+    return Elimination{unknown->index, graph.quotient(rest, graph.constant(-term->coefficient))};
   }
   return std::nullopt;
 }
 
 /// Puts the definition into all of the formulas, or into none if that would leave an undefined constant, such
 /// as log(0).
-bool put_into(Graph& graph, const Definition& definition, const std::vector<NodeId*>& formulas) {
+bool put_into(Graph& graph, const Elimination& definition, const std::vector<NodeId*>& formulas) {
   std::vector<NodeId> images(formulas.size());
   std::transform(formulas.begin(), formulas.end(), images.begin(), [](const NodeId* id) { return *id; });
   try {
@@ -64,17 +64,17 @@ bool put_into(Graph& graph, const Definition& definition, const std::vector<Node
 
 /// Eliminates unknowns from `rows` and from the formulas of `dependent`, which may not define any themselves.
 void eliminate(Graph& graph, std::vector<Unknown>& unknowns, std::vector<Row>& rows,
-               std::vector<Row>& dependent, std::vector<Definition>& definitions) {
+               std::vector<Row>& dependent, std::vector<Elimination>& definitions) {
   merge_parallel_rows(graph, rows);
   for (Row& equality : rows) {
-    const std::optional<Definition> found =
+    const std::optional<Elimination> found =
         equality.lower == equality.upper ? solve_for_one(graph, equality, unknowns) : std::nullopt;
     if (!found || definitions.size() == kMostEliminated) continue;
     std::vector<NodeId*> formulas;
     formulas.reserve(rows.size() + dependent.size() + definitions.size());
     for (Row& row : rows) formulas.push_back(&row.body);
     for (Row& row : dependent) formulas.push_back(&row.body);
-    for (Definition& definition : definitions) formulas.push_back(&definition.formula);
+    for (Elimination& definition : definitions) formulas.push_back(&definition.formula);
     if (!put_into(graph, *found, formulas)) continue;
     const auto unknown = std::find_if(unknowns.begin(), unknowns.end(),
                                       [&](const Unknown& u) { return u.index == found->variable; });
@@ -192,7 +192,7 @@ Requirement with_recourse(const ModelData& model, Graph& graph, int exists) {
 }  // namespace
 
 void Requirement::complete(const Graph& graph, std::vector<double>& point) const {
-  for (const Definition& definition : definitions)
+  for (const Elimination& definition : definitions)
     point[definition.variable] = value_at(graph, definition.formula, point);
 }
 

@@ -6,7 +6,7 @@
 namespace stackel {
 
 /// A variable that an equality defines, and its formula in the remaining ones.
-struct Definition {
+struct Elimination {
   int variable;
   NodeId formula;
 };
@@ -22,7 +22,7 @@ struct Requirement {
   std::vector<Unknown> recourse;
   std::vector<NodeId> excesses;  // each must be at most zero; a restriction applies to these
   std::vector<Row> equalities;   // of the recourse; never restricted
-  std::vector<Definition> definitions;
+  std::vector<Elimination> definitions;
   /// Its last condition puts the scenario on a pole of a constraint, so every admissible scenario violates
   /// it.
   bool is_pole = false;

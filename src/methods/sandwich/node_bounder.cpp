@@ -78,7 +78,7 @@ bool NodeBounder::probe(TreeNode& node, const std::vector<double>& point) {
   near_miss_ = upper_.probe(point, node, parts_at(point));
   bool cut_off = false;
   for (int follower = 0; follower < static_cast<int>(bilevel_.followers.size()); ++follower) {
-    const Reply& reply = upper_.reply(follower);
+    const BestReply& reply = upper_.reply(follower);
     if (reply.violation < 1e-9) cut_off = lower_.learn(node, follower, reply.point) || cut_off;
   }
   if (node.revisits > 0 && settings_.inner_upper != Parts::InnerUpper::none &&

@@ -59,7 +59,7 @@ void OuterUpper::try_guess(const std::vector<double>& guess, const TreeNode& nod
   std::vector<double> polished = guess;
   for (std::size_t k = 0; k < replies_.size(); ++k) {
     LowerLevel& follower = *bilevel_.followers[k];
-    const Reply& best = replies_[k].current();
+    const BestReply& best = replies_[k].current();
     const Interval value = follower.value(follower.gather(guess));
     const bool is_close =
         !value.empty() && value.lo <= best.value.hi + 10 * bilevel_.follower_tolerance(value.lo);

@@ -15,7 +15,7 @@ class OuterUpper {
   bool probe(const std::vector<double>& point, const TreeNode& node, std::span<const Box> parts);
 
   /// After `probe`: what a follower answered.
-  const Reply& reply(int follower) const { return replies_[follower].current(); }
+  const BestReply& reply(int follower) const { return replies_[follower].current(); }
 
   /// Takes the other's best point, if that is better.
   void adopt(const OuterUpper& other);

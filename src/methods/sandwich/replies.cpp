@@ -30,7 +30,7 @@ void Replies::consider(std::vector<double> point) {
   follower_.polish(whole_, point, bilevel_.budget, false);
   const Interval value = follower_.value(point);
   const double violation = follower_.violation(point);
-  Reply& reply = *current_;
+  BestReply& reply = *current_;
   if (value.empty() || violation > reply.violation ||
       (violation == reply.violation && value.hi >= reply.value.hi))
     return;
@@ -54,7 +54,7 @@ void Replies::search(const Query& query, std::span<const double> start) {
   current_->bound = std::max(current_->bound, bound);
 }
 
-const Reply& Replies::ask(const std::vector<double>& point, std::span<const Box> parts) {
+const BestReply& Replies::ask(const std::vector<double>& point, std::span<const Box> parts) {
   const std::vector<double> start = follower_.gather(point);
   whole_ = follower_.box_at(start);
   parts_.assign(std::max<std::size_t>(parts.size(), 1), whole_);
@@ -97,7 +97,7 @@ Replies::Verdict Replies::judge(const std::vector<double>& candidate, int precis
     return violation < bilevel_.options.feas_tol ? Verdict::near_miss : Verdict::rejected;
   }
 
-  Reply& reply = *current_;
+  BestReply& reply = *current_;
   const auto is_beaten = [&] { return reply.violation <= violation && value.lo > reply.value.hi + tie; };
   if (!is_beaten() && !reply.sharpened && reply.bound < value.lo - tie) {
     reply.sharpened = true;

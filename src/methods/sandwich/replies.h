@@ -7,7 +7,7 @@
 namespace stackel {
 
 /// What is known about a follower's optimum at one choice of the leader.
-struct Reply {
+struct BestReply {
   std::vector<double> point;  // the best found, as a point of the follower's level; empty if there is none
   Interval value = {kInfinity, kInfinity};
   double violation = kInfinity;
@@ -24,8 +24,8 @@ class Replies {
 
   /// Turns to the choice in `point`. `parts` are boxes of the model's variables that hold every optimal
   /// reply; with none, the follower's whole space is searched and the answer is remembered.
-  const Reply& ask(const std::vector<double>& point, std::span<const Box> parts);
-  const Reply& current() const { return *current_; }
+  const BestReply& ask(const std::vector<double>& point, std::span<const Box> parts);
+  const BestReply& current() const { return *current_; }
 
   /// The nearby local minimum, as a point of the follower's level.
   std::vector<double> polished(const std::vector<double>& point);
@@ -43,9 +43,9 @@ class Replies {
 
   Bilevel& bilevel_;
   LowerLevel& follower_;
-  std::map<std::vector<double>, Reply> visited_;
-  Reply uncached_;
-  Reply* current_ = &uncached_;
+  std::map<std::vector<double>, BestReply> visited_;
+  BestReply uncached_;
+  BestReply* current_ = &uncached_;
   Box whole_;
   std::vector<Box> parts_;
 };

@@ -43,7 +43,7 @@ double cutting_point(Interval range, double wanted) {
   return std::clamp(0.7 * wanted + 0.3 * range.centre(), range.lo + margin, range.hi - margin);
 }
 
-Brancher::Brancher(const CompiledProblem& problem)
+RegionBrancher::RegionBrancher(const CompiledProblem& problem)
     : problem_(problem),
       tape_(problem.tape),
       evaluator_(tape_),
@@ -59,7 +59,7 @@ Brancher::Brancher(const CompiledProblem& problem)
   }
 }
 
-void Brancher::reset(const Region& root, const BranchingRules& rules) {
+void RegionBrancher::reset(const Region& root, const BranchingRules& rules) {
   root_ = root.ranges;
   rules_ = rules;
   weights_.assign(tape_.variable_count(), 1);
@@ -67,7 +67,7 @@ void Brancher::reset(const Region& root, const BranchingRules& rules) {
 }
 
 // The widest variable, if it is too wide for disjunctions to be decided yet.
-Split Brancher::before_deciding(const Region& region) const {
+Split RegionBrancher::before_deciding(const Region& region) const {
   Split split;
   double widest = rules_.width_before_deciding;
   for (const int variable : nonlinear_variables_) {
@@ -78,15 +78,15 @@ Split Brancher::before_deciding(const Region& region) const {
   return split;
 }
 
-double Brancher::relative_width(const Region& region, int slot) const {
+double RegionBrancher::relative_width(const Region& region, int slot) const {
   const Interval range = region.ranges[slot];
   if (!range.bounded()) return 1e3;
   if (range.width() <= kNarrowest * range.magnitude()) return 0;
   return range.width() / std::min(root_[slot].width(), std::max(1e3, 10 * range.magnitude()));
 }
 
-Split Brancher::on_disjunction(const Region& region, const Propagator& propagator,
-                               double least_violation) const {
+Split RegionBrancher::on_disjunction(const Region& region, const Propagator& propagator,
+                                     double least_violation) const {
   Split split;
   for (const int index : propagator.undecided()) {
     const std::vector<TapeAlternative>& alternatives = problem_.disjunctions[index];
@@ -106,7 +106,7 @@ Split Brancher::on_disjunction(const Region& region, const Propagator& propagato
   return split;
 }
 
-Split Brancher::on_variable(const Region& region, int variable, double wanted) const {
+Split RegionBrancher::on_variable(const Region& region, int variable, double wanted) const {
   const Interval range = region.ranges[variable];
   const double cut = cutting_point(range, wanted);
   if (std::isnan(cut) || (problem_.integer[variable] != 0 && std::abs(cut) > 1e15)) return {};
@@ -116,7 +116,7 @@ Split Brancher::on_variable(const Region& region, int variable, double wanted) c
   return wanted <= cut ? Split{variable, below, above} : Split{variable, above, below};
 }
 
-Split Brancher::on_integer(const Region& region, std::span<const double> point) const {
+Split RegionBrancher::on_integer(const Region& region, std::span<const double> point) const {
   Split split;
   double best = 0;
   for (int variable = 0; variable < tape_.variable_count(); ++variable) {
@@ -134,7 +134,7 @@ Split Brancher::on_integer(const Region& region, std::span<const double> point) 
 }
 
 // A pole or a kink that the solution exploits goes away for good when the range is cut exactly there.
-Split Brancher::on_break(const Region& region, const Propagator& propagator) const {
+Split RegionBrancher::on_break(const Region& region, const Propagator& propagator) const {
   for (int slot = tape_.variable_count(); slot < tape_.size(); ++slot) {
     const Node& node = tape_[slot];
     if (!propagator.is_needed(slot)) continue;
@@ -150,8 +150,8 @@ Split Brancher::on_break(const Region& region, const Propagator& propagator) con
   return {};
 }
 
-Split Brancher::on_widest(const Region& region, const Propagator& propagator,
-                          std::span<const double> point) const {
+Split RegionBrancher::on_widest(const Region& region, const Propagator& propagator,
+                                std::span<const double> point) const {
   Split split;
   double widest = 0;
   for (int variable = 0; variable < tape_.variable_count(); ++variable) {
@@ -168,8 +168,8 @@ Split Brancher::on_widest(const Region& region, const Propagator& propagator,
   return split;
 }
 
-void Brancher::score_violations(const Region& region, const Propagator& propagator,
-                                const LpBounder& bounder) {
+void RegionBrancher::score_violations(const Region& region, const Propagator& propagator,
+                                      const LpBounder& bounder) {
   std::fill(scores_.begin(), scores_.end(), 0);
   std::fill(errors_.begin(), errors_.end(), 0);
   if (!bounder.has_solution()) return;
@@ -195,7 +195,7 @@ void Brancher::score_violations(const Region& region, const Propagator& propagat
 }
 
 // Each slot hands its score to its operands in proportion to their part in its width.
-void Brancher::spread_scores(const Region& region) {
+void RegionBrancher::spread_scores(const Region& region) {
   for (int slot = tape_.size() - 1; slot >= tape_.variable_count(); --slot) {
     const Node& node = tape_[slot];
     const double score = scores_[slot];
@@ -218,8 +218,8 @@ void Brancher::spread_scores(const Region& region) {
   }
 }
 
-Split Brancher::choose(const Region& region, const Propagator& propagator, const LpBounder& bounder,
-                       std::span<const double> point) {
+Split RegionBrancher::choose(const Region& region, const Propagator& propagator, const LpBounder& bounder,
+                             std::span<const double> point) {
   if (!propagator.undecided().empty()) {
     evaluator_.move_to(point);
     if (const Split split = on_disjunction(region, propagator, 0); split.exists()) {

@@ -25,9 +25,9 @@ double violation_of(const TapeAlternative& alternative, const PointEvaluator& ev
 double cutting_point(Interval range, double wanted);
 
 /// Picks the split that most repairs the relaxation's solution.
-class Brancher {
+class RegionBrancher {
  public:
-  explicit Brancher(const CompiledProblem& problem);
+  explicit RegionBrancher(const CompiledProblem& problem);
 
   /// Widths are measured against the root's.
   void reset(const Region& root, const BranchingRules& rules);

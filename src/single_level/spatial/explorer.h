@@ -60,7 +60,7 @@ class Explorer {
   Propagator propagator_;
   LpBounder bounder_;
   ConvexBounder convex_;
-  Brancher brancher_;
+  RegionBrancher brancher_;
   PointFinder finder_;
   RegionQueue queue_;
   bool whole_objective_;
