@@ -12,6 +12,8 @@ namespace stackel {
 namespace {
 
 constexpr int kLanesPerThread = 2;
+constexpr int kFirstLanes = 4;
+constexpr int kJobsPerNewLane = 4;
 
 /// While it waits, the calling thread still delivers progress reports.
 constexpr std::chrono::milliseconds kLongestWait{20};
@@ -47,10 +49,13 @@ class Jobs {
 
   void take_turns() {
     const int count = static_cast<int>(lanes_.size());
+    std::int64_t collected = 0;
     for (int lane = 0, idle_turns = 0; idle_turns < count; lane = (lane + 1) % count) {
       const bool was_busy = lanes_[lane].busy;
       if (was_busy) collect(lane);
-      lanes_[lane].busy = steps_.assign(lane);
+      collected += static_cast<int>(was_busy);
+      const bool is_open = !steps_.open_gradually || lane < kFirstLanes + collected / kJobsPerNewLane;
+      lanes_[lane].busy = is_open && steps_.assign(lane);
       if (lanes_[lane].busy) submit(lane);
       idle_turns = was_busy || lanes_[lane].busy ? 0 : idle_turns + 1;
     }

@@ -18,6 +18,9 @@ struct LaneSteps {
   std::function<void(int lane, Budget& budget)> work;
   /// Takes in what the job found. Its counts have been added to the caller's budget.
   std::function<void(int lane)> collect;
+  /// Whether each lane after the first few must wait until the others have done some jobs, so that a search
+  /// which is soon over does not set up a lane for each of many cores.
+  bool open_gradually = false;
 };
 
 /// More lanes than threads, so that no thread waits while a long job holds up the order.

@@ -233,7 +233,8 @@ void RecourseAdversary::search_in_lanes(CellQueue& cells, const std::vector<doub
     budget_.absorb(lanes[index]->budget);
     cells.add(std::move(lanes[index]->report));
   };
-  run_lanes(static_cast<int>(lanes.size()), budget_, {assign, work, collect});
+  run_lanes(static_cast<int>(lanes.size()), budget_,
+            {.assign = assign, .work = work, .collect = collect, .open_gradually = true});
 }
 
 }  // namespace stackel

@@ -93,12 +93,13 @@ void NodeJobs::run(const std::function<bool()>& more_jobs, const std::function<v
     }
     return false;
   };
+  const auto work_on = [&](int lane, Budget& /*budget*/) { work(*lanes[lane]); };
+  const auto take_in = [&](int lane) {
+    collect(*lanes[lane]);
+    after_job();
+  };
   run_lanes(static_cast<int>(lanes.size()), bilevel_.budget,
-            {assign, [&](int lane, Budget& /*budget*/) { work(*lanes[lane]); },
-             [&](int lane) {
-               collect(*lanes[lane]);
-               after_job();
-             }});
+            {.assign = assign, .work = work_on, .collect = take_in, .open_gradually = true});
 }
 
 }  // namespace stackel

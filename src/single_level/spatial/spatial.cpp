@@ -48,7 +48,7 @@ void explore_in_lanes(Explorer& main, Budget& budget) {
     const double bound = main.proven_bound(*std::min_element(bounds.begin(), bounds.end()));
     budget.report(main.objective(), bound, main.queue().size());
   };
-  run_lanes(count, budget, {assign, work, collect});
+  run_lanes(count, budget, {.assign = assign, .work = work, .collect = collect, .open_gradually = true});
 }
 
 }  // namespace
