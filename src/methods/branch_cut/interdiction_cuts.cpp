@@ -6,7 +6,7 @@
 namespace stackel {
 namespace {
 
-constexpr int kNodesForOneSearch = 100;
+constexpr int kNodesForOneSearch = 50;
 constexpr size_t kMostItemsCompared = 500;
 
 }  // namespace

@@ -1,11 +1,36 @@
 #include "methods/branch_cut/linear_follower.h"
 
 #include <cmath>
+#include <numeric>
 
 namespace stackel {
 namespace {
 
 constexpr size_t kCacheBytes = size_t{96} << 20;
+constexpr size_t kStarts = 64;
+
+double dot(std::span<const double> costs, std::span<const double> point) {
+  return std::inner_product(costs.begin(), costs.end(), point.begin(), 0.0);
+}
+
+// Hands a search a feasible point before its root is solved.
+class StartHooks : public TreeHooks {
+ public:
+  explicit StartHooks(const Reply* start) : start_(start) {}
+
+  bool enter(Tree& tree) override {
+    if (start_ != nullptr) tree.offer(start_->point, dot(tree.milp().cost, start_->point));
+    start_ = nullptr;
+    return true;
+  }
+  bool can_clone() const override { return true; }
+  std::unique_ptr<TreeHooks> clone(const Tree& /*tree*/, Budget& /*budget*/) const override {
+    return std::make_unique<TreeHooks>();
+  }
+
+ private:
+  const Reply* start_;
+};
 
 double grid_ceiling(double value, double grid) {
   return grid * std::ceil((value - 1e-9 - 1e-13 * std::abs(value)) / grid);
@@ -135,20 +160,42 @@ std::shared_ptr<const Reply> LinearFollower::search(std::span<const double> lead
   set_sides(leader_values);
   for (int k = 0; k < static_cast<int>(costs.size()); ++k) solver_->set_cost(k, costs[k]);
   ++budget.counts.subproblems;
-  const Outcome& outcome = solver_->solve(query, budget);
+  const Start* start = best_start(leader_values, costs);
+  StartHooks hooks(start != nullptr ? start->reply.get() : nullptr);
+  const Outcome& outcome = solver_->solve(query, budget, &hooks);
   auto reply = std::make_shared<Reply>();
   reply->status = outcome.status;
   if (!outcome.has_point()) return reply;
   reply->point = outcome.point;
-  reply->value = 0;
-  for (size_t k = 0; k < costs.size(); ++k) reply->value += shape_.costs[k] * outcome.point[k];
+  reply->value = dot(shape_.costs, outcome.point);
+  std::vector<double> activities(sides_.size());
   reply->escapes.resize(sides_.size());
   for (int side = 0; side < side_count(); ++side) {
-    const double needed = own_.lower[side] - own_.activity(side, outcome.point);
+    activities[side] = own_.activity(side, outcome.point);
+    const double needed = own_.lower[side] - activities[side];
     reply->escapes[side] =
         leader_.columns(side).empty() ? -kInfinity : escape_below(needed, sides_[side].leader_grid);
   }
+  if (start != nullptr && start->reply->point == reply->point) return reply;
+  if (starts_.size() == kStarts) starts_.erase(starts_.begin());
+  starts_.push_back({reply, std::move(activities)});
   return reply;
+}
+
+const LinearFollower::Start* LinearFollower::best_start(std::span<const double> leader_values,
+                                                        std::span<const double> costs) {
+  auto best = starts_.end();
+  double least = kInfinity;
+  for (auto start = starts_.begin(); start != starts_.end(); ++start) {
+    int side = 0;
+    while (side < side_count() && start->activities[side] >= own_.lower[side] - leader_values[side]) ++side;
+    const double cost = side == side_count() ? dot(costs, start->reply->point) : kInfinity;
+    if (cost < least) best = start;
+    least = std::min(least, cost);
+  }
+  if (best == starts_.end()) return nullptr;
+  std::rotate(best, best + 1, starts_.end());
+  return &starts_.back();
 }
 
 void LinearFollower::fix_dominated(Milp& relaxation) const {

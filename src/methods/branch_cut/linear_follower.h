@@ -65,6 +65,13 @@ class LinearFollower {
     double whole_grid;
   };
 
+  struct Start {
+    std::shared_ptr<const Reply> reply;
+    std::vector<double> activities;  // of the own parts
+  };
+
+  // The cheapest recent reply that is feasible, if any. It becomes the most recent.
+  const Start* best_start(std::span<const double> leader_values, std::span<const double> costs);
   void add_row(const Milp& relaxation, int row, const std::vector<int>& own_column, Milp& problem);
   void set_sides(std::span<const double> leader_values);
 
@@ -77,6 +84,7 @@ class LinearFollower {
   SparseRows own_;
   std::unique_ptr<Tree> solver_;
   std::unordered_map<std::string, std::shared_ptr<const Reply>> cache_;
+  std::vector<Start> starts_;
   std::vector<double> leader_values_;
 };
 
