@@ -53,6 +53,7 @@ fuzz: test-packages
 
 sanitize: sanitize-address sanitize-thread
 
+# Unoptimised, instrumented frames are large, so the deepest models that the reader allows need a larger stack.
 sanitize-address: SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all
 sanitize-thread: SANITIZERS := -fsanitize=thread
 sanitize-address sanitize-thread: test-packages
@@ -60,7 +61,8 @@ sanitize-address sanitize-thread: test-packages
 	cmake -G Ninja -B build-$@ -DCMAKE_CXX_COMPILER=clang++-14 -DCMAKE_BUILD_TYPE=Sanitize \
 	  -DCMAKE_CXX_FLAGS="-gline-tables-only $(SANITIZERS)"
 	cmake --build build-$@ -j $(JOBS) --target test_programs
-	STACKEL_RANDOM_CASES=$(SANITIZED_CASES) ctest --test-dir build-$@ -j $(JOBS) --output-on-failure --progress
+	ulimit -s 65536 && STACKEL_RANDOM_CASES=$(SANITIZED_CASES) \
+	  ctest --test-dir build-$@ -j $(JOBS) --output-on-failure --progress
 
 wheel: $(VENV)/installed
 	scripts/build-wheel dist
