@@ -9,6 +9,7 @@
 #include <memory>
 #include <mutex>
 #include <string>
+#include <utility>
 
 namespace stackel {
 namespace {
@@ -151,7 +152,7 @@ class Run {
   static Bool objective(int /*n*/, double* x, Bool moved, double* value, void* data) {
     const LocalProblem& problem = at(data, x, moved).problem_;
     *value = problem.evaluator.value(problem.objective.slot);
-    return finite(value, 1);
+    return finite(value, 1) && !static_cast<Run*>(data)->budget_.exhausted();
   }
 
   static Bool gradient(int n, double* x, Bool moved, double* values, void* data) {
@@ -207,7 +208,11 @@ class Run {
 
   static Bool go_on(int, int, double, double, double, double, double, double, double, double, int,
                     void* data) {
-    return !static_cast<Run*>(data)->budget_.exhausted();
+    // Nothing can interrupt an iteration, so none begins that would probably end after the time limit.
+    Run& run = *static_cast<Run*>(data);
+    const double now = run.budget_.elapsed();
+    run.longest_iteration_ = std::max(run.longest_iteration_, now - std::exchange(run.last_iteration_, now));
+    return !run.budget_.exhausted() && run.budget_.seconds_left() > run.longest_iteration_;
   }
 
   const Tape& tape_;
@@ -221,16 +226,19 @@ class Run {
   std::map<std::pair<int, int>, int> hessian_;
   std::vector<Summand> summands_;
   bool too_dense_ = false;
+  double last_iteration_ = budget_.elapsed();  // when it ended
+  double longest_iteration_ = 0;
 };
 
 }  // namespace
 
 bool ipopt(const Tape& tape, const LocalProblem& problem, std::span<double> point, Budget& budget,
            std::vector<double>* multipliers) {
-  if (library().handle == nullptr) return false;
+  if (!budget.exhausted() && library().handle == nullptr) return false;
   for (std::size_t k = 0; k < problem.box.size(); ++k) point[k] = problem.box[k].clamp(point[k]);
   problem.evaluator.move_to(point);
   if (multipliers != nullptr) multipliers->assign(problem.rows.size(), 0);
+  if (budget.exhausted()) return true;
   std::unique_lock turn(library().turn, std::defer_lock);
   while (!budget.exhausted()) {
     if (!turn.try_lock_until(std::chrono::system_clock::now() + std::chrono::milliseconds(10))) continue;
