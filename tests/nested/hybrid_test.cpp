@@ -149,6 +149,19 @@ TEST(Hybrid, IgnoresTheScaleOfACondition) {
             to_json(Result{.variables = solve_scaled("1").variables}));
 }
 
+// The worst scenario has w = 0, so z = sqrt(0.25 + 0.1 x), and x = 1 is best.
+TEST(Hybrid, KeepsTheSmallTermsOfAConditionBesideALargeOne) {
+  for (const std::string factor : {"1e6", "1e12"}) {
+    const Result result =
+        parse(
+            "var x >= 0, <= 1; var z >= 0, <= 2; minimize F: z - 0.5*x; forall { var y >= 0, <= 1;"
+            "var w >= 0, <= 1; where c: y^2 + " +
+            factor + "*w <= 0.25 + 0.1*x; s.t. g: y + w <= z; }")
+            .solve();
+    expect_agreement(result, {factor, 1, "optimal", std::sqrt(0.35) - 0.5});
+  }
+}
+
 TEST(Hybrid, EndsWithoutAStrictlyFeasiblePoint) {
   const Result result = parse(
                             "var a >= -5, <= 5; var b >= -5, <= 5; minimize F: a + b;"

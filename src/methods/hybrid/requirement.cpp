@@ -124,16 +124,18 @@ Doubts doubts_about(const ModelData& model, const Graph& graph, NodeId formula) 
 }
 
 /// A condition holds exactly or not at all, so its scale means nothing; but the solvers' tolerances are
-/// absolute. Dividing by a power of two rounds nothing. A row of integer designs stays, since whole values
-/// sharpen its cuts.
+/// absolute. Only a scale that all terms share is removed, or one large coefficient would sink the others
+/// below those tolerances. Dividing by a power of two rounds nothing. A row of integer designs stays, since
+/// whole values sharpen its cuts.
 Row of_unit_size(const ModelData& model, Graph& graph, Row row) {
   const auto is_continuous_design = [&](int variable) {
     return model.variables[variable].block == ModelData::kLeader && !model.variables[variable].integer;
   };
   if (graph[row.body].op != Op::sum || degree(graph, row.body, is_continuous_design) == 0) return row;
-  double largest = 0;
-  for (const Term& term : graph.terms(row.body)) largest = std::max(largest, std::abs(term.coefficient));
-  const int magnitude = std::ilogb(largest);
+  Interval sizes = Interval::none();
+  for (const Term& term : graph.terms(row.body))
+    sizes = hull(sizes, Interval::point(std::abs(term.coefficient)));
+  const int magnitude = std::ilogb(sizes.clamp(1));
   if (std::abs(magnitude) <= 4 || std::abs(magnitude) > 100) return row;
   const double factor = std::ldexp(1.0, -magnitude);
   return {graph.affine(factor, row.body), factor * row.lower, factor * row.upper};
