@@ -130,6 +130,10 @@ GeneralCuts find_general_cuts(const LpData& data, std::span<const char> integer,
   if (own_rows == 0) return found;
   const StopHandler handler(must_stop);
   solver.getModelPtr()->passInEventHandler(&handler);
+  // Clp would put its own handler of SIGINT in place for the while, and two threads could leave it there.
+  ClpSolve options;
+  options.setSpecialOption(2, 1);
+  solver.setSolveOptions(options);
   solver.initialSolve();
   if (solver.isProvenOptimal()) {
     drop_slack_cuts(solver, lasting_rows);
