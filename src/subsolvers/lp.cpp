@@ -1,7 +1,6 @@
 #include "subsolvers/lp.h"
 
 #include <algorithm>
-#include <chrono>
 #include <cmath>
 #include <vector>
 
@@ -129,13 +128,6 @@ void Lp::set_quadratic(std::span<const QuadraticCost> terms) {
 }
 
 void Lp::set_stop_test(std::function<bool()> must_stop) { state_->must_stop = std::move(must_stop); }
-
-void Lp::set_time_limit(double seconds) {
-  using Clock = std::chrono::steady_clock;
-  set_stop_test([seconds, start = Clock::now()] {
-    return std::chrono::duration<double>(Clock::now() - start).count() >= seconds;
-  });
-}
 
 LpStatus Lp::solve(double cutoff) {
   State& state = *state_;

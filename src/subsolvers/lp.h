@@ -54,8 +54,6 @@ class Lp {
   void set_quadratic(std::span<const QuadraticCost> terms);
   // Asked now and then during a solve, which fails once the answer is yes.
   void set_stop_test(std::function<bool()> must_stop);
-  // A stop test that says yes this long from now.
-  void set_time_limit(double seconds);
 
   // Minimises. `cut_off` means that `safe_bound() >= cutoff`.
   LpStatus solve(double cutoff = kInfinity);
