@@ -101,5 +101,18 @@ TEST(KnownOptimum, IsMissedWhenItIsLost) {
               Method::sandwich, {{"x", 0}, {"y", 1}});
 }
 
+TEST(KnownOptimum, MayGoWithADeletedList) {
+  Options options = threaded(1, Method::sandwich_2020);
+  options.known_optimum = {{"a", 1}, {"b", 1}, {"n", 0}, {"y", 1}};
+  expect_optimum(
+      "var a integer >= 0, <= 2; var b integer >= 0, <= 1;"
+      "follower { var n integer >= 0, <= 1; var y >= -1, <= 1;"
+      "minimize f: -0.1*n^2*log(b + 2) + 0.8*b/(y + 3) + log(b + 1)*n; }"
+      "s.t. c: -a^3 - 0.6*b + 1.6*abs(n) + 2*sin(2*y - 0.5*n + 0.25) - 0.5*(a + 1)*b + 0.25 <= 0;"
+      "minimize F: 2*(a - 0.75)^2 + exp(0.5*b + 0.5*y + 0.75)*(y + 0.5*n) - 0.7*n^3*(a - 1)^2"
+      "- 2*sqrt(y + 1)*(y - 1)^3 - 1.7*(y - 0.5*b)^3*n;",
+      1.1829873, options);
+}
+
 }  // namespace
 }  // namespace stackel

@@ -136,10 +136,18 @@ void SandwichTree::touch(int number) {
   touched_.insert(lists_.sublists_of(number).begin(), lists_.sublists_of(number).end());
 }
 
+// Once a sublist is deleted, the replies to the choices in its cell no longer matter.
+bool SandwichTree::holds_known_reply(const TreeNode& node) const {
+  const KnownOptimum* known = bilevel_.budget.known_optimum();
+  if (known == nullptr || !known->lies_in(node.box)) return false;
+  const std::vector<int>& sublists = lists_.sublists_of(node.number);
+  return std::any_of(sublists.begin(), sublists.end(),
+                     [&](int sublist) { return known->lies_in(lists_[sublist].cell); });
+}
+
 void SandwichTree::discard(int number, const char* fate) {
   const TreeNode& node = *nodes_[number];
-  const KnownOptimum* known = bilevel_.budget.known_optimum();
-  if (known != nullptr && std::string_view(fate).starts_with("inner-") && known->lies_in(node.box))
+  if (std::string_view(fate).starts_with("inner-") && holds_known_reply(node))
     KnownOptimum::lost(fmt::format("when node {} was removed as {}", number, fate));
   const auto& trace = bilevel_.options.sandwich.trace;
   if (trace) trace(describe(node, fate));

@@ -53,6 +53,7 @@ class SandwichTree {
 
  private:
   TreeNode& add_child(const TreeNode& parent, int variable, Interval range);
+  bool holds_known_reply(const TreeNode& node) const;
   void discard(int number, const char* fate);
   void touch(int number);
   std::optional<Bisection> bisection_of(const TreeNode& node) const;
