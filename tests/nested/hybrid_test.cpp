@@ -162,6 +162,19 @@ TEST(Hybrid, KeepsTheSmallTermsOfAConditionBesideALargeOne) {
   }
 }
 
+// Moving a scenario onto its conditions can leave it a last digit outside, where the root is undefined.
+TEST(Hybrid, TrustsNoScenarioThatRoundingPutsOutsideADomain) {
+  const std::string head =
+      "var x >= -1000, <= 1000; s.t. a: x >= 0; s.t. b: x <= 1; minimize F: -2*x;"
+      "forall { var y >= -1000, <= 1000; where low: y >= -2; where high: y <= 1;"
+      "where w: -0.4*(y - 0.5*x + 0.5) - 2*(1/(x + 1))*y - 3.5 <= 0;"
+      "exists { var z >= -1000, <= 1000; s.t. c: z >= -2; s.t. d: z <= 2;"
+      "s.t. e: 2*(z + 1)*exp(0.5*x) - 0.9*tanh(x - 0.25) - 1.1*sin(2*x)*x - 10.5 <= 0;"
+      "s.t. g: 1.9*log(z + 3) + 1.7*x*exp(0.5*y) - 2.75 <= ";
+  for (const char* root : {"2*sqrt(y + 2)*x", "2*sqrt((y + 2)*exp(z))*x"})
+    expect_agreement(parse(head + root + "; } }").solve({.node_limit = 3}), {root, 1, "optimal", -2}, true);
+}
+
 TEST(Hybrid, EndsWithoutAStrictlyFeasiblePoint) {
   const Result result = parse(
                             "var a >= -5, <= 5; var b >= -5, <= 5; minimize F: a + b;"

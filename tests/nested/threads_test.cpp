@@ -64,8 +64,10 @@ TEST(Threads, SandwichRepeatsItself) {
 }
 
 TEST(Threads, HybridRepeatsItself) {
-  for (const Reference& reference : references("semi_infinite", "reactor_cooler_2"))
-    expect_repeatable(reference, threaded(2));
+  for (const char* name : {"hen_", "own_integer_recourse"}) {
+    for (const Reference& reference : references("semi_infinite", name))
+      expect_repeatable(reference, threaded(2));
+  }
 }
 
 TEST(Threads, SpatialKeepsTheNodeLimitAndReportsOnTheSolvingThread) {

@@ -91,6 +91,16 @@ bool Adversary::admit(std::vector<double>& point, double depth) {
   return scenarios_.violation(own) == 0;
 }
 
+double Adversary::doubt_about(std::span<const double> own) {
+  if (!requirement_.has_edge) return 0;
+  scenarios_.intervals().move_to(own);
+  const auto holds = [&](const TapeRow& row) {
+    return scenarios_.intervals().range(row.slot()).within(row.range);
+  };
+  const std::vector<TapeRow>& rows = scenarios_.compiled().rows;
+  return std::all_of(rows.begin(), rows.end(), holds) ? 0 : 16 * kEpsilon;
+}
+
 Finding Adversary::search_locally(const std::vector<double>& design,
                                   std::span<const std::vector<double>> starts) {
   std::vector<Finding> findings;

@@ -48,6 +48,10 @@ class Adversary {
   /// Moves the scenario in `point` to one that meets the conditions, with `depth` to spare in the
   /// inequalities that depend on the design. False if that fails.
   bool admit(std::vector<double>& point, double depth = 0);
+  /// A scenario that meets its conditions only up to rounding can lie just outside a formula's domain, where
+  /// no true scenario does. Such a one stands for its neighbours within this share of each value; others, 0.
+  /// `own` is a point of `scenarios()`.
+  double doubt_about(std::span<const double> own);
 
  protected:
   Adversary(const ModelData& model, const Graph& graph, const Requirement& requirement, NodeId objective,

@@ -128,11 +128,18 @@ std::vector<double> Recourse::sensitivities(const std::vector<double>& point) {
   return rates;
 }
 
-Recourse::Verdict Recourse::find(std::vector<double>& point, double tolerance, double& excess) {
+Recourse::Verdict Recourse::find(std::vector<double>& point, double doubt, double tolerance, double& excess) {
+  std::vector<Interval> box = least_excess_.box_at(least_excess_.gather(point));
+  for (int p = least_excess_.own_count(); p < least_excess_.size(); ++p) {
+    if (least_excess_.is_integer(p) ||
+        model_.variables[least_excess_.variable(p)].block != requirement_.forall)
+      continue;
+    const double radius = doubt * box[p].magnitude();
+    box[p] = {box[p].lo - radius, box[p].hi + radius};
+  }
   const Query query{
       .abs_gap = 0.1 * tolerance, .feas_tol = 1e-10, .cutoff = tolerance, .node_limit = kMostNodes};
-  const Outcome outcome = least_excess_.solve(least_excess_.box_at(least_excess_.gather(point)), query,
-                                              budget_, {.cutoff_share = 0.3});
+  const Outcome outcome = least_excess_.solve(box, query, budget_, {.cutoff_share = 0.3});
   if (!outcome.has_point()) return outcome.status == Status::infeasible ? Verdict::none : Verdict::undecided;
   least_excess_.scatter(outcome.point, point);
   excess = outcome.objective;

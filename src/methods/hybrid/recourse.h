@@ -18,8 +18,9 @@ class Recourse {
   std::vector<double> sensitivities(const std::vector<double>& point);
 
   enum class Verdict { found, none, undecided };
-  /// Searches globally for a recourse with no excess above `tolerance`.
-  Verdict find(std::vector<double>& point, double tolerance, double& excess);
+  /// Searches globally for a recourse with no excess above `tolerance`, in any scenario within the share
+  /// `doubt` of the point's.
+  Verdict find(std::vector<double>& point, double doubt, double tolerance, double& excess);
 
   /// Moves the recourse in `point` to the analytic centre of the feasible ones nearby, where every limit has
   /// room. False, with the point unchanged, if it is not strictly feasible once the equalities are restored.

@@ -67,7 +67,9 @@ Finding RecourseAdversary::climb_within(Finding from, const std::vector<Interval
 // A violation found by a local solve may only mean that it missed the recourse.
 Finding RecourseAdversary::confirm(Finding finding, double tolerance) {
   if (finding.violation <= tolerance) return finding;
-  finding.proved = recourse_.find(finding.point, tolerance, finding.violation) == Recourse::Verdict::none;
+  const double doubt = doubt_about(scenarios_.gather(finding.point));
+  finding.proved =
+      recourse_.find(finding.point, doubt, tolerance, finding.violation) == Recourse::Verdict::none;
   return finding;
 }
 

@@ -230,6 +230,15 @@ std::vector<Requirement> requirements_of(const ModelData& model, Graph& graph) {
   }
   std::stable_partition(requirements.begin(), requirements.end(),
                         [](const Requirement& requirement) { return !requirement.is_pole; });
+  for (Requirement& requirement : requirements) {
+    std::vector<NodeId> formulas = requirement.excesses;
+    for (const Row& row : requirement.equalities) formulas.push_back(row.body);
+    const auto has_edge = [&](NodeId formula) {
+      return !doubts_about(model, graph, formula).negatives.empty();
+    };
+    requirement.has_edge =
+        !requirement.conditions.empty() && std::any_of(formulas.begin(), formulas.end(), has_edge);
+  }
   return requirements;
 }
 

@@ -26,6 +26,8 @@ struct Requirement {
   /// Its last condition puts the scenario on a pole of a constraint, so every admissible scenario violates
   /// it.
   bool is_pole = false;
+  /// It has conditions, and a root or a logarithm whose domain may end where they do.
+  bool has_edge = false;
 
   bool has_recourse() const { return exists >= 0; }
   /// Gives the eliminated variables their values in a point of the model.

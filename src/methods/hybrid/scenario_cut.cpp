@@ -54,7 +54,7 @@ class Builder {
     if (steering.empty()) {
       if (level_.violation(own) > 0) return {.cases = {{}}};  // admissible only within a tolerance
       formulas_ = path_formulas(graph_, level_, response);
-      add_requirement();
+      add_requirement(own);
       return std::move(cut_);
     }
 
@@ -98,8 +98,14 @@ class Builder {
     }
   }
 
-  void add_requirement() {
+  void add_requirement(std::span<const double> anchor) {
     const Requirement& requirement = adversary_.requirement();
+    const double doubt = adversary_.doubt_about(anchor);
+    for (int k = 0; k < level_.own_count(); ++k) {
+      const double radius = level_.is_integer(k) ? 0 : doubt * std::abs(anchor[k]);
+      NodeId& value = formulas_[graph_.variable(level_.variable(k))];
+      if (radius > 0) value = graph_.add(value, new_copy({-radius, radius}, false, 0));
+    }
     for (const Unknown& unknown : requirement.recourse) {
       formulas_[graph_.variable(unknown.index)] =
           new_copy({unknown.lower, unknown.upper}, unknown.integer, finding_.point[unknown.index]);
@@ -177,7 +183,7 @@ class Builder {
                        response.targets[i]});
     }
     for (const Escape& escape : escapes) add_escape(escape);
-    add_requirement();
+    add_requirement(response.anchor);
   }
 
   void add_exits(int parameter, Interval proved, Interval whole) {
