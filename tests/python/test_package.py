@@ -116,7 +116,10 @@ def test_callback_stops_the_run_or_raises():
         m.solve(callback=lambda progress: 1 / 0, time_limit=60)
 
 
-def test_other_threads_run_and_ctrl_c_returns_the_best_point():
+def test_other_threads_run_and_ctrl_c_returns_the_best_point(request):
+    # A shell's background job starts with the signal ignored.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     m = stackel.parse(endless_model())
     started, small = threading.Event(), []
 
