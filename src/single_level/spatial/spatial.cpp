@@ -18,8 +18,9 @@ std::int64_t nodes_left(const Explorer& main, const Budget& budget) {
 }
 
 bool goes_on(const Explorer& main, Budget& budget) {
-  const bool stopped = main.has_work() && (main.query().top_level ? budget.finished() : budget.exhausted());
-  return main.has_work() && !stopped && nodes_left(main, budget) > 0;
+  if (!main.has_work()) return false;
+  const bool stopped = main.query().top_level ? budget.finished() : budget.exhausted();
+  return !stopped && nodes_left(main, budget) > 0;
 }
 
 /// A job is a few of the most promising regions, and a number of nodes to spend on them and their parts.
