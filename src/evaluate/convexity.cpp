@@ -14,7 +14,7 @@ struct CurveShape {
 int sign_of(Interval range) { return range.lo >= 0 ? 1 : range.hi <= 0 ? -1 : 0; }
 
 CurveShape power_shape(double exponent, Interval operand) {
-  const bool whole = exponent == std::floor(exponent);
+  const bool whole = is_whole(exponent);
   const bool even = whole && std::fmod(exponent, 2) == 0;
   const int rising = exponent > 0 ? 1 : -1;
   if (operand.lo >= 0 || !whole) {

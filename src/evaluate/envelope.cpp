@@ -55,7 +55,7 @@ void visit_stationary_points(const Curve& curve, double slope, Visit visit) {
 bool Curve::is_connected() const {
   if (op == Op::sin || op == Op::cos) return domain.magnitude() < 1e6;
   if (op == Op::tan) return domain.magnitude() < 1e6 && is_defined_on(op, domain);
-  if (op == Op::log || (op == Op::power && exponent != std::trunc(exponent))) return domain.lo >= 0;
+  if (op == Op::log || (op == Op::power && !is_whole(exponent))) return domain.lo >= 0;
   return op != Op::power || exponent > 0 || domain.lo >= 0 || domain.hi <= 0;
 }
 

@@ -21,7 +21,7 @@ GrowthEvaluator::Form GrowthEvaluator::form_of(int slot, Interval size,
     const Form& b = forms_[node.b];
     form = {a.degree + (node.op == Op::product ? b.degree : -b.degree),
             enclose_binary(node.op, a.factor, b.factor)};
-  } else if (node.op == Op::power && node.value == std::trunc(node.value)) {
+  } else if (node.op == Op::power && is_whole(node.value)) {
     form = {forms_[node.a].degree * node.value, enclose_unary(Op::power, forms_[node.a].factor, node.value)};
   }
   return form.degree == 0 || form.factor.empty() || std::abs(form.degree) > 1e6 ? Form{0, ranges[slot]}

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <queue>
+#include "model/numbers.h"
 
 namespace stackel {
 namespace {
@@ -14,7 +15,7 @@ std::size_t position(const std::vector<NodeId>& order, NodeId id) {
 
 int power_degree(int base, double exponent) {
   if (base == 0) return 0;
-  if (exponent < 0 || exponent != std::floor(exponent)) return kNotPolynomial;
+  if (exponent < 0 || !is_whole(exponent)) return kNotPolynomial;
   return static_cast<int>(std::min<double>(base * exponent, kNotPolynomial));
 }
 

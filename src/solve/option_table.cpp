@@ -49,7 +49,7 @@ std::string dashed(std::string_view name) {
 }
 
 bool allowed(const OptionSpec& spec, double value) {
-  return value >= spec.least && value <= spec.most && (spec.kind == Kind::real || value == std::floor(value));
+  return value >= spec.least && value <= spec.most && (spec.kind == Kind::real || is_whole(value));
 }
 
 double parse_value(const OptionSpec& spec, const std::string& text) {

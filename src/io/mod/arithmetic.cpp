@@ -243,7 +243,7 @@ Value Interpreter::ordered_call(const Syntax& syntax) {
       position = std::fmod(position + size, size);
     }
   }
-  if (position < 0 || position >= size || position != std::floor(position)) {
+  if (position < 0 || position >= size || !is_whole(position)) {
     fail(name, "the set has no such member");
   }
   const Member found = (*set)[static_cast<int>(position)][0];

@@ -134,8 +134,7 @@ class Writer {
     const VariableData& first = model_.variables[family.members[0]];
     const std::string name = fresh_name(first.name.substr(0, first.name.find('[')));
     double start = 0;
-    bool consecutive =
-        try_number(family.keys[0], start) && start == std::floor(start) && std::abs(start) < 1e9;
+    bool consecutive = try_number(family.keys[0], start) && is_whole(start) && std::abs(start) < 1e9;
     for (std::size_t k = 0; k < family.keys.size(); ++k) {
       variable_names_[family.members[k]] = fmt::format("{}[{}]", name, family.keys[k]);
       consecutive = consecutive && family.keys[k] == number_text(start + static_cast<double>(k));

@@ -187,7 +187,7 @@ void Interpreter::check_parameter(const Entity& entity, Key key, Value value, st
   if (value.symbol >= 0 && !entity.has_flag("symbolic")) refuse("a number");
   for (const Attribute& attribute : entity.statement->attributes) {
     const std::string_view keyword = attribute.keyword;
-    if (keyword == "integer" && value.number != std::floor(value.number)) refuse("an integer");
+    if (keyword == "integer" && !is_whole(value.number)) refuse("an integer");
     if ((keyword == "binary" || keyword == "logical") && value.number != 0 && value.number != 1)
       refuse("0 or 1");
     if (!attribute.value) continue;

@@ -80,7 +80,7 @@ int Interpreter::dimension_of(Entity& entity) {
   const Frame frame(*this, entity);
   if (const Syntax* stated = entity.attribute("dimen")) {
     const double dimension = number(*stated);
-    if (dimension < 1 || dimension > kMostComponents || dimension != std::floor(dimension)) {
+    if (dimension < 1 || dimension > kMostComponents || !is_whole(dimension)) {
       fail(stated->text, fmt::format("'dimen' must be a whole number from 1 to {}", kMostComponents));
     }
     return entity.dimension = static_cast<int>(dimension);

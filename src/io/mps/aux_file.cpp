@@ -82,7 +82,7 @@ class Parser {
     if (!count.word.empty()) source_.fail(key, "this count is given twice");
     count.word = value_of(key);
     const double value = parse_number(source_, count.word);
-    if (!(value >= 0 && value < 2e9) || value != std::floor(value)) {
+    if (!(value >= 0 && value < 2e9) || !is_whole(value)) {
       source_.fail(count.word, fmt::format("'{}' is not a count", count.word));
     }
     count.value = static_cast<size_t>(value);
