@@ -180,7 +180,8 @@ int run_check(const Arguments& arguments) {
   std::string text = arguments.json ? to_json(description) : description_text(description);
   if (arguments.reformulation) {
     if (arguments.json) throw InputError("--reformulation prints text, so it cannot be combined with --json");
-    text += "\n" + kkt_reformulation(PreparedModel(model.data(), arguments.options).get());
+    Budget unlimited;
+    text += "\n" + kkt_reformulation(PreparedModel(model.data(), arguments.options, unlimited).written());
   }
   print(text);
   return kProved;

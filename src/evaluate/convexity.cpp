@@ -134,7 +134,7 @@ NodeId Convexity::rewritten(NodeId formula) {
 
 bool Convexity::gather_opaque(std::span<const Term> terms, ConvexSum& sum, bool trust) {
   const NodeId whole = graph_.sum(terms);
-  if (!has_convex_hessian(graph_, whole, box_)) {
+  if (must_stop_() || !has_convex_hessian(graph_, whole, box_)) {
     if (!trust) return false;
     trusted_ = true;
   }

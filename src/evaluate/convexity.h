@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "evaluate/interval.h"
-#include "model/graph.h"
+#include "model/algebra.h"
 
 namespace stackel {
 
@@ -35,8 +35,10 @@ struct ConvexSum {
 /// perspectives), or tested by their interval Hessians.
 class Convexity {
  public:
-  /// `box` is indexed by the graph's variables. The graph gains the rewritten formulas.
-  Convexity(Graph& graph, std::vector<Interval> box) : graph_(graph), box_(std::move(box)) {}
+  /// `box` is indexed by the graph's variables. The graph gains the rewritten formulas. Once it must stop,
+  /// the costly tests prove nothing.
+  Convexity(Graph& graph, std::vector<Interval> box, StopTest must_stop)
+      : graph_(graph), box_(std::move(box)), must_stop_(std::move(must_stop)) {}
 
   /// `sign * formula`, if it is proved convex. With `trust`, what cannot be proved is taken to be.
   std::optional<ConvexSum> convex_sum(NodeId formula, double sign, bool trust = false);
@@ -66,6 +68,7 @@ class Convexity {
 
   Graph& graph_;
   std::vector<Interval> box_;
+  StopTest must_stop_;
   std::vector<std::optional<Shape>> shapes_;
   std::unordered_map<NodeId, NodeId> rewritten_;
   int nesting_ = 0;
@@ -73,8 +76,8 @@ class Convexity {
 };
 
 /// A polynomial of degree two as affine terms and weighted squares of affine formulas, or kNoNode if a group
-/// of coupled variables is indefinite.
-NodeId as_squares(Graph& graph, NodeId quadratic);
+/// of coupled variables is indefinite or the work was stopped.
+NodeId as_squares(Graph& graph, NodeId quadratic, const StopTest& must_stop);
 
 /// Is the formula smooth on the whole box, with a Hessian that interval arithmetic shows to be positive
 /// semidefinite?

@@ -82,7 +82,8 @@ bool add_dominant_squares(Graph& graph, const Group& group, double sign, std::ve
 
 // Completes squares, the largest remaining diagonal entry first. The last row and column hold the linear
 // part. What is left must be at the level of the coefficients' own rounding.
-bool add_completed_squares(Graph& graph, const Group& group, double sign, std::vector<Term>& terms) {
+bool add_completed_squares(Graph& graph, const Group& group, double sign, std::vector<Term>& terms,
+                           const StopTest& must_stop) {
   const int n = static_cast<int>(group.variables.size());
   std::vector<std::vector<long double>> matrix(n + 1, std::vector<long double>(n + 1, 0));
   for (const QuadraticEntry& entry : group.entries) {
@@ -99,6 +100,7 @@ bool add_completed_squares(Graph& graph, const Group& group, double sign, std::v
   std::vector<int> open(n + 1);
   std::iota(open.begin(), open.end(), 0);
   while (open.size() > 1) {
+    if (open.size() % 16 == 0 && must_stop()) return false;
     const auto best = std::max_element(open.begin(), open.end() - 1, [&](int i, int j) {
       return matrix[i][i] / diagonal[i] < matrix[j][j] / diagonal[j];
     });
@@ -148,8 +150,8 @@ bool is_semidefinite(std::vector<std::vector<Interval>>& matrix) {
 
 }  // namespace
 
-NodeId as_squares(Graph& graph, NodeId quadratic) {
-  const std::optional<Polynomial> polynomial = as_polynomial(graph, quadratic);
+NodeId as_squares(Graph& graph, NodeId quadratic, const StopTest& must_stop) {
+  const std::optional<Polynomial> polynomial = as_polynomial(graph, quadratic, 2, must_stop);
   if (!polynomial) return kNoNode;
   std::vector<LinearEntry> uncoupled;
   std::vector<Term> terms;
@@ -158,9 +160,11 @@ NodeId as_squares(Graph& graph, NodeId quadratic) {
         std::find_if(group.entries.begin(), group.entries.end(),
                      [](const QuadraticEntry& entry) { return entry.first == entry.second; });
     if (diagonal == group.entries.end()) return kNoNode;
-    const auto add =
-        group.variables.size() > kLargestElimination ? add_dominant_squares : add_completed_squares;
-    if (!add(graph, group, diagonal->coefficient > 0 ? 1 : -1, terms)) return kNoNode;
+    const double sign = diagonal->coefficient > 0 ? 1 : -1;
+    const bool added = group.variables.size() > kLargestElimination
+                           ? add_dominant_squares(graph, group, sign, terms)
+                           : add_completed_squares(graph, group, sign, terms, must_stop);
+    if (!added) return kNoNode;
   }
   for (const LinearEntry& entry : uncoupled)
     terms.push_back({graph.variable(entry.variable), entry.coefficient});

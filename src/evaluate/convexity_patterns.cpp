@@ -65,7 +65,7 @@ NodeId Convexity::with_squares(NodeId id) {
   const Shape known = shape(part);
   if ((known.convex || known.concave) && quadratic.size() <= 2 * variables_of(graph_, part).size())
     return kNoNode;
-  const NodeId squares = as_squares(graph_, part);
+  const NodeId squares = as_squares(graph_, part, must_stop_);
   if (squares == kNoNode) return kNoNode;
   others.push_back({squares, 1});
   return graph_.sum(others, constant_of(graph_, id));
@@ -85,7 +85,8 @@ NodeId Convexity::norm_or_log_sum(NodeId id) {
   const Node node = graph_[id];
   if (node.op == Op::power && node.value >= 0.5 && node.value < 1) {
     NodeId squares = node.a;
-    if (!is_sum_of_squares(squares) && shape(squares).degree == 2) squares = as_squares(graph_, squares);
+    if (!is_sum_of_squares(squares) && shape(squares).degree == 2)
+      squares = as_squares(graph_, squares, must_stop_);
     if (squares == kNoNode || !is_sum_of_squares(squares)) return kNoNode;
     const NodeId power = graph_.power(squares, node.value);
     return graph_[power].op == Op::power && graph_[power].value == node.value ? mark(power, true) : kNoNode;

@@ -146,4 +146,29 @@ std::span<const double> PointEvaluator::hessian_column(const TapeFunction& funct
   return adjoint_tangents_;
 }
 
+void PointEvaluator::add_terms(int slot, double coefficient, Rounding& rounding) const {
+  if (tape_[slot].op != Op::sum) return rounding.add_term(coefficient, values_[slot]);
+  rounding.add_term(coefficient * tape_[slot].value);
+  for (const TapeTerm& term : tape_.terms(slot))
+    add_terms(term.slot, coefficient * term.coefficient, rounding);
+}
+
+Rounding PointEvaluator::rounding(const TapeFunction& function, double limit) {
+  Rounding rounding;
+  rounding.add_term(limit);
+  add_terms(function.slot, 1, rounding);
+  if (function.linear) return rounding;
+  const std::span<const double> slopes = gradient(function);
+  for (const int variable : function.variables) rounding.add_operand(slopes[variable], values_[variable]);
+  return rounding;
+}
+
+double PointEvaluator::excess(const TapeFunction& function, Interval range) {
+  const double value = values_[function.slot];
+  const double distance = range.distance(value);
+  // Any tolerance covers the first, and the local solvers aim below it.
+  if (distance < 1e-14 || std::isinf(distance)) return distance;
+  return std::max(0.0, distance - rounding(function, range.clamp(value)).allowance(kSearchRounding));
+}
+
 }  // namespace stackel

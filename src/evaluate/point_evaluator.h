@@ -1,6 +1,7 @@
 #pragma once
 
 #include "evaluate/tape.h"
+#include "model/tolerances.h"
 
 namespace stackel {
 
@@ -23,7 +24,13 @@ class PointEvaluator {
   /// The Hessian's column for one variable, likewise.
   std::span<const double> hessian_column(const TapeFunction& function, int variable);
 
+  /// What rounding can do to the function's value, beside a limit on it. It may take a derivative.
+  Rounding rounding(const TapeFunction& function, double limit = 0);
+  /// How far the value lies outside `range`, beyond a search's rounding. Infinite where it is undefined.
+  double excess(const TapeFunction& function, Interval range);
+
  private:
+  void add_terms(int slot, double coefficient, Rounding& rounding) const;
   struct Partials {
     double a = 0;
     double b = 0;

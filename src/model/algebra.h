@@ -55,8 +55,17 @@ struct Polynomial {
   std::vector<QuadraticEntry> quadratic;
 };
 
-/// The formula multiplied out, or nothing if its degree exceeds `max_degree` (1 or 2).
-std::optional<Polynomial> as_polynomial(const Graph& graph, NodeId root, int max_degree = 2);
+/// Asked now and then during long work, which is given up once the answer is yes. It may be empty.
+using StopTest = std::function<bool()>;
+
+/// The formula multiplied out, or nothing if its degree exceeds `max_degree` (1 or 2) or the work was
+/// stopped.
+std::optional<Polynomial> as_polynomial(const Graph& graph, NodeId root, int max_degree = 2,
+                                        const StopTest& must_stop = {});
+
+/// Is every term a variable, or the square of a linear form with a positive coefficient? Then the formula is
+/// convex, however its expansion is rounded.
+bool is_sum_of_squares(const Graph& graph, NodeId root);
 
 /// The formula in the model language, with numbers that read back exactly.
 std::string format_formula(const Graph& graph, NodeId root,

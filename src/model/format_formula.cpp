@@ -55,7 +55,15 @@ std::vector<Piece> expand(const Graph& graph, NodeId id) {
     return op == Op::sum || op == Op::product || op == Op::quotient;
   };
   std::vector<Piece> pieces;
-  if (node.op == Op::constant) {
+  const auto add_base = [&](NodeId base) {
+    add_operand(pieces, base,
+                is_compound(base) || graph[base].op == Op::power || graph.varying_power(base) != nullptr);
+  };
+  if (const VaryingPower* power = graph.varying_power(id)) {
+    add_base(power->base);
+    pieces.emplace_back("^");
+    add_operand(pieces, power->exponent, graph[power->exponent].op != Op::variable);
+  } else if (node.op == Op::constant) {
     pieces.emplace_back(fmt::format("{}", node.value));
   } else if (node.op == Op::sum) {
     add_sum(graph, id, pieces);
@@ -64,7 +72,7 @@ std::vector<Piece> expand(const Graph& graph, NodeId id) {
     pieces.emplace_back(node.op == Op::product ? "*" : "/");
     add_operand(pieces, node.b, is_compound(node.b));
   } else if (node.op == Op::power) {
-    add_operand(pieces, node.a, is_compound(node.a) || graph[node.a].op == Op::power);
+    add_base(node.a);
     pieces.emplace_back(node.value < 0 ? fmt::format("^({})", node.value) : fmt::format("^{}", node.value));
   } else {
     pieces = {fmt::format("{}(", function_name(node.op)), node.a};

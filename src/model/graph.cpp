@@ -217,7 +217,17 @@ NodeId Graph::general_power(NodeId base, NodeId exponent) {
   if (is_constant(base) && nodes_[base].value <= 0) {
     throw InputError("a power with a varying exponent needs a positive base");
   }
-  return unary(Op::exp, product(exponent, unary(Op::log, base)));
+  const NodeId node = unary(Op::exp, product(exponent, unary(Op::log, base)));
+  if (!is_constant(base) && varying_power(node) == nullptr) {
+    const auto place = std::ranges::lower_bound(varying_powers_, node, {}, &VaryingPower::node);
+    varying_powers_.insert(place, {node, base, exponent});
+  }
+  return node;
+}
+
+const VaryingPower* Graph::varying_power(NodeId id) const {
+  const auto found = std::ranges::lower_bound(varying_powers_, id, {}, &VaryingPower::node);
+  return found != varying_powers_.end() && found->node == id ? &*found : nullptr;
 }
 
 NodeId Graph::unary(Op op, NodeId a) {

@@ -49,6 +49,13 @@ struct Node {
   double value;
 };
 
+/// A node that was built as base ^ exponent, where both vary.
+struct VaryingPower {
+  NodeId node;
+  NodeId base;
+  NodeId exponent;
+};
+
 /// A hash-consed expression graph: equal formulas get equal ids, and nodes are never changed or removed.
 /// Building folds constants, flattens sums and moves scalar factors out of products. A constant that is
 /// undefined, such as log(0), throws InputError.
@@ -71,7 +78,7 @@ class Graph {
   NodeId product(NodeId a, NodeId b);
   NodeId quotient(NodeId a, NodeId b);
   NodeId power(NodeId base, double exponent);
-  /// A power whose exponent is a formula. If that varies, the base must be positive.
+  /// A power whose exponent is a formula. If that varies, it is exp(exponent * log(base)).
   NodeId general_power(NodeId base, NodeId exponent);
   /// exp, log, sin, cos, tan, atan, tanh or abs
   NodeId unary(Op op, NodeId a);
@@ -87,6 +94,9 @@ class Graph {
   int size() const { return static_cast<int>(nodes_.size()); }
   int variable_count() const { return static_cast<int>(variables_.size()); }
   NodeId variable(int index) const { return variables_[index]; }
+  bool has_varying_powers() const { return !varying_powers_.empty(); }
+  /// Null if the node is none.
+  const VaryingPower* varying_power(NodeId id) const;
 
   template <class Visit>
   void for_each_operand(NodeId id, Visit visit) const {
@@ -108,7 +118,8 @@ class Graph {
   std::vector<Node> nodes_;
   std::vector<Term> terms_;
   std::vector<NodeId> variables_;
-  std::vector<NodeId> table_;  // open addressing over nodes_
+  std::vector<NodeId> table_;                 // open addressing over nodes_
+  std::vector<VaryingPower> varying_powers_;  // by ascending node
 };
 
 }  // namespace stackel

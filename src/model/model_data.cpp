@@ -137,6 +137,20 @@ int ModelData::dual_variable(int index) {
   return constraint.dual;
 }
 
+bool ModelData::substitute_everywhere(std::unordered_map<NodeId, NodeId> replacements) {
+  std::vector<NodeId> formulas;
+  for (const ConstraintData& constraint : constraints) formulas.push_back(constraint.body);
+  for (const BlockData& block : blocks) formulas.insert(formulas.end(), {block.objective, block.offset});
+  const std::vector<NodeId> images = substitute(graph, formulas, std::move(replacements));
+  auto image = images.begin();
+  for (ConstraintData& constraint : constraints) constraint.body = *image++;
+  for (BlockData& block : blocks) {
+    block.objective = *image++;
+    block.offset = *image++;
+  }
+  return images != formulas;
+}
+
 void ModelData::validate() const {
   if (blocks.size() == 1) return;
   for (const ConstraintData& constraint : constraints) {
@@ -165,6 +179,11 @@ bool ModelData::uses_duals() const {
                      [](const VariableData& v) { return v.dual_of >= 0; });
 }
 
+double ModelData::multiplier_per_dual(const ConstraintData& constraint) const {
+  const BlockData& block = blocks[constraint.block];
+  return block.sign() * variables[constraint.dual].unit * block.scale / constraint.scale;
+}
+
 std::string ModelData::format(NodeId formula) const {
   return format_formula(graph, formula, [this](int variable) { return variables[variable].name; });
 }
@@ -173,8 +192,9 @@ std::string ModelData::format_values(std::span<const int> listed, std::span<cons
   constexpr std::size_t kMostShown = 8;
   std::string text;
   for (std::size_t k = 0; k < std::min(listed.size(), kMostShown); ++k) {
-    text +=
-        fmt::format("{}{} = {:.6g}", k == 0 ? "" : ", ", variables[listed[k]].name, point[listed[k]] + 0.0);
+    const VariableData& variable = variables[listed[k]];
+    text += fmt::format("{}{} = {:.6g}", k == 0 ? "" : ", ", variable.name,
+                        variable.unit * point[listed[k]] + 0.0);
   }
   if (listed.size() > kMostShown) text += fmt::format(" and {} more", listed.size() - kMostShown);
   return text;

@@ -24,6 +24,7 @@ struct VariableData {
   int block = 0;
   int dual_of = -1;  // the follower's constraint whose dual this is; such a variable is in no block's list
   std::optional<double> start;  // the user's guess
+  double unit = 1;              // in a scaled model, the written variable is this many times as large
 };
 
 /// lower <= body <= upper, where the body is the written left side minus the right side.
@@ -33,7 +34,8 @@ struct ConstraintData {
   double lower = -kInfinity;
   double upper = kInfinity;
   int block = 0;
-  int dual = -1;  // the variable that stands for its dual, if the model uses it
+  int dual = -1;     // the variable that stands for its dual, if the model uses it
+  double scale = 1;  // in a scaled model, the factor on the written constraint
 };
 
 struct BlockData {
@@ -48,6 +50,9 @@ struct BlockData {
   bool maximize = false;
   NodeId objective = Graph::kZero;  // always to be minimised: the written one is sign() times this
   std::string objective_name;
+  // In a scaled model, objective + offset is `scale` times the one that was written.
+  double scale = 1;
+  NodeId offset = Graph::kZero;
 
   double sign() const { return maximize ? -1 : 1; }
 };
@@ -69,6 +74,10 @@ struct ModelData {
   /// The index of the variable `constraint.dual`, made on first use.
   int dual_variable(int constraint);
 
+  /// Replaces nodes in all constraints and objectives, or throws and changes none. Returns whether any
+  /// changed.
+  bool substitute_everywhere(std::unordered_map<NodeId, NodeId> replacements);
+
   /// Checks that each formula uses only the variables that its block can see.
   void validate() const;
 
@@ -78,8 +87,10 @@ struct ModelData {
   std::vector<int> blocks_of(BlockKind kind) const;
   ProblemClass problem_class() const;
   bool uses_duals() const;
+  /// A follower's multiplier of the constraint, for its minimised objective, per unit of `constraint.dual`.
+  double multiplier_per_dual(const ConstraintData& constraint) const;
   std::string format(NodeId formula) const;
-  /// "x = 2, y = 0.5", cut short after a few variables.
+  /// "x = 2, y = 0.5", in the written units, cut short after a few variables.
   std::string format_values(std::span<const int> listed, std::span<const double> point) const;
 
   Graph graph;

@@ -17,7 +17,7 @@ Unknown unknown_of(const ModelData& model, int variable) {
 
 Row row_of(const ModelData& model, int constraint) {
   const ConstraintData& data = model.constraints[constraint];
-  return {data.body, data.lower, data.upper};
+  return {data.body, data.lower, data.upper, model.blocks[data.block].kind == BlockKind::follower};
 }
 
 std::vector<int> point_constraints(const ModelData& model) {

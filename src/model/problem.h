@@ -15,6 +15,9 @@ struct Row {
   NodeId body = Graph::kZero;
   double lower = -kInfinity;
   double upper = kInfinity;
+  /// A point may not use the feasibility tolerance here, as in a follower's row: leaning on it could give
+  /// the follower a reply that it does not have.
+  bool exact = false;
 };
 
 /// One way to satisfy a Disjunction: all of its rows hold.

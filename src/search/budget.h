@@ -20,6 +20,9 @@ class Budget {
   /// `options` must outlive the budget. `sign` turns minimised values into the model's own.
   explicit Budget(const Options& options, double sign = 1);
 
+  /// The minimised objective is now this many times as large as before.
+  void scale_objective(double factor) { sign_ /= factor; }
+
   /// Has time or memory run out, or the user interrupted? Cheap enough for every node; once true it stays so.
   bool exhausted();
   /// The same, or the node limit is reached. For the main loop of the method itself.

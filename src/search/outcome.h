@@ -28,6 +28,12 @@ struct Query {
   double gap_at(double objective) const { return std::max(abs_gap, rel_gap * std::abs(objective)); }
 };
 
+/// The evidence for `unbounded`: a feasible point, and a direction of endless improvement from it.
+struct Ray {
+  std::vector<double> from;
+  std::vector<double> direction;
+};
+
 /// What a minimisation found and proved. A method's point has a value for each of the model's variables, a
 /// single-level solver's for each of the problem's unknowns.
 struct Outcome {
@@ -37,6 +43,7 @@ struct Outcome {
   double bound = -kInfinity;     // proven, whatever the status
   std::string message;
   std::vector<Scenario> scenarios;
+  Ray ray;
 
   bool has_point() const { return objective < kInfinity; }
 };

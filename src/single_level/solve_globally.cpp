@@ -9,8 +9,8 @@ namespace {
 constexpr std::int64_t kTrialNodes = 12;
 constexpr int kMostUnproved = 3;
 
-/// The linear tree cannot meet a tighter tolerance.
-constexpr double kLeastLinearTolerance = 1e-9;
+/// Outer approximation cannot meet a tighter tolerance.
+constexpr double kLeastConvexTolerance = 1e-9;
 
 /// Did the linear tree end with its gap open? It multiplies squares out, which costs all precision far from
 /// the origin.
@@ -42,10 +42,10 @@ std::optional<Outcome> GlobalSolver::solve_if_convex(std::span<const Interval> b
     problem.unknowns[k].lower = box[k].lo;
     problem.unknowns[k].upper = box[k].hi;
   }
+  if (std::optional<Outcome> linear = solve_as_milp(problem, query, budget)) return linear;
   Query asked = query;
-  asked.feas_tol = std::max(query.feas_tol, kLeastLinearTolerance);
-  if (std::optional<Outcome> linear = solve_as_milp(problem, asked, budget)) return linear;
-  Lifting lifting = lift(problem, false);
+  asked.feas_tol = std::max(query.feas_tol, kLeastConvexTolerance);
+  Lifting lifting = lift(problem, false, budget);
   if (!lifting.problem) return std::nullopt;
   return solve_by_outer_approximation(problem, std::move(*lifting.problem), asked, budget);
 }

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include "model/algebra.h"
+#include "solve/notes.h"
 #include "solve/plan.h"
 #include "stackel/solve.h"
 
@@ -32,14 +33,16 @@ LevelSummary summarise(const ModelData& model, const BlockData& block) {
 }  // namespace
 
 Description describe(const Model& model, const Options& options) {
-  const PreparedModel prepared(model.data(), options);
-  const ModelData& data = prepared.get();
-  const Route route = choose_route(data, options);
+  Budget budget(options);
+  const PreparedModel prepared(model.data(), options, budget);
+  const ModelData& data = prepared.written();
+  const Route route = choose_route(prepared.scaled(), options, budget);
   Description description{.problem_class = data.problem_class(),
                           .method = route.method,
                           .reason = options.method == Method::automatic ? route.reason : "it was asked for",
                           .notes = data.notes};
   for (const BlockData& block : data.blocks) description.levels.push_back(summarise(data, block));
+  for (std::string& note : notes_on_followers(data)) description.notes.push_back(std::move(note));
   return description;
 }
 

@@ -6,6 +6,7 @@
 #include "model/algebra.h"
 #include "single_level/solve_globally.h"
 #include "solve/verify.h"
+#include "solve/violations.h"
 
 namespace stackel {
 namespace {
@@ -72,11 +73,12 @@ std::string explain_reply(const ModelData& model, std::vector<double> point, Bud
     text += fmt::format("'{}' replies {}, ", block.name, model.format_values(block.variables, point));
   }
   const std::vector<int>& constraints = model.leader().constraints;
-  const std::vector<double> violations = row_violations(model, constraints, point);
+  const std::vector<double> violations = row_distances(model, constraints, point);
   const auto worst = std::max_element(violations.begin(), violations.end());
   if (worst == violations.end() || *worst < kViolated) return "";
-  return text + fmt::format("which breaks the leader's constraint '{}' by {:.3g}.",
-                            model.constraints[constraints[worst - violations.begin()]].name, *worst);
+  const ConstraintData& broken = model.constraints[constraints[worst - violations.begin()]];
+  return text + fmt::format("which breaks the leader's constraint '{}' by {:.3g}.", broken.name,
+                            *worst / broken.scale);
 }
 
 }  // namespace

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "reformulate/powers.h"
+#include "reformulate/scaling.h"
 #include "stackel/error.h"
 #include "stackel/option_table.h"
 
@@ -24,28 +26,40 @@ Method general_method(ProblemClass problem_class) {
   return problem_class == ProblemClass::bilevel ? Method::sandwich : Method::hybrid;
 }
 
-}  // namespace
-
-PreparedModel::PreparedModel(const ModelData& model, const Options& options) : original_(model) {
+std::optional<ModelData> changed_for(const ModelData& model, const Options& options, Budget& budget) {
   validate(options);
   model.validate();
-  if (!options.relax_follower) return;
-  ModelData& relaxed = relaxed_.emplace(model);
-  for (VariableData& variable : relaxed.variables) {
-    if (model.blocks[variable.block].kind == BlockKind::follower) variable.integer = false;
+  if (!options.relax_follower && !model.graph.has_varying_powers()) return std::nullopt;
+  ModelData changed = model;
+  for (VariableData& variable : changed.variables) {
+    if (options.relax_follower && model.blocks[variable.block].kind == BlockKind::follower)
+      variable.integer = false;
   }
+  if (model.graph.has_varying_powers()) complete_powers(changed, budget);
+  return changed;
 }
 
-Route choose_route(const ModelData& model, const Options& options) {
+Outcome stop_at_once(const ModelData& /*model*/, const Options& /*options*/, Budget& /*budget*/) {
+  return {};
+}
+
+}  // namespace
+
+PreparedModel::PreparedModel(const ModelData& model, const Options& options, Budget& budget)
+    : original_(model), changed_(changed_for(model, options, budget)), scaled_(stackel::scaled(written())) {}
+
+Route choose_route(const ModelData& model, const Options& options, Budget& budget) {
   const bool automatic = options.method == Method::automatic;
   const Method explained = automatic ? general_method(model.problem_class()) : options.method;
   std::string reason;
   for (const Route& route : all_routes()) {
     if (automatic ? route.priority == 0 : route.method != options.method) continue;
-    const std::optional<std::string> refusal = route.refusal(model, options);
+    const std::optional<std::string> refusal = route.refusal(model, options, budget);
     if (!refusal) return route;
     if (route.method == explained) reason = *refusal;
   }
+  if (budget.exhausted())
+    return {explained, 0, "the limit came before the model was understood", nullptr, stop_at_once};
   if (automatic) throw InputError(fmt::format("no method can solve this model: {}", reason));
   throw InputError(fmt::format("the method '{}' cannot solve this model: {}", to_string(explained), reason));
 }

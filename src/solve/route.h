@@ -10,22 +10,24 @@
 
 namespace stackel {
 
-/// A way to solve models. The model it is given is validated, with --relax-follower already applied, and its
-/// outcome is verified before the user sees it.
+/// A way to solve models. The model it is given is validated and scaled, with --relax-follower applied, and
+/// its outcome is verified before the user sees it.
 struct Route {
   Method method;
   /// Among the routes that accept a model, `auto` takes the highest; 0 for never. The general methods have 1.
   int priority;
   /// Why `auto` takes it, as in "every function is linear and the follower has integer variables".
   const char* reason;
-  /// Why the method cannot take this model, in the model's own names; nothing if it can.
-  std::optional<std::string> (*refusal)(const ModelData& model, const Options& options);
+  /// Why the method cannot take this model, in the model's own names; nothing if it can. It may refuse for
+  /// lack of time.
+  std::optional<std::string> (*refusal)(const ModelData& model, const Options& options, Budget& budget);
   /// `options.method` is this route's method, never `automatic`.
   Outcome (*run)(const ModelData& model, const Options& options, Budget& budget);
 };
 
 /// The refusal of every method for single-level problems.
-std::optional<std::string> unless_single_level(const ModelData& model, const Options& options);
+std::optional<std::string> unless_single_level(const ModelData& model, const Options& options,
+                                               Budget& budget);
 
 std::vector<Route> general_routes();
 std::vector<Route> linear_routes();

@@ -19,11 +19,11 @@ bool has_direct_solver(const ModelData& model) {
                      [&](const ConstraintData& row) { return degree(model.graph, row.body) <= 1; });
 }
 
-std::optional<std::string> unless_convex(const ModelData& model, const Options& options) {
-  if (std::optional<std::string> refusal = unless_single_level(model, options)) return refusal;
+std::optional<std::string> unless_convex(const ModelData& model, const Options& options, Budget& budget) {
+  if (std::optional<std::string> refusal = unless_single_level(model, options, budget)) return refusal;
   if (options.method == Method::automatic && has_direct_solver(model))
     return "the problem needs no approximation";
-  const Lifting lifting = lift(high_point_problem(model), options.assume_convex);
+  const Lifting lifting = lift(high_point_problem(model), options.assume_convex, budget);
   if (lifting.problem) return std::nullopt;
   constexpr const char* kAdvice = "use --method spatial, or --assume-convex if you know that it is";
   if (lifting.unproved_row == kObjectiveRow) {
@@ -53,13 +53,14 @@ void finish_by_spatial_search(const Problem& problem, const Query& query, Budget
 Outcome run_outer_approximation(const ModelData& model, const Options& options, Budget& budget) {
   const Problem problem = high_point_problem(model);
   const Query query = top_level_query(options);
-  LiftedProblem lifted = lift(problem, options.assume_convex).problem.value();
-  const bool trusted = lifted.trusted;
+  std::optional<LiftedProblem> lifted = lift(problem, options.assume_convex, budget).problem;
+  if (!lifted) return {};  // the budget ran out
+  const bool trusted = lifted->trusted;
   const OuterApproxVariant variant{
       .single_tree = options.method == Method::lp_nlp || options.method == Method::qp_nlp,
       .quadratic = options.method == Method::quadratic_oa || options.method == Method::qp_nlp};
   Outcome outcome =
-      solve_by_outer_approximation(problem, std::move(lifted), query, budget, variant, options.outer_approx);
+      solve_by_outer_approximation(problem, std::move(*lifted), query, budget, variant, options.outer_approx);
   if (outcome.status == Status::limit && !budget.finished())
     finish_by_spatial_search(problem, query, budget, outcome);
   if (trusted) {

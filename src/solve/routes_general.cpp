@@ -8,7 +8,8 @@
 namespace stackel {
 namespace {
 
-std::optional<std::string> unless_bilevel(const ModelData& model, const Options& /*options*/) {
+std::optional<std::string> unless_bilevel(const ModelData& model, const Options& /*options*/,
+                                          Budget& /*budget*/) {
   if (model.problem_class() != ProblemClass::bilevel) return "it needs a follower, and takes no forall block";
   for (const VariableData& variable : model.variables) {
     if (variable.dual_of < 0) continue;
@@ -20,7 +21,8 @@ std::optional<std::string> unless_bilevel(const ModelData& model, const Options&
   return std::nullopt;
 }
 
-std::optional<std::string> unless_semi_infinite(const ModelData& model, const Options& /*options*/) {
+std::optional<std::string> unless_semi_infinite(const ModelData& model, const Options& /*options*/,
+                                                Budget& /*budget*/) {
   if (model.problem_class() != ProblemClass::semi_infinite) return "it needs a forall block";
   if (!model.blocks_of(BlockKind::follower).empty()) return "followers and forall blocks cannot be combined";
   return std::nullopt;
@@ -32,7 +34,8 @@ Outcome run_spatial(const ModelData& model, const Options& options, Budget& budg
 
 }  // namespace
 
-std::optional<std::string> unless_single_level(const ModelData& model, const Options& /*options*/) {
+std::optional<std::string> unless_single_level(const ModelData& model, const Options& /*options*/,
+                                               Budget& /*budget*/) {
   if (model.blocks.size() == 1) return std::nullopt;
   return fmt::format("it is for single-level problems, and the model has the block '{}'",
                      model.blocks[1].name);

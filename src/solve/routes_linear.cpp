@@ -9,8 +9,8 @@ namespace {
 
 // Where the leader's variables multiply the follower's, the conditions hold products with unbounded
 // multipliers. Then `auto` prefers the general method, unless the model needs the duals.
-std::optional<std::string> refuse_kkt(const ModelData& model, const Options& options) {
-  if (std::optional<std::string> reason = kkt_refusal(model)) return reason;
+std::optional<std::string> refuse_kkt(const ModelData& model, const Options& options, Budget& budget) {
+  if (std::optional<std::string> reason = kkt_refusal(model, budget)) return reason;
   if (options.method != Method::automatic || model.uses_duals() || has_linear_kkt_conditions(model))
     return std::nullopt;
   return "the followers' optimality conditions are not linear";
@@ -23,11 +23,15 @@ std::vector<Route> linear_routes() {
       {Method::kkt, 4,
        "each follower is continuous, with linear constraints and a linear or convex quadratic objective",
        refuse_kkt, solve_by_kkt},
-      {Method::penalty, 0, "", [](const ModelData& model, const Options&) { return penalty_refusal(model); },
+      {Method::penalty, 0, "",
+       [](const ModelData& model, const Options&, Budget& budget) { return penalty_refusal(model, budget); },
        solve_by_penalty},
       {Method::branch_cut, 3,
        "the followers are linear with integer variables, and see only integer variables of the leader",
-       [](const ModelData& model, const Options&) { return branch_cut_refusal(model); }, solve_by_branch_cut},
+       [](const ModelData& model, const Options&, Budget& budget) {
+         return branch_cut_refusal(model, budget);
+       },
+       solve_by_branch_cut},
   };
 }
 

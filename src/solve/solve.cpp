@@ -1,10 +1,14 @@
 #include "stackel/solve.h"
 
 #include "model/algebra.h"
+#include "reformulate/scaling.h"
 #include "search/known_optimum.h"
 #include "solve/explain.h"
+#include "solve/notes.h"
 #include "solve/plan.h"
+#include "solve/units.h"
 #include "solve/verify.h"
+#include "solve/verify_ray.h"
 
 namespace stackel {
 namespace {
@@ -30,19 +34,30 @@ void append(std::string& message, const std::string& sentence) {
   message += message.empty() || sentence.empty() ? sentence : " " + sentence;
 }
 
-/// Verifies the outcome's point, and reports it unless it is shown to be wrong.
-void add_point(const ModelData& model, std::vector<double> point, const Options& options, Budget& budget,
-               Result& result) {
-  for (std::size_t k = 0; k < point.size(); ++k)
-    point[k] = (model.variables[k].integer ? std::round(point[k]) : point[k]) + 0.0;
+Options verifying(const Options& options, const Budget& budget) {
   Options limits =
       afterwards(options, budget.seconds_left() + std::max(kGraceShare * options.time_limit, kLeastGrace));
   if (budget.stop_reason() == StopReason::interrupted) {
     limits.interrupt = nullptr;
     limits.time_limit = std::min(limits.time_limit, kGraceAfterInterrupt);
   }
+  return limits;
+}
+
+/// A method's point, as the user is to see it.
+std::vector<double> written_point(const ModelData& scaled, std::vector<double> point) {
+  point = to_written(scaled, std::move(point));
+  for (std::size_t k = 0; k < point.size(); ++k)
+    point[k] = (scaled.variables[k].integer ? std::round(point[k]) : point[k]) + 0.0;
+  return point;
+}
+
+/// Verifies the outcome's point, and reports it unless it is shown to be wrong.
+void add_point(const PreparedModel& prepared, const Outcome& outcome, const Options& limits, Result& result) {
+  const ModelData& model = prepared.written();
+  const std::vector<double> point = written_point(prepared.scaled(), outcome.point);
   Budget checking(limits);
-  Verification verification = verify_point(model, point, limits, checking);
+  Verification verification = verify_point(prepared, point, limits, checking);
   if (verification.verdict == Verification::Verdict::infeasible) {
     result.status = Status::error;
     result.stop_reason = StopReason::failure;
@@ -62,63 +77,90 @@ void add_point(const ModelData& model, std::vector<double> point, const Options&
   for (int k = 0; k < static_cast<int>(point.size()); ++k) {
     if (is_reported(model, k)) result.variables.push_back({model.variables[k].name, point[k]});
   }
+  for (const std::string& note : notes_on_scenarios(prepared.scaled(), outcome.point, checking))
+    append(result.message, note);
+}
+
+/// Keeps the claim that the model is unbounded only if its ray is verified.
+void check_ray(const PreparedModel& prepared, const Ray& ray, const Options& limits, Result& result) {
+  Budget checking(limits);
+  const Ray written{written_point(prepared.scaled(), ray.from), to_written(prepared.scaled(), ray.direction)};
+  const std::optional<std::string> fault = ray_fault(prepared, written, limits, checking);
+  if (!fault) return;
+  result.status = Status::limit;
+  result.stop_reason = checking.stop_reason();
+  append(result.message, "The objective appears to be unbounded, but that could not be verified. " + *fault);
 }
 
 /// Holds the claim of optimality against the verified objective.
-void check_gap(double sign, const Options& options, Result& result) {
+void check_gap(const BlockData& leader, const Options& options, Result& result) {
   if (!result.objective || !result.bound) return;
-  const double gap = sign * (*result.objective - *result.bound);
+  const double objective = leader.scale * *result.objective;
+  const double gap = leader.sign() * (objective - leader.scale * *result.bound);
   if (gap < 0) result.bound = result.objective;
-  const double allowed = top_level_query(options).gap_at(*result.objective);
-  if (result.status != Status::optimal || gap <= 1.001 * allowed + 1e-12 * (1 + std::abs(*result.objective)))
-    return;
+  const double allowed = top_level_query(options).gap_at(objective);
+  if (result.status != Status::optimal || gap <= 1.001 * allowed + 1e-12 * (1 + std::abs(objective))) return;
   result.status = Status::limit;
   result.stop_reason = StopReason::stalled;
   append(result.message, "The gap could not be closed within the precision of the arithmetic.");
+}
+
+Outcome run(const Route& route, const ModelData& model, const Options& options, Budget& budget) {
+  KnownOptimum known{};
+  if (!options.known_optimum.empty()) {
+    known.point = to_scaled(model, point_from(model, options.known_optimum));
+    known.objective = value_at(model.graph, model.leader().objective, known.point);
+    budget.watch(known);
+  }
+  Outcome outcome = route.run(model, options, budget);
+  if (outcome.status == Status::infeasible && budget.known_optimum() != nullptr)
+    KnownOptimum::lost("when the problem was called infeasible");
+  budget.report(outcome.objective, outcome.bound, 0, true);
+  return outcome;
+}
+
+/// Verifies or explains what the method claims.
+Result conclude(const PreparedModel& prepared, Outcome outcome, const Options& options,
+                const Budget& budget) {
+  const ModelData& model = prepared.scaled();
+  Result result{.status = outcome.status,
+                .stop_reason = outcome.status == Status::limit ? budget.stop_reason() : StopReason::proved,
+                .problem_class = model.problem_class(),
+                .method = std::string(to_string(options.method)),
+                .scenarios = std::move(outcome.scenarios),
+                .message = std::move(outcome.message)};
+  if (outcome.status == Status::error) result.stop_reason = StopReason::failure;
+  if (outcome.status == Status::optimal || outcome.status == Status::limit) {
+    if (std::isfinite(outcome.bound))
+      result.bound = model.leader().sign() * outcome.bound / model.leader().scale + 0.0;
+    if (outcome.has_point()) add_point(prepared, outcome, verifying(options, budget), result);
+    check_gap(model.leader(), options, result);
+  } else if (outcome.status == Status::unbounded) {
+    check_ray(prepared, outcome.ray, verifying(options, budget), result);
+  } else if (outcome.status == Status::infeasible) {
+    const Options limits =
+        afterwards(options, std::min(budget.seconds_left(), std::max(budget.elapsed(), kLeastExplaining)));
+    Budget explaining(limits);
+    append(result.message, explain_infeasibility(model, explaining));
+  }
+  for (const std::string& note : notes_on_followers(model)) append(result.message, note);
+  return result;
 }
 
 }  // namespace
 
 Result solve(const Model& model, const Options& requested) {
   Options options = requested;
-  const double sign = model.data().leader().sign();
-  Budget budget(options, sign);
-  const PreparedModel prepared(model.data(), options);
-  const ModelData& data = prepared.get();
-  const Route route = choose_route(data, options);
+  Budget budget(options, model.data().leader().sign());
+  const PreparedModel prepared(model.data(), options, budget);
+  const ModelData& scaled = prepared.scaled();
+  scale_options(scaled, options);
+  budget.scale_objective(scaled.leader().scale);
+  const Route route = choose_route(scaled, options, budget);
   options.method = route.method;
-
-  KnownOptimum known{};
-  if (!options.known_optimum.empty()) {
-    known.point = point_from(data, options.known_optimum);
-    known.objective = value_at(data.graph, data.leader().objective, known.point);
-    budget.watch(known);
-  }
-
-  Outcome outcome = route.run(data, options, budget);
-  if (outcome.status == Status::infeasible && budget.known_optimum() != nullptr)
-    KnownOptimum::lost("when the problem was called infeasible");
-  budget.report(outcome.objective, outcome.bound, 0, true);
-
-  Result result{.status = outcome.status,
-                .stop_reason = outcome.status == Status::limit ? budget.stop_reason() : StopReason::proved,
-                .problem_class = data.problem_class(),
-                .method = std::string(to_string(route.method)),
-                .scenarios = std::move(outcome.scenarios),
-                .message = std::move(outcome.message)};
-  if (outcome.status == Status::error) result.stop_reason = StopReason::failure;
-  if (outcome.status == Status::optimal || outcome.status == Status::limit) {
-    if (std::isfinite(outcome.bound)) result.bound = sign * outcome.bound + 0.0;
-    if (outcome.has_point()) add_point(data, std::move(outcome.point), options, budget, result);
-    check_gap(sign, options, result);
-  } else if (outcome.status == Status::infeasible) {
-    const Options limits =
-        afterwards(options, std::min(budget.seconds_left(), std::max(budget.elapsed(), kLeastExplaining)));
-    Budget explaining(limits);
-    append(result.message, explain_infeasibility(data, explaining));
-  }
+  Result result = conclude(prepared, run(route, scaled, options, budget), options, budget);
   result.counts = budget.counts;
-  result.record = std::move(budget.record);
+  result.record = written_record(scaled, std::move(budget.record));
   result.seconds = budget.elapsed();
   return result;
 }

@@ -40,7 +40,7 @@ void projection_step(const LocalProblem& problem, const std::vector<int>& workin
 
 double LocalProblem::violation() const {
   double worst = 0;
-  for (const TapeRow* row : rows) worst = std::max(worst, row->range.distance(evaluator.value(row->slot())));
+  for (const TapeRow* row : rows) worst = std::max(worst, evaluator.excess(row->function, row->range));
   return worst;
 }
 

@@ -13,7 +13,7 @@ struct LocalProblem {
   std::span<const TapeRow* const> rows;
   std::span<const Interval> box;
 
-  /// The largest violation of a row at the evaluator's point.
+  /// The largest violation of a row at the evaluator's point, beyond rounding.
   double violation() const;
   /// The variables that the box does not fix and that some formula uses.
   std::vector<int> free_variables() const;

@@ -154,7 +154,7 @@ TEST(FromProblem, TreatsFixedUnknownsAsConstants) {
   Budget budget;
   EXPECT_EQ(solve_as_milp(problem, {}, budget).value_or(Outcome{}).objective, -16);
   problem.unknowns[1].lower = 1;
-  EXPECT_FALSE(as_milp(problem));
+  EXPECT_FALSE(as_milp(problem, budget));
 }
 
 TEST(FromProblem, TellsSemidefiniteFromIndefinite) {

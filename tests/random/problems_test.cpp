@@ -13,6 +13,7 @@
 #include "stackel/io.h"
 #include "stackel/option_table.h"
 #include "stackel/solve.h"
+#include "random/spelling.h"
 
 namespace stackel::sample {
 namespace {
@@ -67,21 +68,30 @@ struct Tally {
   int infeasible = 0;
   int exact = 0;  ///< problems whose optimum the brute force knows
   int known = 0;  ///< problems with a point for the debug mode
+  int rewritten = 0;
+  int rewritten_settled = 0;
+
+  void count(Rewrite rewrite, Status status) {
+    rewritten += static_cast<int>(rewrite != Rewrite::none);
+    rewritten_settled += static_cast<int>(rewrite != Rewrite::none && status != Status::limit);
+  }
 };
 
 class Case {
  public:
   Case(const ProblemSet& set, unsigned seed, Tally& tally)
-      : set_(set), model_(generate(set.kind, seed)), reference_(brute_force(model_)), tally_(tally) {}
+      : set_(set), seed_(seed), model_(generate(set.kind, seed)), reference_(brute_force(model_)), tally_(tally) {}
 
   /// `variant` picks one of the method's variants; zero is for its defaults.
   void run(Method method, Rewrite rewrite, bool threads, unsigned variant = 0) {
-    const std::string text = model_.text(rewrite);
+    const Spelling spelling(model_, rewrite, seed_);
+    const std::string& text = spelling.text();
     std::string label = "# " + std::string(to_string(method)) + (threads ? " on two threads" : "");
     Options options{
         .method = method, .time_limit = kPatience, .node_limit = set_.node_limit, .threads = threads ? 2 : 1};
     options.threads_after = 0;
-    options.known_optimum = known_point(rewrite);
+    if (spelling.objective_error() > 0) options.rel_gap = 0;  // the offset would widen the gap
+    if (!reference_.feasible.empty()) options.known_optimum = spelling.written_point(reference_.feasible);
     if (const std::vector<Setting> all = variants(method); variant > 0 && !all.empty()) {
       const Setting& chosen = all[variant % all.size()];
       set_option(options, chosen.first, chosen.second);
@@ -95,7 +105,8 @@ class Case {
     ++tally_.runs;
     try {
       const Result result = model.solve(options);
-      check(result, rewrite, label);
+      check(result, spelling, label);
+      tally_.count(rewrite, result.status);
       if (result.stop_reason == StopReason::time_limit) std::printf("Out of time:\n%s", label.c_str());
       if (threads) expect_identical(result, model.solve(options));
     } catch (const InputError& refusal) {
@@ -124,42 +135,25 @@ class Case {
     std::string label;
   };
 
-  std::vector<int> reported() const {
-    std::vector<int> variables = model_.leader.variables();
-    for (const Level& follower : model_.followers) {
-      for (const int variable : follower.variables()) variables.push_back(variable);
-    }
-    return variables;
-  }
-
-  std::vector<NamedValue> known_point(Rewrite rewrite) const {
-    std::vector<NamedValue> point;
-    if (reference_.feasible.empty()) return point;
-    for (const int k : reported())
-      point.push_back({name_of(k), reference_.feasible[k] + shift_of(k, rewrite)});
-    return point;
-  }
-
-  void check(const Result& result, Rewrite rewrite, const std::string& label) {
+  void check(const Result& result, const Spelling& spelling, const std::string& label) {
     ASSERT_NE(result.status, Status::error) << result.message;
     ASSERT_NE(result.status, Status::unbounded);
     proved_ = proved_ || result.status != Status::limit;
-    const double sign = rewrite == Rewrite::maximise ? -1 : 1;
-    const double bound =
-        result.status == Status::infeasible ? kHuge : sign * result.bound.value_or(-sign * kHuge);
+    const double error = spelling.objective_error();
+    double bound = result.status == Status::infeasible ? kHuge : -kHuge;
+    if (result.bound) bound = spelling.original_objective(*result.bound) - error;
     EXPECT_LE(bound, reference_.upper + 1e-7 * (1 + std::abs(reference_.upper)));
     if (bound > bound_.value) bound_ = {bound, label};
     if (!result.objective) return;
 
-    Point point(model_.variables.size(), 0);
-    for (const int k : reported()) point[k] = result[name_of(k)] - shift_of(k, rewrite);
-    const double objective = sign * *result.objective;
-    EXPECT_NEAR(objective, model_.leader.objective.at(point), 1e-6 * (1 + std::abs(objective)));
-    // The tolerance applies to a row as it is written, so a row that is scaled down admits better points.
-    const bool loose = rewrite == Rewrite::scaled_down;
-    EXPECT_EQ(refutation(model_, point, loose ? 1.1e-2 : 2e-6), "") << to_text(result);
-    if (loose) return;
-    EXPECT_GE(objective + 1e-4 * (1 + std::abs(objective)), reference_.lower) << to_text(result);
+    const Point point = spelling.original_point(result);
+    const double objective = spelling.original_objective(*result.objective);
+    const double size = 1 + std::abs(objective);
+    EXPECT_NEAR(objective, model_.leader.objective.at(point), 1e-6 * size + error);
+    EXPECT_EQ(refutation(model_, point, 2e-6), "") << to_text(result);
+    EXPECT_GE(objective + 1e-4 * size, reference_.lower) << to_text(result);
+    // The absolute gap must follow a small objective, but for a factor that passes as ordinary.
+    EXPECT_LE(result.status == Status::optimal ? objective - bound : 0, 0.1 * size) << to_text(result);
     if (objective < objective_.value) objective_ = {objective, label};
   }
 
@@ -170,6 +164,7 @@ class Case {
   }
 
   const ProblemSet& set_;
+  unsigned seed_;
   RandomModel model_;
   Reference reference_;
   Tally& tally_;
@@ -191,7 +186,7 @@ TEST_P(RandomProblems, AgreeWithBruteForceAndEachOther) {
     Case problem(set, seed, tally);
     const auto method = [&](unsigned turn) { return set.methods[turn % set.methods.size()]; };
     problem.run(Method::automatic, Rewrite::none, false);
-    problem.run(method(seed), static_cast<Rewrite>(1 + seed % kRewrites), false);
+    problem.run(method(seed + seed / kRewrites), static_cast<Rewrite>(1 + seed % kRewrites), false);
     if (seed % 2 == 0) {
       problem.run(method(seed / 2), Rewrite::none, true);
     } else if (const Method other = method(seed / 2); set.methods.size() > 1 || !variants(other).empty()) {
@@ -201,8 +196,8 @@ TEST_P(RandomProblems, AgreeWithBruteForceAndEachOther) {
   }
   std::printf(
       "%s: %u problems, %d proved, %d infeasible, %d with an exact reference, %d in debug mode; "
-      "%d runs, %d refused\n",
-      set.name, cases, tally.proved, tally.infeasible, tally.exact, tally.known, tally.runs, tally.refused);
+      "%d runs, %d refused; %d of %d rewritten runs settled\n",
+      set.name, cases, tally.proved, tally.infeasible, tally.exact, tally.known, tally.runs, tally.refused, tally.rewritten_settled, tally.rewritten);
   if (cases < set.cases) return;
   EXPECT_GE(tally.proved, 0.8 * cases);
   EXPECT_GE(tally.known, 0.3 * cases);

@@ -76,30 +76,11 @@ struct Requirement {
   Level recourse;
 };
 
-/// Ways to write the same problem differently. `inactive_bounds` adds wide bounds to `bounds_as_rows`.
-enum class Rewrite {
-  none,
-  maximise,
-  bounds_as_rows,
-  inactive_bounds,
-  reordered,
-  shifted,
-  scaled_up,
-  scaled_down,
-  count
-};
-
 struct RandomModel {
   std::vector<Variable> variables;
   Level leader;
   std::vector<Level> followers;
   std::vector<Requirement> requirements;
-
-  std::string text(Rewrite rewrite) const;
 };
-
-std::string name_of(int variable);
-/// What the rewrite adds to the variable's values.
-double shift_of(int variable, Rewrite rewrite);
 
 }  // namespace stackel::sample

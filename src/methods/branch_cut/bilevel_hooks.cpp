@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "model/tolerances.h"
+
 namespace stackel {
 namespace {
 
@@ -86,8 +88,10 @@ bool BilevelHooks::settle(Tree& tree, std::span<const double> point) {
   if (settled_.contains(key)) return true;
   if (!completion_) {
     Milp milp = tree.milp();
+    milp.exact.resize(milp.rows.size());
     for (const Follower& follower : followers_) {
       milp.rows.add(follower.problem.shape().columns, follower.problem.shape().costs, -kInfinity, kInfinity);
+      milp.exact.push_back(1);
     }
     completion_.emplace(std::move(milp),
                         TreeSettings{.reliability = 1, .general_cuts = options_.branch_cut.general_cuts});
@@ -95,8 +99,7 @@ bool BilevelHooks::settle(Tree& tree, std::span<const double> point) {
   for (const int j : linking_) completion_->set_column_bounds(j, point[j], point[j]);
   int row = tree.milp().rows.size();
   for (const Follower& follower : followers_) {
-    completion_->set_row_bounds(row++, -kInfinity,
-                                follower.reply->value + 1e-13 * std::abs(follower.reply->value));
+    completion_->set_row_bounds(row++, -kInfinity, follower.reply->value + follower.reply->rounding);
   }
   ++budget_.counts.subproblems;
   const Query query{.abs_gap = options_.abs_gap / 2,
@@ -106,7 +109,7 @@ bool BilevelHooks::settle(Tree& tree, std::span<const double> point) {
   const Outcome& best = completion_->solve(query, budget_);
   if (best.has_point()) tree.offer(best.point, best.objective);
   if (best.status == Status::limit) return false;
-  if (best.status == Status::unbounded) tree.declare_unbounded();
+  if (best.status == Status::unbounded) tree.declare_unbounded(best.ray);
   tree.concede(best.bound);
   if (settled_.size() * (key.size() + 100) > kSettledBytes) settled_.clear();
   settled_.insert(std::move(key));
@@ -169,9 +172,9 @@ bool BilevelHooks::separate(Tree& tree, std::span<const double> point) {
 
 Verdict BilevelHooks::check(Tree& tree, std::span<const double> point) {
   const auto is_content = [&](const Follower& follower) {
-    const double best = follower.reply->value;
-    const double tolerance = std::min(1e-9, 0.5 * options_.follower_tol) * std::max(1.0, std::abs(best));
-    return follower.reply->status == Status::optimal && follower.problem.value_at(point) <= best + tolerance;
+    const Reply& best = *follower.reply;
+    return best.status == Status::optimal &&
+           follower.problem.value_at(point) <= best.value + best.rounding + kExactTolerance;
   };
   const bool answered = ask_followers(point);
   if (answered && std::all_of(followers_.begin(), followers_.end(), is_content)) return Verdict::accept;

@@ -13,8 +13,9 @@ namespace stackel {
 namespace {
 
 // The follower's costs by the model's variable, unless they depend on any variable.
-std::optional<std::vector<double>> costs_of(const ModelData& model, int block) {
-  const std::optional<Polynomial> objective = as_polynomial(model.graph, model.blocks[block].objective);
+std::optional<std::vector<double>> costs_of(const ModelData& model, int block, Budget& budget) {
+  const std::optional<Polynomial> objective =
+      as_polynomial(model.graph, model.blocks[block].objective, 2, [&] { return budget.exhausted(); });
   if (!objective) return std::nullopt;
   for (const QuadraticEntry& entry : objective->quadratic) {
     if (model.variables[entry.first].block == block || model.variables[entry.second].block == block)
@@ -23,14 +24,6 @@ std::optional<std::vector<double>> costs_of(const ModelData& model, int block) {
   std::vector<double> costs(model.variables.size(), 0);
   for (const LinearEntry& entry : objective->linear) costs[entry.variable] = entry.coefficient;
   return costs;
-}
-
-// Replies are compared with absolute tolerances, under which tiny costs would make them all look optimal.
-void scale_up(std::vector<double>& costs) {
-  double largest = 0;
-  for (const double cost : costs) largest = std::max(largest, std::abs(cost));
-  if (largest == 0 || largest >= 1e-2) return;
-  for (double& cost : costs) cost = std::ldexp(cost, -std::ilogb(largest));
 }
 
 std::optional<std::string> constraint_refusal(const ModelData& model, const ConstraintData& constraint) {
@@ -58,23 +51,24 @@ std::optional<std::string> constraint_refusal(const ModelData& model, const Cons
 // The relaxation lists the rows block by block.
 std::vector<FollowerShape> follower_shapes(const ModelData& model) {
   std::vector<FollowerShape> shapes;
+  Budget unlimited;
   int row = static_cast<int>(model.leader().constraints.size());
   for (const int block : model.blocks_of(BlockKind::follower)) {
     FollowerShape& shape = shapes.emplace_back();
-    const std::vector<double> costs = costs_of(model, block).value_or(std::vector<double>());
+    const std::vector<double> costs = costs_of(model, block, unlimited).value_or(std::vector<double>());
     shape.columns = model.blocks[block].variables;
     for (const int variable : shape.columns) shape.costs.push_back(costs.at(variable));
-    scale_up(shape.costs);
+
     for (size_t k = 0; k < model.blocks[block].constraints.size(); ++k) shape.rows.push_back(row++);
   }
   return shapes;
 }
 
-std::optional<std::string> branch_cut_refusal(const ModelData& model) {
+std::optional<std::string> branch_cut_refusal(const ModelData& model, Budget& budget) {
   if (model.problem_class() != ProblemClass::bilevel) return "the model is not a bilevel problem";
   if (model.uses_duals()) return "the leader uses a dual, which only the methods kkt and penalty provide";
   for (const int block : model.blocks_of(BlockKind::follower)) {
-    if (!costs_of(model, block))
+    if (!costs_of(model, block, budget))
       return fmt::format("the follower's objective '{}' is not linear", model.blocks[block].objective_name);
   }
   for (const ConstraintData& constraint : model.constraints) {
@@ -82,14 +76,14 @@ std::optional<std::string> branch_cut_refusal(const ModelData& model) {
   }
   Problem objective = high_point_problem(model);
   objective.rows.clear();
-  if (as_milp(objective)) return std::nullopt;
+  if (is_sum_of_squares(model.graph, objective.objective) || as_milp(objective, budget)) return std::nullopt;
   return fmt::format("the leader's objective '{}' is not linear or {} quadratic",
                      model.leader().objective_name, model.leader().maximize ? "concave" : "convex");
 }
 
 Outcome solve_by_branch_cut(const ModelData& model, const Options& options, Budget& budget) {
-  std::optional<Milp> relaxation = as_milp(high_point_problem(model));
-  if (!relaxation) return {.status = Status::error, .message = "the model is not linear"};
+  std::optional<Milp> relaxation = as_milp(high_point_problem(model), budget);
+  if (!relaxation) return {};  // the budget ran out
   BilevelHooks hooks(*relaxation, follower_shapes(model), options, budget);
   Tree tree(std::move(*relaxation), {.reliability = 3, .general_cuts = options.branch_cut.general_cuts});
   tree.watch(budget.known_optimum());

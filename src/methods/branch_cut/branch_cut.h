@@ -12,7 +12,7 @@ namespace stackel {
 
 // Why branch-and-cut cannot take the model, or nothing: every constraint and each follower's objective is
 // linear, and the leader's variables in the followers' constraints are integer.
-std::optional<std::string> branch_cut_refusal(const ModelData& model);
+std::optional<std::string> branch_cut_refusal(const ModelData& model, Budget& budget);
 
 // The followers' places in the model's high-point problem. The model must not be refused.
 std::vector<FollowerShape> follower_shapes(const ModelData& model);

@@ -3,6 +3,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "model/tolerances.h"
+
 namespace stackel {
 namespace {
 
@@ -71,6 +73,7 @@ LinearFollower::LinearFollower(const Milp& relaxation, FollowerShape shape) : sh
   for (const int row : shape_.rows) add_row(relaxation, row, own_column, problem);
   std::sort(linking_.begin(), linking_.end());
   linking_.erase(std::unique(linking_.begin(), linking_.end()), linking_.end());
+  problem.exact.assign(problem.rows.size(), 1);
   solver_ = std::make_unique<Tree>(std::move(problem), TreeSettings{.reliability = 1, .diving = false});
 }
 
@@ -126,8 +129,7 @@ std::shared_ptr<const Reply> LinearFollower::best_reply(std::span<const double> 
   if (const auto found = cache_.find(key); found != cache_.end()) return found->second;
   leader_values_.resize(sides_.size());
   for (int side = 0; side < side_count(); ++side) leader_values_[side] = leader_.activity(side, point);
-  auto reply =
-      search(leader_values_, shape_.costs, {.abs_gap = 1e-10, .rel_gap = 1e-10, .feas_tol = 1e-8}, budget);
+  auto reply = search(leader_values_, shape_.costs, {.abs_gap = 1e-10, .rel_gap = 1e-14}, budget);
   const size_t entry_bytes = 200 + key.size() + sizeof(double) * (shape_.columns.size() + sides_.size());
   if (cache_.size() * entry_bytes > kCacheBytes) cache_.clear();
   cache_.emplace(std::move(key), reply);
@@ -168,6 +170,9 @@ std::shared_ptr<const Reply> LinearFollower::search(std::span<const double> lead
   if (!outcome.has_point()) return reply;
   reply->point = outcome.point;
   reply->value = dot(shape_.costs, outcome.point);
+  Rounding rounding;
+  for (size_t k = 0; k < shape_.costs.size(); ++k) rounding.add_term(shape_.costs[k], outcome.point[k]);
+  reply->rounding = rounding.allowance(kSearchRounding);
   std::vector<double> activities(sides_.size());
   reply->escapes.resize(sides_.size());
   for (int side = 0; side < side_count(); ++side) {

@@ -21,6 +21,7 @@ struct FollowerShape {
 struct Reply {
   Status status = Status::limit;
   double value = kInfinity;
+  double rounding = 0;        // of the value
   std::vector<double> point;  // the follower's own variables
   // By side: the reply is feasible wherever the leader's part of every side exceeds this.
   std::vector<double> escapes;

@@ -14,7 +14,8 @@ constexpr double kBindingMargin = 1e-3;
 std::vector<NamedValue> values_of(const ModelData& model, int block, const std::vector<double>& point) {
   std::vector<NamedValue> values;
   for (const int variable : model.blocks[block].variables)
-    values.push_back({model.variables[variable].name, point[variable] + 0.0});
+    values.push_back(
+        {model.variables[variable].name, model.variables[variable].unit * point[variable] + 0.0});
   return values;
 }
 
@@ -32,7 +33,7 @@ bool nearly_equal(const Scenario& a, const Scenario& b) {
 std::vector<Scenario> binding_scenarios(const ModelData& model, const Graph& graph,
                                         const Discretisation& discretisation,
                                         const std::vector<double>& design) {
-  std::vector<Scenario> found;
+  std::vector<std::pair<Scenario, double>> found;  // with the factor on its margin
   const std::vector<Discretisation::Entry>& entries = discretisation.entries();
   for (std::size_t k = entries.size() - std::min(entries.size(), kMostClimbs); k < entries.size(); ++k) {
     if (!entries[k].active) continue;
@@ -44,21 +45,24 @@ std::vector<Scenario> binding_scenarios(const ModelData& model, const Graph& gra
     if (!finding.proved && finding.violation > kBindingMargin) continue;
     const Requirement& requirement = entries[k].adversary->requirement();
     requirement.complete(graph, finding.point);
-    found.push_back({model.blocks[requirement.forall].name,
-                     values_of(model, requirement.forall, finding.point),
-                     requirement.has_recourse() ? values_of(model, requirement.exists, finding.point)
-                                                : std::vector<NamedValue>(),
-                     0.0 - finding.violation});
+    found.push_back(
+        {{model.blocks[requirement.forall].name, values_of(model, requirement.forall, finding.point),
+          requirement.has_recourse() ? values_of(model, requirement.exists, finding.point)
+                                     : std::vector<NamedValue>(),
+          0.0 - finding.violation},
+         requirement.scale});
   }
   std::stable_sort(found.begin(), found.end(),
-                   [](const Scenario& a, const Scenario& b) { return a.margin < b.margin; });
+                   [](const auto& a, const auto& b) { return a.first.margin < b.first.margin; });
   std::vector<Scenario> binding;
-  for (const Scenario& scenario : found) {
-    const bool binds =
-        binding.empty() || scenario.margin <= std::max(kBindingMargin, std::min(10 * found[0].margin, 0.1));
+  for (const auto& entry : found) {
+    const Scenario& scenario = entry.first;
+    const bool binds = binding.empty() ||
+                       scenario.margin <= std::max(kBindingMargin, std::min(10 * found[0].first.margin, 0.1));
     if (binds && std::none_of(binding.begin(), binding.end(),
                               [&](const Scenario& other) { return nearly_equal(scenario, other); })) {
       binding.push_back(scenario);
+      binding.back().margin /= entry.second;
     }
   }
   return binding;

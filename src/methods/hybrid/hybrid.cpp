@@ -284,7 +284,8 @@ std::vector<ScenarioFault> find_scenario_faults(const ModelData& model, const st
     if (finding.ceiling <= tolerance) continue;
     if (!finding.proved || finding.violation <= tolerance) finding.point.clear();
     if (!finding.point.empty()) requirement.complete(graph, finding.point);
-    faults.push_back({requirement.name, requirement.forall, std::move(finding.point), finding.violation});
+    faults.push_back({requirement.name, requirement.forall, std::move(finding.point),
+                      finding.violation / requirement.scale});
     if (requirement.is_pole) faults.back().violation = kInfinity;
   }
   return faults;

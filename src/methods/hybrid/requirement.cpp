@@ -122,31 +122,13 @@ Doubts doubts_about(const ModelData& model, const Graph& graph, NodeId formula) 
   return doubts;
 }
 
-/// A condition holds exactly or not at all, so its scale means nothing; but the solvers' tolerances are
-/// absolute. Only a scale that all terms share is removed, or one large coefficient would sink the others
-/// below those tolerances. Dividing by a power of two rounds nothing. A row of integer designs stays, since
-/// whole values sharpen its cuts.
-Row of_unit_size(const ModelData& model, Graph& graph, Row row) {
-  const auto is_continuous_design = [&](int variable) {
-    return model.variables[variable].block == ModelData::kLeader && !model.variables[variable].integer;
-  };
-  if (graph[row.body].op != Op::sum || degree(graph, row.body, is_continuous_design) == 0) return row;
-  Interval sizes = Interval::none();
-  for (const Term& term : graph.terms(row.body))
-    sizes = hull(sizes, Interval::point(std::abs(term.coefficient)));
-  const int magnitude = std::ilogb(sizes.clamp(1));
-  if (std::abs(magnitude) <= 4 || std::abs(magnitude) > 100) return row;
-  const double factor = std::ldexp(1.0, -magnitude);
-  return {graph.affine(factor, row.body), factor * row.lower, factor * row.upper};
-}
-
 /// The scenarios of a forall block, with `rows` rewritten in the variables that remain.
 Requirement scenarios_of(const ModelData& model, Graph& graph, int forall, std::vector<Row>& rows) {
   Requirement requirement{.forall = forall};
   for (const int variable : model.blocks[forall].variables)
     requirement.scenario.push_back(unknown_of(model, variable));
   for (const int condition : model.blocks[forall].conditions)
-    requirement.conditions.push_back(of_unit_size(model, graph, row_of(model, condition)));
+    requirement.conditions.push_back(row_of(model, condition));
   eliminate(graph, requirement.scenario, requirement.conditions, rows, requirement.definitions);
   return requirement;
 }
@@ -159,6 +141,8 @@ Requirement with_recourse(const ModelData& model, Graph& graph, int exists) {
   Requirement requirement = scenarios_of(model, graph, block.parent, rows);
   requirement.name = block.name;
   requirement.exists = exists;
+  for (const int constraint : block.constraints)
+    requirement.scale = std::max(requirement.scale, model.constraints[constraint].scale);
   for (const int variable : block.variables) requirement.recourse.push_back(unknown_of(model, variable));
   std::vector<Row> none;
   eliminate(graph, requirement.recourse, rows, none, requirement.definitions);
@@ -223,7 +207,10 @@ std::vector<Requirement> requirements_of(const ModelData& model, Graph& graph) {
         requirements.back().conditions.push_back(pole);
         requirements.back().is_pole = true;
       }
-      for (const NodeId excess : excesses_of(graph, rows[k])) add(name, excess);
+      for (const NodeId excess : excesses_of(graph, rows[k])) {
+        add(name, excess);
+        requirements.back().scale = model.constraints[block.constraints[k]].scale;
+      }
     }
     for (const int exists : block.children) requirements.push_back(with_recourse(model, graph, exists));
   }

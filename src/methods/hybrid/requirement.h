@@ -23,6 +23,8 @@ struct Requirement {
   std::vector<NodeId> excesses;  // each must be at most zero; a restriction applies to these
   std::vector<Row> equalities;   // of the recourse; never restricted
   std::vector<Elimination> definitions;
+  /// The largest factor on its written constraints. Margins and violations are divided by it for the user.
+  double scale = 1;
   /// Its last condition puts the scenario on a pole of a constraint, so every admissible scenario violates
   /// it.
   bool is_pole = false;

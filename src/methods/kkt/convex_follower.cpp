@@ -3,7 +3,7 @@
 #include <cmath>
 #include <set>
 
-#include "single_level/milp/from_problem.h"
+#include "single_level/milp/convex_costs.h"
 
 namespace stackel {
 namespace {
@@ -27,7 +27,7 @@ ConvexFollower::ConvexFollower(const Milp& milp, const KktFollower& follower, Bu
   }
   for (Lp* lp : {&primal_, &multipliers_}) lp->set_stop_test([&budget] { return budget.exhausted(); });
   read_constraints(milp);
-  read_stationarity(milp);
+  read_stationarity(milp, budget);
   for (const SparseRows* rows : {&leader_in_rows_, &leader_in_costs_}) {
     for (int row = 0; row < rows->size(); ++row) {
       linking_.insert(linking_.end(), rows->columns(row).begin(), rows->columns(row).end());
@@ -58,7 +58,7 @@ void ConvexFollower::read_constraints(const Milp& milp) {
   }
 }
 
-void ConvexFollower::read_stationarity(const Milp& milp) {
+void ConvexFollower::read_stationarity(const Milp& milp, Budget& budget) {
   std::vector<int> multiplier_column(milp.column_count(), -1);
   for (const KktCondition& condition : follower_.conditions) {
     multiplier_column[condition.multiplier] = multipliers_.add_column(0, 0, 0);
@@ -94,7 +94,7 @@ void ConvexFollower::read_stationarity(const Milp& milp) {
     term.value -= 1e-4 * std::max(largest, 1.0);
     is_curved[term.first] = 1;
   }
-  has_unique_reply_ = std::count(is_curved.begin(), is_curved.end(), 0) == 0 && is_convex(quadratic);
+  has_unique_reply_ = std::count(is_curved.begin(), is_curved.end(), 0) == 0 && is_convex(quadratic, budget);
   if (has_unique_reply_) primal_.set_engine(LpEngine::pivoting);
 }
 

@@ -57,7 +57,7 @@ class ConvexFollower {
 
  private:
   void read_constraints(const Milp& milp);
-  void read_stationarity(const Milp& milp);
+  void read_stationarity(const Milp& milp, Budget& budget);
   double worst_side(const Tree& tree, const KktCondition& condition) const;
 
   const KktFollower& follower_;

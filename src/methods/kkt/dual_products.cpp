@@ -8,6 +8,7 @@
 
 #include "methods/kkt/kkt_system.h"
 #include "model/algebra.h"
+#include "single_level/milp/convex_costs.h"
 #include "single_level/milp/from_problem.h"
 #include "subsolvers/lp.h"
 
@@ -107,8 +108,8 @@ bool add_cancelling_multiples(Monomials& objective, const std::vector<Monomials>
                       [&](const auto& term) { return must_cancel(term.first); });
 }
 
-bool linearise_dual_products(KktSystem& system) {
-  if (system.dual_rows.empty()) return false;
+bool linearise_dual_products(KktSystem& system, Budget& budget) {
+  if (system.dual_rows.empty() || budget.exhausted()) return false;
   Graph& graph = system.graph;
   std::vector<char> is_multiplier(system.names.size(), 0);
   std::optional<Monomials> objective = objective_in_multipliers(system, is_multiplier);
@@ -131,16 +132,16 @@ bool linearise_dual_products(KktSystem& system) {
     terms.push_back({graph.product(factor(key.first), factor(key.second)), value});
     if (key.first >= 0) remaining.push_back({key.first, key.second, value});
   }
-  if (!is_convex(remaining)) return false;
+  if (!is_convex(remaining, budget)) return false;
   system.problem.objective = graph.sum(terms);
   return true;
 }
 
 }  // namespace
 
-std::optional<Milp> linear_form(KktSystem& system) {
-  std::optional<Milp> milp = as_milp(system.problem);
-  return !milp && linearise_dual_products(system) ? as_milp(system.problem) : milp;
+std::optional<Milp> linear_form(KktSystem& system, Budget& budget) {
+  std::optional<Milp> milp = as_milp(system.problem, budget);
+  return !milp && linearise_dual_products(system, budget) ? as_milp(system.problem, budget) : milp;
 }
 
 }  // namespace stackel

@@ -10,14 +10,14 @@ namespace stackel {
 
 Outcome solve_by_kkt(const ModelData& model, const Options& options, Budget& budget) {
   KktSystem system(model);
-  const Query query = top_level_query(options);
-  std::optional<Milp> milp = linear_form(system);
+  const Query query = system.query_for(options);
+  std::optional<Milp> milp = linear_form(system, budget);
   Outcome outcome;
   if (milp) {
     std::optional<Milp> high_point;
     KktHooks hooks(system, *milp, query, budget);
-    if (!branch_cut_refusal(model)) {
-      high_point = as_milp(high_point_problem(model));
+    if (!branch_cut_refusal(model, budget)) {
+      high_point = as_milp(high_point_problem(model), budget);
       if (high_point) hooks.use_reply_cuts(*high_point, follower_shapes(model));
     }
     const std::unique_ptr<KnownOptimum> known = extend_to_columns(budget.known_optimum(), *milp);
@@ -27,7 +27,6 @@ Outcome solve_by_kkt(const ModelData& model, const Options& options, Budget& bud
   } else {
     outcome = solve_globally(system.problem, query, budget);
   }
-  if (outcome.has_point()) outcome.point.resize(model.variables.size());
   return outcome;
 }
 

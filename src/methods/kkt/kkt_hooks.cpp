@@ -136,7 +136,7 @@ const Outcome& KktHooks::solve_piece(Tree& tree, std::int64_t node_limit) {
   query.cutoff = tree.improvement_limit();
   query.node_limit = node_limit;
   const Outcome& found = piece_->solve(query, budget_);
-  if (found.status == Status::unbounded) tree.declare_unbounded();
+  if (found.status == Status::unbounded) tree.declare_unbounded(found.ray);
   if (found.has_point()) tree.offer(found.point, found.objective);
   return found;
 }

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "model/algebra.h"
+#include "model/tolerances.h"
 
 namespace stackel {
 
@@ -35,12 +36,13 @@ struct KktSystem::Builder {
       for (const Term& multiplier : add_sides(data.name, variable, -1, data.lower, data.upper)) {
         stationarity[k].push_back({multiplier.node, -multiplier.coefficient});
       }
-      follower.stationarity.push_back(add_row(data.name + ".stationary", {graph.sum(stationarity[k]), 0, 0}));
+      follower.stationarity.push_back(
+          add_row(data.name + ".stationary", {graph.sum(stationarity[k]), 0, 0, true}));
     }
     return std::move(follower);
   }
 
-  // Complementarity is judged by absolute tolerances, so an objective of extreme size is scaled.
+  // Multipliers grow with the objective, so a large one is scaled down.
   void add_objective() {
     const std::vector<NodeId> slopes = gradient(graph, block.objective, follower.variables);
     double largest = 0;
@@ -51,8 +53,7 @@ struct KktSystem::Builder {
       for (const LinearEntry& entry : linear->linear)
         largest = std::max(largest, std::abs(entry.coefficient));
     }
-    if (largest > 1e6 || (largest > 0 && largest < 1e-2))
-      scale = std::ldexp(1, (largest > 1 ? 16 : 0) - std::ilogb(largest));
+    if (largest > 1e6) scale = std::ldexp(1, 16 - std::ilogb(largest));
     for (size_t k = 0; k < slopes.size(); ++k) stationarity[k].push_back({slopes[k], scale});
   }
 
@@ -77,31 +78,31 @@ struct KktSystem::Builder {
   double scale_of(NodeId body) const {
     const std::optional<Polynomial> linear = as_polynomial(graph, body, 1);
     if (!linear) return 1;
-    double largest = 0;
     double own = 0;
     for (const auto& [variable, coefficient] : linear->linear) {
-      largest = std::max(largest, std::abs(coefficient));
       if (position[variable] >= 0) own = std::max(own, std::abs(coefficient));
     }
-    if (own > 1e5) return std::ldexp(1, 13 - std::ilogb(own));
-    return largest > 0 && largest < 1e-2 ? std::ldexp(1, -std::ilogb(largest)) : 1;
+    return own > 1e5 ? std::ldexp(1, 13 - std::ilogb(own)) : 1;
   }
 
   void add_constraint(ConstraintData constraint) {
     const double row_scale = scale_of(constraint.body);
     if (row_scale != 1) constraint.body = graph.affine(row_scale, constraint.body);
+    system.least_row_scale_ = std::min(system.least_row_scale_, row_scale);
     constraint.lower *= row_scale;
     constraint.upper *= row_scale;
     const auto slopes = slopes_of(constraint.body);
-    const int row = add_row(constraint.name, {constraint.body, constraint.lower, constraint.upper});
+    const int row = add_row(constraint.name, {constraint.body, constraint.lower, constraint.upper, true});
+    // A row that the follower cannot move has multipliers too, which only its dual can tell.
+    const bool has_multipliers = !slopes.empty() || constraint.dual >= 0;
     std::vector<Term> multipliers;
-    if (!slopes.empty() && constraint.lower == constraint.upper) {
+    if (has_multipliers && constraint.lower == constraint.upper) {
       const int multiplier = add_unknown(constraint.name + ".multiplier", -kInfinity, kInfinity);
       follower.conditions.push_back({multiplier, -1, row, 0, 1});
       multipliers.push_back({graph.variable(multiplier), 1});
-    } else if (!slopes.empty() && (constraint.lower > -kInfinity || constraint.upper < kInfinity)) {
+    } else if (has_multipliers && (constraint.lower > -kInfinity || constraint.upper < kInfinity)) {
       const int activity = add_unknown(constraint.name + ".body", constraint.lower, constraint.upper);
-      system.problem.rows[row] = {graph.subtract(constraint.body, graph.variable(activity)), 0, 0};
+      system.problem.rows[row] = {graph.subtract(constraint.body, graph.variable(activity)), 0, 0, true};
       multipliers = add_sides(constraint.name, activity, row, constraint.lower, constraint.upper);
     }
     for (const Term& multiplier : multipliers) {
@@ -112,8 +113,9 @@ struct KktSystem::Builder {
       }
     }
     if (constraint.dual < 0) return;
-    multipliers.push_back({graph.variable(constraint.dual), -block.sign() * scale / row_scale});
-    const int definition = add_row(constraint.name + ".dual_value", {graph.sum(multipliers), 0, 0});
+    multipliers.push_back(
+        {graph.variable(constraint.dual), -model.multiplier_per_dual(constraint) * scale / row_scale});
+    const int definition = add_row(constraint.name + ".dual_value", {graph.sum(multipliers), 0, 0, true});
     system.dual_rows.emplace_back(constraint.dual, definition);
   }
 
@@ -171,6 +173,13 @@ KktSystem::KktSystem(const ModelData& model) : graph(model.graph) {
   }
   for (const int block : model.blocks_of(BlockKind::follower))
     followers.push_back(Builder(*this, model, block).build());
+}
+
+// A row that was scaled down must still meet its tolerance as it was written.
+Query KktSystem::query_for(const Options& options) const {
+  Query query = top_level_query(options);
+  query.feas_tol = std::max(query.feas_tol * least_row_scale_, kExactTolerance);
+  return query;
 }
 
 }  // namespace stackel

@@ -6,6 +6,7 @@
 
 #include "model/model_data.h"
 #include "model/problem.h"
+#include "search/budget.h"
 #include "single_level/milp/milp.h"
 
 namespace stackel {
@@ -35,6 +36,9 @@ class KktSystem {
   KktSystem(const KktSystem&) = delete;
   KktSystem& operator=(const KktSystem&) = delete;
 
+  // The question for the system, given that for the model.
+  Query query_for(const Options& options) const;
+
   Graph graph;
   Problem problem;
   std::vector<KktFollower> followers;
@@ -44,11 +48,13 @@ class KktSystem {
 
  private:
   struct Builder;
+
+  double least_row_scale_ = 1;
 };
 
 // Why the KKT conditions might not describe the followers' optima, or nothing: each follower is continuous,
 // its constraints are linear and its objective convex quadratic in its own variables.
-std::optional<std::string> kkt_refusal(const ModelData& model);
+std::optional<std::string> kkt_refusal(const ModelData& model, Budget& budget);
 
 // Whether the leader's variables too enter the followers' constraints linearly, and their objectives at most
 // quadratically.
@@ -57,6 +63,6 @@ bool has_linear_kkt_conditions(const ModelData& model);
 // The system as a convex MIQP with complementarity, if it is one. To that end, products of duals and
 // variables in the objective are rewritten with the identities that hold at KKT points, where they all
 // cancel.
-std::optional<Milp> linear_form(KktSystem& system);
+std::optional<Milp> linear_form(KktSystem& system, Budget& budget);
 
 }  // namespace stackel

@@ -30,11 +30,12 @@ std::string relation(const std::string& body, const Row& row) {
 }  // namespace
 
 std::string kkt_reformulation(const ModelData& model) {
-  if (const std::optional<std::string> reason = kkt_refusal(model)) {
+  Budget unlimited;
+  if (const std::optional<std::string> reason = kkt_refusal(model, unlimited)) {
     throw InputError("there is no KKT reformulation: " + *reason);
   }
   KktSystem system(model);
-  linear_form(system);
+  linear_form(system, unlimited);
   const bool rewritten = system.problem.objective != model.leader().objective;
   const auto text_of = [&](NodeId formula) {
     return format_formula(system.graph, formula, [&](int variable) { return system.names[variable]; });

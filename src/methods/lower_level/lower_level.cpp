@@ -101,6 +101,11 @@ Interval LowerLevel::value(std::span<const double> point) {
   return range.bounded() ? range : Interval::none();
 }
 
+double LowerLevel::rounding(std::span<const double> point) {
+  points_.move_to(point);
+  return points_.rounding(compiled_.objective).allowance(kVerifyingRounding);
+}
+
 double LowerLevel::violation(std::span<const double> point) {
   if (rows_.empty()) return 0;
   // A continuous variable stands for its neighbouring doubles too: no double need lie exactly on a row.

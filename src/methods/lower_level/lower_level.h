@@ -51,6 +51,8 @@ class LowerLevel {
 
   /// Encloses the objective at the point; empty where it is undefined.
   Interval value(std::span<const double> point);
+  /// How much of the objective's value at the point verification puts down to rounding.
+  double rounding(std::span<const double> point);
   /// The largest violation of a row beyond what rounding errors, also in the point itself, can explain.
   double violation(std::span<const double> point);
 

@@ -24,8 +24,8 @@ double ExactPoints::work() const {
 }
 
 void ExactPoints::learn_from(const ExactPoints& other) {
-  if (other.best_.objective < best_.objective) best_ = other.best_;
-  unbounded_ = unbounded_ || other.unbounded_;
+  if (!found_unbounded() && (other.found_unbounded() || other.best_.objective < best_.objective))
+    best_ = other.best_;
 }
 
 void ExactPoints::restrict(int column, double lower, double upper) {
@@ -46,8 +46,8 @@ const Outcome& ExactPoints::search(std::int64_t node_limit) {
                     .node_limit = node_limit};
   ++budget_.counts.subproblems;
   const Outcome& solved = tree_.solve(query, budget_);
-  unbounded_ = unbounded_ || solved.status == Status::unbounded;
-  if (solved.has_point()) {
+  if (solved.status == Status::unbounded) best_ = solved;
+  if (solved.has_point() && !found_unbounded()) {
     best_.point = solved.point;
     best_.objective = solved.objective;
   }

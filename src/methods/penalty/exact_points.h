@@ -16,7 +16,7 @@ class ExactPoints {
   ExactPoints(const KktSystem& system, const Milp& milp, const Query& query, Budget& budget);
 
   const Outcome& best() const { return best_; }
-  bool found_unbounded() const { return unbounded_; }
+  bool found_unbounded() const { return best_.status == Status::unbounded; }
   double work() const;
   // Takes over the other's point, if it is better.
   void learn_from(const ExactPoints& other);
@@ -43,7 +43,6 @@ class ExactPoints {
   std::vector<int> few_linking_;
   Tree tree_;
   Outcome best_;
-  bool unbounded_ = false;
 };
 
 }  // namespace stackel

@@ -4,10 +4,10 @@
 
 namespace stackel {
 
-std::optional<std::string> penalty_refusal(const ModelData& model) {
-  if (std::optional<std::string> reason = kkt_refusal(model)) return reason;
+std::optional<std::string> penalty_refusal(const ModelData& model, Budget& budget) {
+  if (std::optional<std::string> reason = kkt_refusal(model, budget)) return reason;
   KktSystem system(model);
-  if (linear_form(system)) return std::nullopt;
+  if (linear_form(system, budget)) return std::nullopt;
   return "it needs linear constraints on both levels and a linear or convex quadratic objective of the "
          "leader; "
          "the method kkt does not";
@@ -15,11 +15,9 @@ std::optional<std::string> penalty_refusal(const ModelData& model) {
 
 Outcome solve_by_penalty(const ModelData& model, const Options& options, Budget& budget) {
   KktSystem system(model);
-  const std::optional<Milp> milp = linear_form(system);
-  if (!milp) return {.status = Status::error, .message = "the model has no linear KKT reformulation"};
-  Outcome outcome = PenaltySearch(system, *milp, options, budget).run();
-  if (outcome.has_point()) outcome.point.resize(model.variables.size());
-  return outcome;
+  const std::optional<Milp> milp = linear_form(system, budget);
+  if (!milp) return {};  // the budget ran out
+  return PenaltySearch(system, *milp, options, budget).run();
 }
 
 }  // namespace stackel

@@ -10,7 +10,7 @@
 namespace stackel {
 
 // Why the model's KKT reformulation is not a convex MIQP with complementarity, or nothing.
-std::optional<std::string> penalty_refusal(const ModelData& model);
+std::optional<std::string> penalty_refusal(const ModelData& model, Budget& budget);
 
 // A. Horländer and M. Schmidt, "A penalty branch-and-bound method for mixed-integer quadratic bilevel
 // problems": branches by adding penalty terms to the objective instead of constraints.

@@ -17,7 +17,7 @@ PenaltySearch::PenaltySearch(const KktSystem& system, const Milp& milp, const Op
       milp_(milp),
       all_options_(options),
       options_(options.penalty),
-      query_(top_level_query(options)),
+      query_(system.query_for(options)),
       budget_(budget),
       exact_(system, milp, query_, budget),
       penalise_integers_(options_.penalise ? options_.penalise == PenaltyOptions::Penalise::both
@@ -32,7 +32,7 @@ Outcome PenaltySearch::run() {
   while (true) {
     ++budget_.counts.iterations;
     bound_ = std::max(bound_, search_tree(penalties));
-    if (exact_.found_unbounded()) return {.status = Status::unbounded};
+    if (exact_.found_unbounded()) return exact_.best();
     if (is_proved() || single_tree_ || budget_.finished()) break;
     penalties = raised(penalties);
     // No penalty ends the search on an infeasible problem, so the last tree tests its nodes' feasibility.

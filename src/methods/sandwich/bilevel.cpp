@@ -3,6 +3,8 @@
 #include <numeric>
 
 #include "methods/lower_level/parallel_rows.h"
+#include "model/algebra.h"
+#include "model/tolerances.h"
 
 namespace stackel {
 namespace {
@@ -60,10 +62,14 @@ Bilevel::Bilevel(const ModelData& source, const Options& run_options, Budget& ru
   linking.erase(std::unique(linking.begin(), linking.end()), linking.end());
 }
 
-double Bilevel::follower_tolerance(double value) const {
+double Bilevel::follower_tolerance(const LowerLevel& follower, std::span<const double> point,
+                                   double value) const {
   const bool is_sum = followers.size() + 1 < model.blocks.size();  // whose size says nothing about its terms'
+  if (is_sum || follower.own_count() == 0) return options.follower_tol;
   // A large value may be only an offset, so the tolerance grows no more than the arithmetic needs.
-  return options.follower_tol * (is_sum ? 1 : std::max(1.0, 1e-3 * std::abs(value)));
+  const double needed = options.follower_tol * std::max(1.0, 1e-3 * std::abs(value));
+  const NodeId offset = model.blocks[model.variables[follower.variable(0)].block].offset;
+  return std::min(needed, reply_tolerance(options.follower_tol, value, value_at(graph, offset, point)));
 }
 
 Problem Bilevel::capped_problem() const {

@@ -18,8 +18,8 @@ struct Bilevel {
   bool is_leaders(int variable) const { return model.variables[variable].block == ModelData::kLeader; }
   /// The gap within which an objective value counts as optimal.
   double gap_at(double objective) const { return top_level_query(options).gap_at(objective); }
-  /// How far above the follower's optimum a reply of this value may be.
-  double follower_tolerance(double value) const;
+  /// How far above the follower's optimum a reply of this value may be, at the leader's choice in `point`.
+  double follower_tolerance(const LowerLevel& follower, std::span<const double> point, double value) const;
 
   /// The problem's box, with missing bounds derived where they can be; nothing if the constraints conflict.
   /// The follower's bounds come from its own constraints alone, since it does not heed the leader's.

@@ -35,7 +35,7 @@ bool OuterUpper::improves(const std::vector<double>& point, int precision) {
   if (!std::isfinite(value) || value >= objective_ - 1e-3 * bilevel_.gap_at(value)) return false;
   double violation = 0;
   for (const TapeRow& row : high_point_.rows)
-    violation = std::max(violation, row.range.distance(evaluator_.value(row.slot())));
+    violation = std::max(violation, evaluator_.excess(row.function, row.range));
   const double allowed = bilevel_.options.feas_tol;
   if (violation <= std::min(0.9 * allowed, std::pow(10.0, std::min(precision, 9) - 8))) return true;
   near_miss_ = near_miss_ || violation < 10 * allowed;
@@ -61,8 +61,7 @@ void OuterUpper::try_guess(const std::vector<double>& guess, const TreeNode& nod
     LowerLevel& follower = *bilevel_.followers[k];
     const BestReply& best = replies_[k].current();
     const Interval value = follower.value(follower.gather(guess));
-    const bool is_close =
-        !value.empty() && value.lo <= best.value.hi + 10 * bilevel_.follower_tolerance(value.lo);
+    const bool is_close = !value.empty() && value.lo <= best.value.hi + 10 * replies_[k].tolerance(value.lo);
     if (is_close || best.point.empty()) {
       follower.scatter(replies_[k].polished(guess), polished);
     } else {
@@ -84,8 +83,7 @@ std::optional<std::vector<double>> OuterUpper::best_for_leader(const std::vector
     box[variable] = Interval::point(point[variable]);
   for (int k = 0; k < static_cast<int>(replies_.size()); ++k) {
     if (!std::isfinite(reply(k).bound)) return std::nullopt;
-    box[bilevel_.size() + k] =
-        Interval::point(reply(k).bound + 0.5 * bilevel_.follower_tolerance(reply(k).bound));
+    box[bilevel_.size() + k] = Interval::point(reply(k).bound + 0.5 * replies_[k].tolerance(reply(k).bound));
   }
   const Query query{.abs_gap = 0.1 * bilevel_.options.abs_gap,
                     .rel_gap = 0.1 * bilevel_.options.rel_gap,

@@ -26,8 +26,17 @@ constexpr double kToleranceShare = 0.6;
 
 Replies::Replies(Bilevel& bilevel, LowerLevel& follower) : bilevel_(bilevel), follower_(follower) {}
 
-void Replies::consider(std::vector<double> point) {
-  follower_.polish(whole_, point, bilevel_.budget, false);
+void Replies::consider(std::vector<double> point, bool descend) {
+  follower_.polish(whole_, point, bilevel_.budget, descend);
+  keep_if_better(std::move(point));
+}
+
+bool Replies::has_integers() const {
+  const auto integer = follower_.compiled().integer.begin();
+  return std::count(integer, integer + follower_.own_count(), 1) > 0;
+}
+
+void Replies::keep_if_better(std::vector<double> point) {
   const Interval value = follower_.value(point);
   const double violation = follower_.violation(point);
   BestReply& reply = *current_;
@@ -56,6 +65,7 @@ void Replies::search(const Query& query, std::span<const double> start) {
 
 const BestReply& Replies::ask(const std::vector<double>& point, std::span<const Box> parts) {
   const std::vector<double> start = follower_.gather(point);
+  choice_ = point;
   whole_ = follower_.box_at(start);
   parts_.assign(std::max<std::size_t>(parts.size(), 1), whole_);
   for (std::size_t k = 0; k < parts.size(); ++k)
@@ -89,16 +99,25 @@ std::vector<double> Replies::polished(const std::vector<double>& point) {
 Replies::Verdict Replies::judge(const std::vector<double>& candidate, int precision) {
   const Interval value = follower_.value(candidate);
   if (value.empty()) return Verdict::rejected;
-  const double tolerance = kToleranceShare * bilevel_.follower_tolerance(value.hi);
+  const double tolerance = kToleranceShare * (this->tolerance(value.hi) + follower_.rounding(candidate));
   const double leniency = std::pow(10.0, std::min(precision, 16) - 15);
   const double tie = std::min(tolerance, leniency * (1 + value.magnitude()) + 4 * value.width());
   const double violation = follower_.violation(candidate);
-  if (violation > std::min(leniency, 0.1 * bilevel_.options.feas_tol)) {
+  // Integers that miss a row by a hair are not near any that meet it.
+  const double allowed = has_integers() ? kRoundingViolation : 0.1 * bilevel_.options.feas_tol;
+  if (violation > std::min(leniency, allowed)) {
     return violation < bilevel_.options.feas_tol ? Verdict::near_miss : Verdict::rejected;
   }
 
   BestReply& reply = *current_;
   const auto is_beaten = [&] { return reply.violation <= violation && value.lo > reply.value.hi + tie; };
+  // Near a flat minimum a poor reply is within any tolerance of the best, so it has to face the polished
+  // ones.
+  if (!is_beaten() && !reply.descended && reply.bound < value.lo - tie) {
+    reply.descended = true;
+    consider(candidate, true);
+  }
+  if (value.hi < reply.value.hi) keep_if_better(candidate);
   if (!is_beaten() && !reply.sharpened && reply.bound < value.lo - tie) {
     reply.sharpened = true;
     const double gap = kSharpGap * (1e-2 + value.magnitude());
@@ -119,8 +138,7 @@ Replies::Verdict Replies::judge(const std::vector<double>& candidate, int precis
 bool Replies::is_on_a_jump(const std::vector<double>& candidate, double cutoff) {
   const int own = follower_.own_count();
   Box box = whole_;
-  bool has_integers = false;
-  for (int k = 0; k < own; ++k) has_integers = has_integers || follower_.is_integer(k);
+
   bool widened = false;
   for (const TapeRow& row : follower_.compiled().rows) {
     for (const int k : row.function.variables) {
@@ -130,7 +148,7 @@ bool Replies::is_on_a_jump(const std::vector<double>& candidate, double cutoff) 
       widened = true;
     }
   }
-  if (!has_integers || !widened) return false;
+  if (!has_integers() || !widened) return false;
   const Query query{.abs_gap = 1e30, .feas_tol = 1e-10, .cutoff = cutoff, .node_limit = kSharpNodes};
   Outcome rival = follower_.spatial().solve(box, query, bilevel_.budget);
   if (!rival.has_point()) return false;

@@ -13,6 +13,7 @@ struct BestReply {
   double violation = kInfinity;
   double bound = -kInfinity;  // proven
   std::size_t part = 0;       // the part of the follower's space with the lowest bound
+  bool descended = false;     // the point is a local minimum, if the local solvers can find one
   bool sharpened = false;     // a better point was sought down to the level of rounding
 };
 
@@ -27,6 +28,9 @@ class Replies {
   const BestReply& ask(const std::vector<double>& point, std::span<const Box> parts);
   const BestReply& current() const { return *current_; }
 
+  /// How far above the optimum at the current choice a reply of this value may be.
+  double tolerance(double value) const { return bilevel_.follower_tolerance(follower_, choice_, value); }
+
   /// The nearby local minimum, as a point of the follower's level.
   std::vector<double> polished(const std::vector<double>& point);
 
@@ -39,13 +43,16 @@ class Replies {
  private:
   bool is_on_a_jump(const std::vector<double>& candidate, double cutoff);
   void search(const Query& query, std::span<const double> start = {});
-  void consider(std::vector<double> point);
+  void consider(std::vector<double> point, bool descend = false);
+  void keep_if_better(std::vector<double> point);
+  bool has_integers() const;
 
   Bilevel& bilevel_;
   LowerLevel& follower_;
   std::map<std::vector<double>, BestReply> visited_;
   BestReply uncached_;
   BestReply* current_ = &uncached_;
+  std::vector<double> choice_;
   Box whole_;
   std::vector<Box> parts_;
 };

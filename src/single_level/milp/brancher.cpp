@@ -82,8 +82,9 @@ bool Brancher::find_violations(std::span<const double> point, double integer_tol
     const Complementarity& pair = milp_.pairs[index];
     const double first = std::abs(point[pair.columns[0]] - pair.values[0]);
     const double second = std::abs(point[pair.columns[1]] - pair.values[1]);
-    if (violates_complementarity(first, second) && admit(0))
-      candidates_.push_back(on_pair(index, first, second));
+    const bool violated =
+        integer_tolerance == 0 ? std::min(first, second) > 0 : violates_complementarity(first, second);
+    if (violated && admit(0)) candidates_.push_back(on_pair(index, first, second));
   }
   return !candidates_.empty();
 }

@@ -33,6 +33,7 @@ class Brancher {
   Brancher(const Milp& milp, const NodeDomain& domain);
 
   // Collects the violated integralities and pairs of the highest priority. Returns whether there are any.
+  // With a tolerance of zero, the pairs have none either.
   bool find_violations(std::span<const double> point, double integer_tolerance);
   // Unless the violations have a positive priority, replaces them by the unfixed integers that do.
   void prefer_unfixed(std::span<const double> point);

@@ -5,49 +5,24 @@
 
 #include "model/algebra.h"
 #include "search/known_optimum.h"
+#include "single_level/milp/convex_costs.h"
 #include "single_level/milp/tree.h"
 #include "stackel/error.h"
 
 namespace stackel {
 namespace {
 
-// Symmetric elimination on the largest diagonal entry, after scaling the diagonal to one.
-bool is_semidefinite(std::vector<double>& matrix, int size, Budget* budget) {
-  constexpr double kRounding = 1e-12;
-  const auto at = [&](int row, int column) -> double& {
-    return matrix[static_cast<size_t>(row) * size + column];
-  };
-  std::vector<double> scale(size);
-  for (int i = 0; i < size; ++i) {
-    if (!(at(i, i) > 0)) return false;
-    scale[i] = 1 / std::sqrt(at(i, i));
-  }
-  for (int i = 0; i < size; ++i) {
-    for (int j = 0; j < size; ++j) at(i, j) *= scale[i] * scale[j];
-  }
-  for (int step = 0; step < size; ++step) {
-    if (step % 16 == 15 && budget != nullptr && budget->exhausted()) return false;
-    int pivot = 0;
-    for (int i = 1; i < size; ++i) pivot = at(i, i) > at(pivot, pivot) ? i : pivot;
-    if (at(pivot, pivot) <= kRounding) break;
-    for (int i = 0; i < size; ++i) {
-      if (i == pivot || at(i, pivot) == 0) continue;
-      const double factor = at(i, pivot) / at(pivot, pivot);
-      for (int j = 0; j < size; ++j) at(i, j) -= factor * at(pivot, j);
-    }
-    std::fill_n(&at(pivot, 0), size, 0.0);
-  }
-  return std::all_of(matrix.begin(), matrix.end(), [](double entry) { return std::abs(entry) <= kRounding; });
-}
-
 // Reads formulas as polynomials in the unknowns that are not fixed.
 class Reader {
  public:
-  explicit Reader(const Problem& problem) : problem_(problem), positions_(problem.positions()) {}
+  Reader(const Problem& problem, Budget& budget)
+      : problem_(problem),
+        positions_(problem.positions()),
+        must_stop_([&budget] { return budget.exhausted(); }) {}
 
   // The result's variables are positions among the unknowns.
   std::optional<Polynomial> read(NodeId formula, int max_degree) {
-    std::optional<Polynomial> polynomial = as_polynomial(*problem_.graph, formula, max_degree);
+    std::optional<Polynomial> polynomial = as_polynomial(*problem_.graph, formula, max_degree, must_stop_);
     if (!polynomial || has_fixed_factor(*polynomial)) polynomial = read_with_constants(formula, max_degree);
     if (!polynomial) return std::nullopt;
     for (LinearEntry& entry : polynomial->linear) entry.variable = positions_[entry.variable];
@@ -61,7 +36,8 @@ class Reader {
   // only up to its own rounding. What is left must not pass for a direction of endless descent.
   void drop_vanishing_costs(Milp& milp) const {
     if (!graph_) return;
-    const std::optional<Polynomial> objective = as_polynomial(*problem_.graph, problem_.objective);
+    const std::optional<Polynomial> objective =
+        as_polynomial(*problem_.graph, problem_.objective, 2, must_stop_);
     if (!objective) return;
     std::vector<double> noise(milp.column_count(), 0);
     for (const QuadraticEntry& entry : objective->quadratic) {
@@ -102,7 +78,7 @@ class Reader {
     }
     try {
       return as_polynomial(*graph_, substitute(*graph_, {&formula, 1}, std::move(constants)).front(),
-                           max_degree);
+                           max_degree, must_stop_);
     } catch (const InputError&) {  // The formula is undefined at the fixed values.
       return std::nullopt;
     }
@@ -110,6 +86,7 @@ class Reader {
 
   const Problem& problem_;
   std::vector<int> positions_;
+  StopTest must_stop_;
   std::optional<Graph> graph_;
 };
 
@@ -213,30 +190,8 @@ std::optional<std::vector<double>> better_origin(const Milp& milp, const Query& 
 
 }  // namespace
 
-bool is_convex(std::span<const QuadraticCost> terms, Budget* budget) {
-  constexpr size_t kLargestDenseTest = 3000;
-  std::unordered_map<int, int> coupled;
-  for (const QuadraticCost& term : terms) {
-    if (term.first == term.second) continue;
-    coupled.emplace(term.first, coupled.size());
-    coupled.emplace(term.second, coupled.size());
-  }
-  const size_t size = coupled.size();
-  if (size > kLargestDenseTest) return false;
-  std::vector<double> matrix(size * size, 0);
-  for (const QuadraticCost& term : terms) {
-    if (!coupled.contains(term.first)) {
-      if (term.value < 0) return false;
-      continue;
-    }
-    matrix[coupled[term.first] * size + coupled[term.second]] += term.value;
-    matrix[coupled[term.second] * size + coupled[term.first]] += term.value;
-  }
-  return is_semidefinite(matrix, static_cast<int>(size), budget);
-}
-
-std::optional<Milp> as_milp(const Problem& problem, Budget* budget) {
-  Reader reader(problem);
+std::optional<Milp> as_milp(const Problem& problem, Budget& budget) {
+  Reader reader(problem, budget);
   const std::optional<Polynomial> objective = reader.read(problem.objective, 2);
   if (!objective) return std::nullopt;
   Milp milp;
@@ -259,6 +214,7 @@ std::optional<Milp> as_milp(const Problem& problem, Budget* budget) {
     entries.upper = row.upper - body->constant;
     shrink_big_coefficients(milp, entries);
     milp.rows.add(entries.columns, entries.values, entries.lower, entries.upper);
+    milp.exact.push_back(static_cast<char>(row.exact));
   }
   for (const Disjunction& disjunction : problem.disjunctions) {
     if (disjunction.size() != 2) return std::nullopt;
@@ -270,12 +226,13 @@ std::optional<Milp> as_milp(const Problem& problem, Budget* budget) {
     if (pair.columns[0] == pair.columns[1]) return std::nullopt;
     milp.pairs.push_back(pair);
   }
-  if (!is_convex(milp.quadratic, budget)) return std::nullopt;
+  if (!is_sum_of_squares(*problem.graph, problem.objective) && !is_convex(milp.quadratic, budget))
+    return std::nullopt;
   return milp;
 }
 
 std::optional<Outcome> solve_as_milp(const Problem& problem, const Query& query, Budget& budget) {
-  std::optional<Milp> milp = as_milp(problem, &budget);
+  std::optional<Milp> milp = as_milp(problem, budget);
   if (!milp) return std::nullopt;
   std::optional<std::vector<double>> centre = better_origin(*milp, query, budget);
   if (centre && !move_origin(problem, *centre, *milp)) centre.reset();

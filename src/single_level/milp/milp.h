@@ -25,6 +25,8 @@ struct Milp : LpData {
   double constant = 0;
   std::vector<char> integer;
   std::vector<Complementarity> pairs;
+  // By row, as `Row::exact`. It may end before the rows do.
+  std::vector<char> exact;
   // By column, or empty. Columns of a higher priority are branched on first; pairs have priority 0.
   std::vector<int> priority;
 

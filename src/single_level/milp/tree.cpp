@@ -211,6 +211,11 @@ void Tree::finish() {
   if (outcome_.status != Status::limit) outcome_.message.clear();
 }
 
+void Tree::declare_unbounded(const Ray& ray) {
+  if (!unbounded_) outcome_.ray = ray;
+  unbounded_ = true;
+}
+
 bool Tree::offer(std::span<const double> point, double objective) {
   if (!(objective < improvement_limit())) return false;
   outcome_.point.assign(point.begin(), point.end());

@@ -106,7 +106,7 @@ class Tree {
   double improvement_limit() const { return std::min(query_.cutoff, outcome_.objective); }
   // Part of the search space was dropped with only this bound proved for it.
   void concede(double bound) { closed_bound_ = std::min(closed_bound_, round_up(bound)); }
-  void declare_unbounded() { unbounded_ = true; }
+  void declare_unbounded(const Ray& ray);
 
  private:
   struct Node {
@@ -156,7 +156,10 @@ class Tree {
   void process_node(const Node* origin);
   void solve_node(const Node* origin);
   Step on_optimal();
+  double round_point();
   Step on_integral();
+  Step on_inexact();
+  Step accept_point();
   Step on_unbounded();
   Step follow(Verdict verdict);
   void close(double bound);

@@ -168,7 +168,7 @@ class Tree::Lanes {
   static void share_findings(const Tree& from, Tree& to) {
     to.offer(from.outcome_.point, from.outcome_.objective);
     to.closed_bound_ = std::min(to.closed_bound_, from.closed_bound_);
-    to.unbounded_ = to.unbounded_ || from.unbounded_;
+    if (from.unbounded_) to.declare_unbounded(from.outcome_.ray);
     if (to.outcome_.message.empty()) to.outcome_.message = from.outcome_.message;
   }
 

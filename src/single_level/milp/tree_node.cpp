@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "search/known_optimum.h"
+#include "single_level/milp/sharp_solve.h"
 #include "single_level/milp/tree.h"
 #include "subsolvers/lp_implied.h"
 
@@ -15,20 +16,9 @@ constexpr int kScansOfThePool = 1;
 constexpr int kMostSolvesOfOneNode = 5000;
 constexpr int kDeepestBlindSplit = 2000;
 
-// The LP's tolerance follows a row's largest coefficient, even if that one's column is zero.
-bool misses_a_row(const Milp& milp, std::span<const double> point, double tolerance) {
-  for (int row = 0; row < milp.rows.size(); ++row) {
-    const double activity = milp.rows.activity(row, point);
-    double excess = std::max(milp.rows.lower[row] - activity, activity - milp.rows.upper[row]);
-    for (size_t k = 0; k < milp.rows.columns(row).size() && excess > tolerance; ++k)
-      excess -= 1e-9 * std::abs(milp.rows.values(row)[k] * point[milp.rows.columns(row)[k]]);
-    if (excess > tolerance) return true;
-  }
-  return false;
-}
-
 // Looks for a direction of descent that no row or bound ends, and that leaves the quadratic terms alone.
-bool has_endless_ray(LpData data, Budget& budget) {
+// Empty if there is none.
+std::vector<double> find_endless_ray(LpData data, Budget& budget) {
   for (int j = 0; j < data.column_count(); ++j) {
     data.lower[j] = std::isinf(data.lower[j]) ? data.lower[j] : 0;
     data.upper[j] = std::isinf(data.upper[j]) ? data.upper[j] : 0;
@@ -44,10 +34,11 @@ bool has_endless_ray(LpData data, Budget& budget) {
   lp.set_stop_test([&budget] { return budget.exhausted(); });
   for (int j = 0; j < data.column_count(); ++j)
     lp.set_column_bounds(j, std::max(data.lower[j], -1.0), std::min(data.upper[j], 1.0));
-  if (lp.solve() != LpStatus::optimal) return false;
+  if (lp.solve() != LpStatus::optimal) return {};
   double size = 0;
   for (int j = 0; j < data.column_count(); ++j) size += std::abs(data.cost[j] * lp.primal()[j]);
-  return lp.objective() < -1e-9 * size && is_endless(data, lp.primal());
+  if (!(lp.objective() < -1e-9 * size) || !is_endless(data, lp.primal())) return {};
+  return {lp.primal().begin(), lp.primal().end()};
 }
 
 }  // namespace
@@ -104,14 +95,8 @@ Tree::Step Tree::on_optimal() {
   hooks_->refine(*this, point_);
   if (!brancher_.find_violations(point_, kIntegerTolerance)) {
     // Rounding can break a row with a large coefficient; then even a tiny fraction is branched on.
-    rounded_ = point_;
-    double rounding = 0;
-    for (int j = 0; j < milp_.column_count(); ++j) {
-      if (milp_.integer[j]) rounded_[j] = std::rint(point_[j]) + 0.0;
-      rounding += std::abs(rounded_[j] - point_[j]) * (1 + std::abs(milp_.cost[j]));
-    }
-    const double violation = rounding > 0 ? violation_at(milp_, rounded_) - 0.1 * query_.feas_tol : 0;
-    const bool breaks_row = violation > 0 && (rounding > 1e-13 || violation > violation_at(milp_, point_));
+    const double rounding = round_point();
+    const bool breaks_row = rounding > 1e-13 && !meets_rows(milp_, rounded_, 0.1 * query_.feas_tol);
     const bool harmless = !breaks_row && rounding < 0.1 * query_.gap_at(node_bound_) + 1e-9;
     if (harmless || !brancher_.find_violations(point_, breaks_row ? 0 : 1e-12)) return on_integral();
   } else if (cut_round_ < (depth_ == 0 ? settings_.root_cut_rounds : settings_.node_cut_rounds)) {
@@ -136,15 +121,49 @@ Tree::Step Tree::on_optimal() {
   return Step::done;
 }
 
+// Makes the integers whole and the pairs complementary. Returns how much that moved, weighed by the costs.
+double Tree::round_point() {
+  rounded_ = point_;
+  for (int j = 0; j < milp_.column_count(); ++j) {
+    if (milp_.integer[j]) rounded_[j] = std::rint(point_[j]) + 0.0;
+  }
+  for (const Complementarity& pair : milp_.pairs) {
+    const auto distance = [&](int side) {
+      return std::abs(rounded_[pair.columns[side]] - pair.values[side]);
+    };
+    const int side = distance(1) < distance(0) ? 1 : 0;
+    rounded_[pair.columns[side]] = pair.values[side];
+  }
+  double moved = 0;
+  for (int j = 0; j < milp_.column_count(); ++j)
+    moved += std::abs(rounded_[j] - point_[j]) * (1 + std::abs(milp_.cost[j]));
+  return moved;
+}
+
 Tree::Step Tree::on_integral() {
   const Verdict verdict = hooks_->check(*this, rounded_);
   if (verdict != Verdict::accept) return follow(verdict);
-  if (misses_a_row(milp_, rounded_, std::max(query_.feas_tol, 1e-6))) {
-    for (int j = 0; j < milp_.column_count(); ++j) {
-      if (point_[j] < lower(j) || point_[j] > upper(j)) tighten(j, lower(j), upper(j));
-    }
-    return follow(Verdict::reject);
+  return meets_rows(milp_, rounded_, query_.feas_tol) ? accept_point() : on_inexact();
+}
+
+// The point owes something to the LP's tolerance, so a sharper solve of the node takes its place.
+Tree::Step Tree::on_inexact() {
+  SharpSolution sharp = solve_sharply(lp_.data(), rounded_, *budget_);
+  if (sharp.status == LpStatus::infeasible) return Step::done;
+  if (sharp.status != LpStatus::optimal) return follow(Verdict::reject);
+  node_bound_ = std::max(node_bound_, sharp.bound + milp_.constant);
+  if (node_bound_ >= prune_above_) return Step::solve_again;
+  point_ = std::move(sharp.point);
+  if (round_point() < kIntegerTolerance && meets_rows(milp_, rounded_, query_.feas_tol)) {
+    const Verdict verdict = hooks_->check(*this, rounded_);
+    return verdict == Verdict::accept ? accept_point() : follow(verdict);
   }
+  if (!brancher_.find_violations(point_, 0)) return follow(Verdict::reject);
+  branch(brancher_.choose(lp_, prune_above_ - milp_.constant, 0));
+  return Step::done;
+}
+
+Tree::Step Tree::accept_point() {
   const double objective = milp_.objective_at(rounded_) + milp_.constant;
   offer(rounded_, objective);
   // A point just above the query's cutoff answers it, although the certified bound is a little lower.
@@ -162,7 +181,9 @@ Tree::Step Tree::on_unbounded() {
   const Verdict verdict = hooks_->check_unbounded(*this);
   if (verdict != Verdict::accept) return follow(verdict);
   // The simplex method overlooks faint rates and curvatures. Clp may give no ray at all.
-  if (!is_endless(lp_.data(), lp_.ray()) && !has_endless_ray(lp_.data(), *budget_)) {
+  std::vector<double> direction(lp_.ray().begin(), lp_.ray().end());
+  if (!is_endless(lp_.data(), direction)) direction = find_endless_ray(lp_.data(), *budget_);
+  if (direction.empty()) {
     split_or_concede();
     return Step::done;
   }
@@ -175,7 +196,10 @@ Tree::Step Tree::on_unbounded() {
   Tree search(std::move(feasibility), settings_);
   const Outcome& found =
       search.solve({.feas_tol = query_.feas_tol, .node_limit = query_.node_limit}, *budget_);
-  unbounded_ = found.has_point();
+  for (int j = 0; j < milp_.column_count(); ++j) {
+    if (std::isfinite(direction[j] > 0 ? lp_.data().upper[j] : lp_.data().lower[j])) direction[j] = 0;
+  }
+  if (found.has_point()) declare_unbounded({found.point, std::move(direction)});
   if (found.status == Status::limit) close(-kInfinity);
   return Step::done;
 }

@@ -35,11 +35,12 @@ void merge_columns(LinearForm& form) {
 
 class Lifter {
  public:
-  Lifter(const Problem& problem, LiftedProblem& lifted, std::vector<Interval> box_by_variable, bool trust)
+  Lifter(const Problem& problem, LiftedProblem& lifted, std::vector<Interval> box_by_variable, bool trust,
+         Budget& budget)
       : lifted_(lifted),
         graph_(lifted.graph),
         positions_(problem.positions()),
-        convexity_(graph_, std::move(box_by_variable)),
+        convexity_(graph_, std::move(box_by_variable), [&budget] { return budget.exhausted(); }),
         trust_(trust) {}
 
   bool set_objective(NodeId formula) {
@@ -206,7 +207,7 @@ std::vector<NodeId> formulas_of(const Problem& problem, LiftedProblem& lifted) {
 }
 
 // Returns whether every function is convex; `row` is left at the one that is not.
-bool fill(const Problem& problem, bool trust, LiftedProblem& lifted, int& row) {
+bool fill(const Problem& problem, bool trust, Budget& budget, LiftedProblem& lifted, int& row) {
   std::vector<Interval> box_by_variable(lifted.graph.variable_count());
   for (std::size_t k = 0; k < lifted.box.size(); ++k) {
     const Unknown& unknown = problem.unknowns[k];
@@ -215,7 +216,7 @@ bool fill(const Problem& problem, bool trust, LiftedProblem& lifted, int& row) {
     box_by_variable[unknown.index] = lifted.box[k];
   }
   const std::vector<NodeId> formulas = formulas_of(problem, lifted);
-  Lifter lifter(problem, lifted, std::move(box_by_variable), trust);
+  Lifter lifter(problem, lifted, std::move(box_by_variable), trust, budget);
   if (!lifter.set_objective(formulas[0])) return false;
 
   std::vector<double> kept(problem.rows.size(), 0);
@@ -235,13 +236,13 @@ bool fill(const Problem& problem, bool trust, LiftedProblem& lifted, int& row) {
 
 }  // namespace
 
-Lifting lift(const Problem& problem, bool trust) {
+Lifting lift(const Problem& problem, bool trust, Budget& budget) {
   std::optional<std::vector<Interval>> box = propagated_box(problem);
   if (!box) return {LiftedProblem{.infeasible = true}};
   LiftedProblem lifted{.graph = *problem.graph, .box = std::move(*box)};
   int row = kObjectiveRow;
   try {
-    if (fill(problem, trust, lifted, row)) return {std::move(lifted)};
+    if (fill(problem, trust, budget, lifted, row)) return {std::move(lifted)};
   } catch (const InputError&) {  // a constant that is undefined or overflows
     return {std::nullopt, row};
   }

@@ -5,6 +5,7 @@
 
 #include "evaluate/interval.h"
 #include "model/problem.h"
+#include "search/budget.h"
 #include "single_level/milp/milp.h"
 #include "single_level/outer_approx/definitions.h"
 
@@ -65,7 +66,7 @@ struct Lifting {
 };
 
 /// The problem must have no disjunctions. With `trust`, inequalities and the objective are taken to be convex
-/// where that cannot be proved.
-Lifting lift(const Problem& problem, bool trust);
+/// where that cannot be proved. Once the budget is exhausted, less is proved.
+Lifting lift(const Problem& problem, bool trust, Budget& budget);
 
 }  // namespace stackel

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "single_level/milp/from_problem.h"
+#include "single_level/milp/convex_costs.h"
 #include "single_level/outer_approx/presolve.h"
 #include "single_level/outer_approx/search.h"
 
@@ -84,7 +84,7 @@ void OuterApproxSearch::note_curvature(const Subproblem::Solution& solution) {
   if (!variant_.quadratic || solution.last.empty() || !std::isfinite(solution.bound) || budget_.exhausted())
     return;
   std::vector<QuadraticCost> terms = generator_.curvature(solution.last, solution.weights);
-  if (!is_convex(terms, &budget_)) return;
+  if (!is_convex(terms, budget_)) return;
   master_.cost = lifted_.milp.cost;
   for (const QuadraticCost& term : terms) {
     master_.cost[term.first] -= term.value * solution.last[term.second];

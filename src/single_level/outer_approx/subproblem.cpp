@@ -144,7 +144,7 @@ void Subproblem::try_point(std::span<const double> columns, Solution& solution) 
   const double objective = evaluator_.value(compiled_.objective.slot);
   if (!(objective < solution.objective) || std::isinf(objective)) return;
   for (const TapeRow& row : compiled_.rows) {
-    if (row.range.distance(evaluator_.value(row.slot())) > 0.5 * query_.feas_tol) return;
+    if (evaluator_.excess(row.function, row.range) > 0.5 * query_.feas_tol) return;
   }
   for (const Definition& definition : lifted_.definitions) {
     if (compiled_.box[definition.unknown].distance(trial_[definition.unknown]) > 0.5 * query_.feas_tol)

@@ -131,7 +131,7 @@ bool Explorer::has_work() const {
 }
 
 Outcome Explorer::conclude() const {
-  if (unbounded_) return {.status = Status::unbounded};
+  if (unbounded_) return {.status = Status::unbounded, .ray = ray_};
   Outcome outcome{.point = finder_.point(), .objective = finder_.objective(), .bound = proven_bound()};
   if (outcome.has_point()) {
     if (outcome.objective - outcome.bound <= query_.gap_at(outcome.objective))
@@ -168,6 +168,7 @@ void Explorer::reclaim(Explorer& lane) {
   finder_.adopt(lane.finder_);
   nodes_ += lane.nodes_ - lane.nodes_when_lent_;
   unresolved_ += std::exchange(lane.unresolved_, 0);
+  if (lane.unbounded_) ray_ = lane.ray_;
   unbounded_ = unbounded_ || lane.unbounded_;
   close(lane.closed_bound_);
   while (!lane.queue_.empty()) {
@@ -269,7 +270,10 @@ void Explorer::look_for_points(int depth) {
   const double before = finder_.objective();
   const bool found =
       finder_.check(point_) && before - finder_.objective() > query_.gap_at(finder_.objective());
-  if (!bounder_.ray().empty() && finder_.is_unbounded_along(bounder_.ray())) unbounded_ = true;
+  if (!bounder_.ray().empty() && finder_.is_unbounded_along(bounder_.ray())) {
+    unbounded_ = true;
+    ray_ = {finder_.point(), {bounder_.ray().begin(), bounder_.ray().end()}};
+  }
   if (bound_ >= cutoff() || finder_.objective() <= query_.good_enough ||
       (!found && nodes_ < schedule_.next_descent))
     return;

@@ -75,6 +75,7 @@ class Explorer {
   double earlier_work_ = 0;          // of the relaxations before this search
   double closed_bound_ = kInfinity;  // the lowest objective that a discarded point can have
   bool unbounded_ = false;
+  Ray ray_;
   bool keeps_all_ = false;  // every point below the cutoff, not just an optimum
 
   /// When the costly steps are due.
