@@ -39,6 +39,11 @@ bool LowerLevel::is_integer_parameter(int graph_variable) const {
       [&](const Unknown& unknown) { return unknown.index == graph_variable && unknown.integer; });
 }
 
+bool LowerLevel::has_integers() const {
+  return std::any_of(problem_.unknowns.begin(), problem_.unknowns.begin() + own_count_,
+                     [](const Unknown& unknown) { return unknown.integer; });
+}
+
 bool LowerLevel::has_equalities() const {
   return std::any_of(rows_.begin(), rows_.end(), [](const TapeRow* row) { return row->is_equality(); });
 }

@@ -22,6 +22,7 @@ class LowerLevel {
   int variable(int position) const { return problem_.unknowns[position].index; }
   bool is_integer(int position) const { return problem_.unknowns[position].integer; }
   bool is_integer_parameter(int graph_variable) const;
+  bool has_integers() const;
   bool has_equalities() const;
 
   /// The level's part of something indexed by the graph's variables. Own variables beyond its end get `T{}`.

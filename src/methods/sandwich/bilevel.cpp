@@ -22,6 +22,14 @@ Problem joint_problem(const ModelData& model, Graph& graph, std::span<const int>
   return problem;
 }
 
+/// Does the follower have integer variables, and a constraint that a continuous variable of the leader moves?
+bool has_jumps(const LowerLevel& follower) {
+  const auto is_continuous_parameter = [&](int k) { return k >= follower.own_count() && !follower.is_integer(k); };
+  return follower.has_integers() && std::ranges::any_of(follower.compiled().rows, [&](const TapeRow& row) {
+           return std::ranges::any_of(row.function.variables, is_continuous_parameter);
+         });
+}
+
 /// Fills in the infinite ends of `box` from the problem's constraints. False if those conflict.
 bool derive_bounds(Spatial& solver, std::span<Interval> box, Budget& budget) {
   std::vector<int> wanted;
@@ -51,6 +59,7 @@ Bilevel::Bilevel(const ModelData& source, const Options& run_options, Budget& ru
     LowerLevel& follower = *followers.emplace_back(
         std::make_unique<LowerLevel>(model, joint_problem(model, graph, {&blocks[first], group})));
     for (int k = follower.own_count(); k < follower.size(); ++k) linking.push_back(follower.variable(k));
+    can_jump = can_jump || has_jumps(follower);
     // A choice that leaves the follower's objective undefined has no reply, which no cut could tell.
     follower.intervals().move_to(follower.compiled().box);
     if (!follower.intervals().is_defined(follower.compiled().objective.slot))

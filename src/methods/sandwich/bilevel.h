@@ -37,6 +37,7 @@ struct Bilevel {
   std::vector<std::unique_ptr<LowerLevel>> followers;
   std::vector<int> linking;  // the leader's variables that some follower sees
   std::vector<Row> cap_rows;
+  bool can_jump = false;  // the least move of a continuous variable may give a follower other integers
 };
 
 }  // namespace stackel

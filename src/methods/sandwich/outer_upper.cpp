@@ -37,7 +37,9 @@ bool OuterUpper::improves(const std::vector<double>& point, int precision) {
   for (const TapeRow& row : high_point_.rows)
     violation = std::max(violation, evaluator_.excess(row.function, row.range));
   const double allowed = bilevel_.options.feas_tol;
-  if (violation <= std::min(0.9 * allowed, std::pow(10.0, std::min(precision, 9) - 8))) return true;
+  // Where replies jump, a choice just outside the leader's rows can get one that no feasible choice gets.
+  const double leniency = bilevel_.can_jump ? 0.1 * kExactTolerance : std::pow(10.0, std::min(precision, 9) - 8);
+  if (violation <= std::min(0.9 * allowed, leniency)) return true;
   near_miss_ = near_miss_ || violation < 10 * allowed;
   return false;
 }

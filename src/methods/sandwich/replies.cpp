@@ -15,8 +15,8 @@ constexpr double kSharpGap = 1e-13;
 constexpr std::int64_t kSharpNodes = 60;
 constexpr std::int64_t kProofNodes = 20000;
 
-/// How far around the leader's choice other integer replies are sought, and what they may violate at it.
-constexpr double kNeighbourhood = 1e-10;
+/// How far around the leader's choice other integer replies are sought, and what they may violate there.
+constexpr double kNeighbourhood = 1e-11;
 constexpr double kRoundingViolation = 1e-13;
 
 /// The share of the tolerance that a reply may use; the rest is left for its verification.
@@ -29,11 +29,6 @@ Replies::Replies(Bilevel& bilevel, LowerLevel& follower) : bilevel_(bilevel), fo
 void Replies::consider(std::vector<double> point, bool descend) {
   follower_.polish(whole_, point, bilevel_.budget, descend);
   keep_if_better(std::move(point));
-}
-
-bool Replies::has_integers() const {
-  const auto integer = follower_.compiled().integer.begin();
-  return std::count(integer, integer + follower_.own_count(), 1) > 0;
 }
 
 void Replies::keep_if_better(std::vector<double> point) {
@@ -104,7 +99,7 @@ Replies::Verdict Replies::judge(const std::vector<double>& candidate, int precis
   const double tie = std::min(tolerance, leniency * (1 + value.magnitude()) + 4 * value.width());
   const double violation = follower_.violation(candidate);
   // Integers that miss a row by a hair are not near any that meet it.
-  const double allowed = has_integers() ? kRoundingViolation : 0.1 * bilevel_.options.feas_tol;
+  const double allowed = follower_.has_integers() ? kRoundingViolation : 0.1 * bilevel_.options.feas_tol;
   if (violation > std::min(leniency, allowed)) {
     return violation < bilevel_.options.feas_tol ? Verdict::near_miss : Verdict::rejected;
   }
@@ -143,18 +138,22 @@ bool Replies::is_on_a_jump(const std::vector<double>& candidate, double cutoff) 
   for (const TapeRow& row : follower_.compiled().rows) {
     for (const int k : row.function.variables) {
       if (k < own || follower_.is_integer(k)) continue;
-      const double radius = kNeighbourhood * (1 + std::abs(candidate[k]));
+      const double radius = kNeighbourhood + kVerifyingRounding * std::abs(candidate[k]);
       box[k] = {candidate[k] - radius, candidate[k] + radius};
       widened = true;
     }
   }
-  if (!has_integers() || !widened) return false;
-  const Query query{.abs_gap = 1e30, .feas_tol = 1e-10, .cutoff = cutoff, .node_limit = kSharpNodes};
+  if (!follower_.has_integers() || !widened) return false;
+  const Query query{.abs_gap = 1e30, .feas_tol = kRoundingViolation, .cutoff = cutoff, .node_limit = kSharpNodes};
   Outcome rival = follower_.spatial().solve(box, query, bilevel_.budget);
   if (!rival.has_point()) return false;
+  const auto holds_in = [&](const Box& choice) {
+    follower_.polish(choice, rival.point, bilevel_.budget, false);
+    return follower_.violation(rival.point) <= kRoundingViolation;
+  };
+  const bool holds_nearby = holds_in(follower_.box_at(rival.point));
   std::copy(candidate.begin() + own, candidate.end(), rival.point.begin() + own);
-  follower_.polish(whole_, rival.point, bilevel_.budget, false);
-  return follower_.violation(rival.point) <= kRoundingViolation && follower_.value(rival.point).hi < cutoff;
+  return (holds_in(whole_) || holds_nearby) && follower_.value(rival.point).hi < cutoff;
 }
 
 }  // namespace stackel

@@ -16,24 +16,6 @@ using Parts = SandwichOptions;
 /// How often a node that cannot be divided is bounded again before the search gives it up.
 constexpr int kMostRevisits = 24;
 
-/// Does a follower have integer variables, and a constraint that a continuous variable of the leader moves?
-bool can_jump(const Bilevel& bilevel) {
-  return std::any_of(
-      bilevel.followers.begin(), bilevel.followers.end(), [](const std::unique_ptr<LowerLevel>& follower) {
-        const std::vector<char>& integer = follower->compiled().integer;
-        const auto own_end = integer.begin() + follower->own_count();
-        const auto is_continuous_parameter = [&](int k) {
-          return k >= follower->own_count() && integer[k] == 0;
-        };
-        const auto moves = [&](const TapeRow& row) {
-          return std::any_of(row.function.variables.begin(), row.function.variables.end(),
-                             is_continuous_parameter);
-        };
-        return std::find(integer.begin(), own_end, 1) != own_end &&
-               std::any_of(follower->compiled().rows.begin(), follower->compiled().rows.end(), moves);
-      });
-}
-
 /// Threads start after so many subproblems, each of which takes about a tenth of a millisecond or more.
 constexpr double kSubproblemsBeforeThreads = 80;
 
@@ -162,7 +144,7 @@ class Search {
         .point = bounder_.best().point(), .objective = bounder_.best().objective(), .bound = proven_bound()};
     if (outcome.has_point() && outcome.objective - outcome.bound <= bilevel_.gap_at(outcome.objective)) {
       outcome.status = Status::optimal;
-      if (outcome.bound < outcome.objective && can_jump(bilevel_)) {
+      if (outcome.bound < outcome.objective && bilevel_.can_jump) {
         outcome.message =
             "The best value may be approached but not attained: a follower's integer reply jumps as the "
             "leader's continuous variables move its constraints. The point is within the gap of that value.";
