@@ -1,11 +1,11 @@
 #include <gtest/gtest.h>
-#include <unistd.h>
 
 #include <cmath>
 #include <string>
 
 #include "io/mod/mod_reader.h"
 #include "io/nl/nl_reader.h"
+#include "io/reading.h"
 #include "model/algebra.h"
 #include "stackel/stackel.h"
 
@@ -13,71 +13,6 @@ namespace stackel {
 namespace {
 
 using namespace std::string_literals;
-
-std::string range_text(double lower, double upper) {
-  const auto text = [](double value) { return std::isinf(value) ? "" : Expr(value).to_string(); };
-  return "[" + text(lower) + "," + text(upper) + "]";
-}
-
-// The model on one line: a block's variables, objective and constraints, and then the next block.
-std::string summary(const ModelData& model) {
-  std::string text;
-  for (const BlockData& block : model.blocks) {
-    if (block.parent >= 0) text += "| " + block.name + " ";
-    for (const int index : block.variables) {
-      const VariableData& variable = model.variables[index];
-      const bool free = std::isinf(variable.lower) && std::isinf(variable.upper);
-      text += variable.name + (variable.integer ? " int" : "") +
-              (free ? "" : range_text(variable.lower, variable.upper)) + "; ";
-    }
-    if (block.has_objective) text += "min " + model.format(block.objective) + "; ";
-    for (const auto* list : {&block.conditions, &block.constraints}) {
-      for (const int index : *list) {
-        const ConstraintData& row = model.constraints[index];
-        text += (list == &block.conditions ? "where " : "") + row.name + ": " + model.format(row.body) + " " +
-                range_text(row.lower, row.upper) + "; ";
-      }
-    }
-  }
-  return text.substr(0, text.size() - 1);
-}
-
-std::string read_mod(const std::string& text) { return summary(parse(text, "m.mod").data()); }
-
-template <class Action>
-std::string error_from(Action action) {
-  try {
-    action();
-  } catch (const InputError& error) {
-    return error.what();
-  }
-  return "no error";
-}
-
-testing::AssertionResult mentions(const std::string& message, const std::string& part) {
-  return message.find(part) != std::string::npos
-             ? testing::AssertionSuccess()
-             : testing::AssertionFailure() << "'" << part << "' is not in: " << message;
-}
-
-testing::AssertionResult refused(const std::string& text, const std::string& part) {
-  return mentions(error_from([&] { parse(text, "m.mod"); }), part);
-}
-
-double constant(const std::string& formula, const std::string& declarations = "") {
-  return parse("var x >= " + formula + ";" + declarations).data().variables[0].lower;
-}
-
-class ScratchFile {
- public:
-  ScratchFile(const std::string& name, const std::string& content)
-      : path(testing::TempDir() + "stackel " + std::to_string(getpid()) + name) {
-    write_file(path, content);
-  }
-  ~ScratchFile() { unlink(path.c_str()); }
-
-  const std::string path;
-};
 
 TEST(ModReader, ReadsBlocksAndLateDeclarations) {
   EXPECT_EQ(read_mod("maximize F: x + 10*y + g.dual; var x integer >= 0, <= 8;"
@@ -148,17 +83,6 @@ TEST(ModReader, ReadsEveryFormOfData) {
   const ScratchFile text("model.MOD", "param n; var x{1..n};");
   const ScratchFile data("model.dat", "param n := 2;\nend;");
   EXPECT_EQ(summary(read(text.path, {data.path}).data()), "x[1]; x[2];");
-}
-
-TEST(ModReader, SkipsOnlyHarmlessCommands) {
-  const Model model =
-      parse("var x; let x := 1; option solver 'a;b'; solve; for {i in 1..2} { display x; }", "m.mod");
-  ASSERT_EQ(model.data().notes.size(), 4);
-  EXPECT_EQ(model.data().notes[2], "m.mod:1: skipped the command 'solve'");
-  EXPECT_EQ(read_mod("var x; close{i in 1..1}: x <= i; end: x >= 0;"),
-            "x; close[1]: x - 1 [,0]; end: x [0,];");
-  EXPECT_TRUE(refused("var x; fix x := 1; solve;", "the command 'fix' may change the model"));
-  EXPECT_TRUE(refused("var x; param p default 1; let p := 2;", "the command 'let' may change the model"));
 }
 
 TEST(ModReader, PointsAtTheFault) {

@@ -199,8 +199,8 @@ Value Interpreter::constant_call(const Syntax& syntax) {
       {"floor", std::floor}, {"ceil", std::ceil}, {"round", std::round}, {"trunc", std::trunc},
       {"asin", std::asin},   {"acos", std::acos}, {"sinh", std::sinh},   {"cosh", std::cosh}};
   const std::string_view name = syntax.text;
-  std::vector<std::string_view> known = {"card", "first", "last",  "member", "ord",
-                                         "next", "prev",  "nextw", "prevw"};
+  std::vector<std::string_view> known = {"card", "first", "last", "member", "ord",
+                                         "ord0", "next",  "prev", "nextw",  "prevw"};
   if (std::find(known.begin(), known.end(), name) != known.end()) return ordered_call(syntax);
   for (const auto& [label, function] : functions) {
     known.push_back(label);
@@ -216,38 +216,6 @@ Value Interpreter::constant_call(const Syntax& syntax) {
   for (const auto& entry : kFunctions) known.push_back(entry.first);
   fail(name, fmt::format("unknown function '{}'{}", name,
                          name == "ln" ? "; the natural logarithm is 'log'" : suggestion(name, known)));
-}
-
-// Every set keeps the order in which its members were given.
-Value Interpreter::ordered_call(const Syntax& syntax) {
-  const std::string_view name = syntax.text;
-  const bool set_only = name == "card" || name == "first" || name == "last";
-  if (syntax.children.size() != (set_only ? 1 : 2)) {
-    fail(name, fmt::format("write this as {}({}SET)", name, set_only ? "" : "i, "));
-  }
-  const SharedSet set = set_of(syntax.children.back());
-  const double size = set->size();
-  if (name == "card") return {size};
-  if (set->dimension() != 1) fail(name, fmt::format("'{}' needs a set of single members", name));
-  double position = name == "first" ? 0 : size - 1;
-  if (name == "member") {
-    position = number(syntax.children[0]) - 1;
-  } else if (!set_only) {
-    const Member current = member(syntax.children[0]);
-    position = set->find({&current, 1});
-    if (position < 0) fail(name, fmt::format("{} is not in the set", format_key({&current, 1})));
-    if (name == "ord") return {position + 1};
-    position += name.starts_with("next") ? 1 : -1;
-    const Entity* const entity = find_entity(syntax.children[1].text);
-    if (name.ends_with("w") || (entity != nullptr && entity->has_flag("circular"))) {
-      position = std::fmod(position + size, size);
-    }
-  }
-  if (position < 0 || position >= size || !is_whole(position)) {
-    fail(name, "the set has no such member");
-  }
-  const Member found = (*set)[static_cast<int>(position)][0];
-  return {found.number, found.symbol};
 }
 
 bool Interpreter::compare(std::string_view relation, Member left, Member right) const {

@@ -14,14 +14,14 @@ namespace {
 // Data first, then variables, and the leader's formulas last because they may use the followers' duals.
 int stage_of(const Entity& entity) {
   if (entity.what() <= Declares::kParam) return 0;
-  if (entity.what() == Declares::kVar && entity.definition() == nullptr) return 1;
+  if (entity.is_decision()) return 1;
   return entity.block == ModelData::kLeader ? 3 : 2;
 }
 
 }  // namespace
 
 ModelData Interpreter::run() {
-  model_.notes = program_.notes;
+  notes_ = program_.notes;
   try {
     for (std::size_t k = 1; k < program_.blocks.size(); ++k) {
       const BlockSyntax& block = program_.blocks[k];
@@ -34,9 +34,11 @@ ModelData Interpreter::run() {
     if (program_.basbl) model_.add_block(BlockKind::follower, ModelData::kLeader);
     for (const Statement& statement : program_.statements) declare(statement);
     for (const DataStatement& words : program_.data) read_data(*this, words);
+    for (const Command& command : program_.commands) run_command(*this, command);
+    read_late_data();
     for (int stage = 0; stage < 4; ++stage) {
       for (Entity& entity : entities_) {
-        if (stage_of(entity) == stage) process(entity);
+        if (stage_of(entity) == stage && !entity.statement->late) process(entity);
       }
     }
     place_ = {};
@@ -50,11 +52,15 @@ ModelData Interpreter::run() {
     if (placed) throw;
     fail(place_, error.what());
   }
+  model_.notes = std::move(notes_.lines);
   return std::move(model_);
 }
 
 void Interpreter::declare(const Statement& statement) {
-  if (program_.basbl && statement.what == Declares::kVar && statement.name.starts_with("l")) return;
+  if (program_.basbl && statement.what == Declares::kVar && statement.name.starts_with("l")) {
+    multipliers_.insert(statement.name);
+    return;
+  }
   Entity& entity = entities_.emplace_back(Entity{.statement = &statement, .block = statement.block});
   if (program_.basbl) assign_basbl_block(entity);
   if (statement.what == Declares::kCheck || statement.name == "where") return;
@@ -124,60 +130,9 @@ void Interpreter::process(Entity& entity) {
   }
 }
 
-void Interpreter::add_variables(Entity& entity) {
-  const Statement& statement = *entity.statement;
-  const bool defined = entity.definition() != nullptr;
-  if (defined && statement.attributes.size() > 1) {
-    fail(statement.name, "a variable defined by '=' takes no other attributes; add a constraint");
-  }
-  for_each_element(entity, [&](Key key) {
-    if (defined) {
-      element(entity, key, statement.name);
-    } else {
-      add_variable(entity, key);
-    }
-  });
-}
-
-void Interpreter::add_variable(Entity& entity, Key key) {
-  VariableData variable{element_name(entity.statement->name, key)};
-  const auto restrict_to = [&](double lower, double upper) {
-    variable.lower = std::max(variable.lower, lower);
-    variable.upper = std::min(variable.upper, upper);
-  };
-  for (const Attribute& attribute : entity.statement->attributes) {
-    if (attribute.keyword == "binary") restrict_to(0, 1);
-    variable.integer |= !attribute.value || attribute.keyword == "in";
-    if (!attribute.value) continue;
-    if (attribute.keyword == "in") {
-      const SharedSet set = set_of(*attribute.value);
-      const double first = set->size() > 0 ? std::floor((*set)[0][0].number) : 0;
-      int count = 0;
-      while (count < set->size() && (*set)[count][0] == Member{first + count}) ++count;
-      if (count == 0 || count < set->size() || set->dimension() != 1) {
-        fail(attribute.keyword, "a variable can be 'in' consecutive integers only, such as 0..5");
-      }
-      restrict_to(first, first + count - 1);
-      continue;
-    }
-    const double value = number(*attribute.value);
-    if (attribute.keyword == ">=") restrict_to(value, kInfinity);
-    if (attribute.keyword == "<=") restrict_to(-kInfinity, value);
-    if (attribute.keyword == ":=" || attribute.keyword == "default") variable.start = value;
-  }
-  if (model_.blocks[entity.block].kind > BlockKind::follower && by_name_[entity.statement->name].size() > 1) {
-    variable.name = model_.blocks[entity.block].name + "." + variable.name;
-  }
-  place_ = entity.statement->name;
-  const int index = model_.add_variable(entity.block, std::move(variable.name), variable.lower,
-                                        variable.upper, variable.integer);
-  model_.variables[index].start = variable.start;
-  entity.keys.append(key);
-  entity.values.push_back({1, -1, model_.node(index)});
-}
-
 void Interpreter::add_constraints(Entity& entity) {
   for_each_element(entity, [&](Key key) {
+    if (entity.is_held(key)) return;
     const int index = add_constraint(entity, element_name(entity.statement->name, key));
     entity.keys.append(key);
     entity.constraints.push_back(index);
@@ -228,6 +183,7 @@ int Interpreter::add_row(const Entity& entity, const std::string& name, Value bo
 
 void Interpreter::set_objective(Entity& entity) {
   const Statement& statement = *entity.statement;
+  if (entity.is_held({})) return;
   if (statement.indexing) fail(statement.name, "an objective cannot be indexed; use 'sum'");
   if (statement.what == Declares::kConstraint &&
       (statement.sides.size() != 2 || statement.relations[0][0] != '=' || number(statement.sides[1]) != 0)) {
@@ -236,7 +192,8 @@ void Interpreter::set_objective(Entity& entity) {
   const BlockData& block = model_.blocks[entity.block];
   if (block.has_objective) {
     fail(statement.name,
-         fmt::format("'{}' has an objective already, '{}'{}", block.name, block.objective_name,
+         fmt::format("'{}' has an objective already, '{}'; choose one with 'objective NAME;'{}", block.name,
+                     block.objective_name,
                      entity.block == 0 ? "; a follower's goes in 'follower { ... }'" : ""));
   }
   const Value objective = numeric(statement.sides[0]);

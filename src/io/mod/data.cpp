@@ -10,16 +10,20 @@ namespace stackel::mod {
 
 class DataReader {
  public:
-  DataReader(Interpreter& interpreter, const DataStatement& words) : owner_(interpreter), words_(words) {}
+  DataReader(Interpreter& interpreter, const DataStatement& words, bool with_variables)
+      : owner_(interpreter), words_(words), with_variables_(with_variables) {}
 
+  // `param` and `var` are synonyms: either gives values to parameters and starting values to the rest.
   void run() {
     if (take() == "set") return set_statement();
     refuse_decimal_commas();
     std::optional<Value> fallback = default_value();
     if (accept(":")) return columns(fallback);
-    Entity& entity = named(take(), Declares::kParam);
+    const std::string_view name = take();
+    if (owner_.multipliers_.contains(name)) return;
+    Entity& entity = named(name, Declares::kParam);
     if (!fallback) fallback = default_value();
-    if (fallback) entity.data_default = fallback;
+    if (fallback) store_default(entity, *fallback, name);
     entries(
         owner_.arity_of(entity), "[", "]", [&](Key key, std::string_view word) { store(entity, key, word); },
         true);
@@ -66,14 +70,10 @@ class DataReader {
 
   Entity& named(std::string_view name, Declares what) {
     Entity& entity = owner_.entity_named(name);
-    if (entity.what() != what) {
+    if ((entity.what() == Declares::kSet) != (what == Declares::kSet)) {
       owner_.fail(name, fmt::format("'{}' is not a {}", name, what == Declares::kSet ? "set" : "parameter"));
     }
-    if (entity.definition() != nullptr) {
-      owner_.fail(
-          name,
-          fmt::format("'{}' has its value in the model; use 'default' there to let data replace it", name));
-    }
+    if (entity.what() <= Declares::kParam) owner_.expect_open_to_data(entity, name);
     owner_.arity_of(entity);
     return entity;
   }
@@ -94,14 +94,29 @@ class DataReader {
     return Value{given.number, given.symbol};
   }
 
+  double starting_value(Member given, std::string_view place) const {
+    if (given.symbol >= 0) owner_.fail(place, "a starting value must be a number");
+    return given.number;
+  }
+
+  void store_default(Entity& entity, Value value, std::string_view place) {
+    owner_.forget_derived();
+    if (entity.what() == Declares::kParam) {
+      entity.data_default = value;
+    } else if (with_variables_) {
+      entity.current.set_others(starting_value({value.number, value.symbol}, place));
+    }
+  }
+
   void store(Entity& entity, Key key, std::string_view word) {
     if (word == ".") return;
-    if (!entity.keys.insert(key)) {
-      owner_.fail(word, fmt::format("{} is given twice", owner_.element_name(entity.statement->name, key)));
-    }
     const Member given = member(word);
-    entity.values.push_back({given.number, given.symbol});
-    entity.data_places.resize(entity.values.size(), word);
+    if (entity.what() == Declares::kParam) {
+      const int position = owner_.make_room(entity, key, word, entity.updatable);
+      entity.values[position] = {given.number, given.symbol};
+    } else if (with_variables_) {
+      entity.current.set(key, starting_value(given, word));
+    }
   }
 
   Template read_template(std::string_view closer, int length) {
@@ -151,47 +166,77 @@ class DataReader {
     }
   }
 
-  // The columns give the template's last free component, and each row's labels the others.
+  // One or more lines of headings, each after a colon. Returns the labels of each column.
+  std::vector<std::vector<Member>> headings() {
+    const std::string_view colon = words_[next_ - 1];
+    std::vector<std::vector<Member>> columns;
+    while (!at(":") && !at(":=")) columns.push_back({member(take())});
+    if (columns.empty()) owner_.fail(colon, "this table has no columns");
+    while (accept(":")) {
+      const std::string_view line = words_[next_ - 1];
+      std::size_t count = 0;
+      for (; count < columns.size() && !at(":") && !at(":="); ++count)
+        columns[count].push_back(member(take()));
+      if (count < columns.size() || (!at(":") && !at(":="))) {
+        owner_.fail(line,
+                    fmt::format("each line of headings needs {} labels, as the first has", columns.size()));
+      }
+    }
+    expect(":=");
+    return columns;
+  }
+
+  // A row's labels give the template's first free components, and a column's the rest; `(tr)` swaps them.
   void table(const Template& pattern, bool transposed, const Store& store) {
+    const std::string_view colon = words_[next_ - 1];
     const std::size_t free = std::count(pattern.begin(), pattern.end(), std::nullopt);
-    if (free < 2) owner_.fail(words_[next_ - 1], "a table needs two subscripts; list these values in pairs");
-    std::vector<Member> headings;
-    while (!accept(":=")) headings.push_back(member(take()));
+    if (free < 2) owner_.fail(colon, "a table needs two subscripts; list these values in pairs");
+    const std::vector<std::vector<Member>> columns = headings();
+    const std::size_t lines = columns[0].size();
+    if (lines > free) owner_.fail(colon, "this table has more lines of headings than subscripts");
+    std::vector<Member> labels(free);
     while (!done() && !at(":") && !at("[") && !at("(")) {
-      std::vector<Member> labels(free);
-      for (std::size_t k = 0; k + 1 < free; ++k) labels[transposed ? k + 1 : k] = member(take());
-      for (const Member& heading : headings) {
-        labels[transposed ? 0 : free - 1] = heading;
+      for (std::size_t k = 0; k < free - lines; ++k) labels[transposed ? k + lines : k] = member(take());
+      for (const std::vector<Member>& column : columns) {
+        std::copy(column.begin(), column.end(), transposed ? labels.begin() : labels.end() - lines);
         std::size_t used = 0;
         store(fill(pattern, [&] { return labels[used++]; }), take());
       }
     }
   }
 
-  // param : [SET :] a b c := key a b c ...
+  // The names up to `:=`. They take `length` subscripts, or as many as the first if that is negative.
+  std::vector<Entity*> column_names(const std::optional<Value>& fallback, int length) {
+    std::vector<Entity*> entities;
+    do {
+      const std::string_view name = take();
+      Entity& entity = named(name, Declares::kParam);
+      if (fallback) store_default(entity, *fallback, name);
+      if (length < 0) length = entity.arity;
+      if (entity.arity != length)
+        owner_.fail(name, "the columns of a table must have the same number of subscripts");
+      entities.push_back(&entity);
+    } while (!accept(":="));
+    return entities;
+  }
+
+  // param : [SET :] a b c := key a b c ... [: d e := key d e ...]
   void columns(const std::optional<Value>& fallback) {
     Entity* set_entity = nullptr;
     if (next_ + 1 < words_.size() && words_[next_ + 1] == ":") {
       set_entity = &named(take(), Declares::kSet);
       expect(":");
     }
-    std::vector<Entity*> parameters;
-    do {
-      const std::string_view name = take();
-      parameters.push_back(&named(name, Declares::kParam));
-      if (fallback) parameters.back()->data_default = fallback;
-      if (parameters.back()->arity != parameters[0]->arity) {
-        owner_.fail(name, "the columns of a table must have the same number of subscripts");
-      }
-    } while (!accept(":="));
-    const int length = parameters[0]->arity;
+    std::vector<Entity*> entities = column_names(fallback, -1);
+    const int length = entities[0]->arity;
     const auto set = std::make_shared<TupleSet>(length);
     Template pattern(length);
     while (!done()) {
+      if (accept(":")) entities = column_names(fallback, length);
       if (at("[")) pattern = read_template("]", length);
       const std::vector<Member> key = fill(pattern, [&] { return member(take()); });
       if (set_entity != nullptr) set->insert(key);
-      for (Entity* parameter : parameters) store(*parameter, key, take());
+      for (Entity* entity : entities) store(*entity, key, take());
     }
     if (set_entity != nullptr) store_set(*set_entity, {}, set);
   }
@@ -202,11 +247,8 @@ class DataReader {
       owner_.fail(place,
                   fmt::format("these members do not fit the declaration of '{}'", entity.statement->name));
     }
-    if (!entity.keys.insert(key)) {
-      owner_.fail(place, fmt::format("{} is given twice", owner_.element_name(entity.statement->name, key)));
-    }
-    entity.sets.push_back(set);
-    entity.data_places.resize(entity.sets.size(), place);
+    const int position = owner_.make_room(entity, key, place, entity.updatable);
+    entity.sets[position] = set;
   }
 
   void set_statement() {
@@ -234,9 +276,12 @@ class DataReader {
 
   Interpreter& owner_;
   const DataStatement& words_;
+  bool with_variables_;
   std::size_t next_ = 0;
 };
 
-void read_data(Interpreter& interpreter, const DataStatement& words) { DataReader(interpreter, words).run(); }
+void read_data(Interpreter& interpreter, const DataStatement& words, bool with_variables) {
+  DataReader(interpreter, words, with_variables).run();
+}
 
 }  // namespace stackel::mod

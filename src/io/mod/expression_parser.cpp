@@ -198,7 +198,7 @@ Syntax ExpressionParser::primary() {
     if (tuple.children.size() == 1) return std::move(tuple.children[0]);
     return tuple;
   }
-  if (token.text == "if") return conditional(token.text);
+  if (token.text == "if") return conditional(token.text, logical());
   if (lexer_.at("{")) {
     for (const char* keyword : {"sum", "prod", "min", "max", "setof", "exists", "forall", "union", "inter"}) {
       if (token.text == keyword) return iterated(token.text);
@@ -207,9 +207,9 @@ Syntax ExpressionParser::primary() {
   return named(token.text);
 }
 
-Syntax ExpressionParser::conditional(std::string_view keyword) {
+Syntax ExpressionParser::conditional(std::string_view keyword, Syntax condition) {
   Syntax result = node(Form::kIf, keyword);
-  adopt(result, logical());
+  adopt(result, std::move(condition));
   lexer_.expect("then");
   adopt(result, value());
   if (lexer_.accept("else")) adopt(result, value());
@@ -240,6 +240,13 @@ Syntax ExpressionParser::named(std::string_view name) {
   return result;
 }
 
+Syntax ExpressionParser::subscripted_name() {
+  if (lexer_.peek().kind != TokenKind::kName) lexer_.fail_expecting("a name");
+  Syntax result = node(Form::kName, lexer_.take().text);
+  if (lexer_.accept("[")) list(result, "]");
+  return result;
+}
+
 void ExpressionParser::list(Syntax& parent, std::string_view closer) {
   do {
     adopt(parent, logical());
@@ -247,14 +254,23 @@ void ExpressionParser::list(Syntax& parent, std::string_view closer) {
   lexer_.expect(closer);
 }
 
+// `{if condition}` is an indexing without subscripts, which has one element or none.
+Syntax ExpressionParser::first_item() {
+  if (!lexer_.at("if")) return comparison();
+  Syntax result = node(Form::kCondition, lexer_.take().text);
+  Syntax condition = logical();
+  if (!lexer_.at("}")) return conditional(result.text, std::move(condition));
+  adopt(result, std::move(condition));
+  return result;
+}
+
 Syntax ExpressionParser::braces() {
   const Nested nested(*this);
   Syntax result = node(Form::kBraces, lexer_.peek().text);
   lexer_.expect("{");
   if (lexer_.accept("}")) return result;
-  do {
-    adopt(result, comparison());
-  } while (lexer_.accept(","));
+  adopt(result, first_item());
+  while (lexer_.accept(",")) adopt(result, comparison());
   if (lexer_.at(":")) {
     Syntax condition = node(Form::kCondition, lexer_.take().text);
     adopt(condition, logical());

@@ -13,6 +13,8 @@ class ExpressionParser {
   Syntax logical();
   Syntax value();  // a number or a set: stops at comparisons
   Syntax braces();
+  /// A name and its subscripts, up to any suffix.
+  Syntax subscripted_name();
 
  private:
   class Nested;
@@ -27,7 +29,8 @@ class ExpressionParser {
   Syntax product();
   Syntax unary();
   Syntax primary();
-  Syntax conditional(std::string_view keyword);
+  Syntax conditional(std::string_view keyword, Syntax condition);
+  Syntax first_item();
   Syntax iterated(std::string_view keyword);
   Syntax named(std::string_view name);
   void list(Syntax& parent, std::string_view closer);

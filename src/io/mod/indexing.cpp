@@ -20,7 +20,7 @@ bool Interpreter::is_new_dummy(const Syntax& syntax) const {
     return false;
   const auto declared = by_name_.find(syntax.text);  // a dummy hides any name but a scalar parameter's
   return declared == by_name_.end() || declared->second[0]->what() != Declares::kParam ||
-         declared->second[0]->statement->indexing.has_value();
+         declared->second[0]->statement->indexing.has_value() || declared->second[0]->statement->late;
 }
 
 // Refusing only once the limit is passed would take too long. A loop whose size times the repeats ahead
@@ -37,15 +37,12 @@ void Interpreter::spend(double count, std::string_view place) {
 
 // Appends every completion of the dummies from `base` on, by the items from `item` on.
 void Interpreter::extend(const Syntax& braces, std::size_t item, std::size_t base, TupleSet& tuples,
-                         std::vector<std::string_view>& names) {
+                         std::vector<Dummy>& dummies) {
   if (item == braces.children.size() || braces.children[item].form == Form::kCondition) {
     if (item < braces.children.size() && !holds(braces.children[item].children[0])) return;
     std::vector<Member> tuple(tuples.dimension());
-    names.resize(tuple.size());
-    for (std::size_t k = 0; k < tuple.size(); ++k) {
-      names[k] = dummies_[base + k].name;
-      tuple[k] = dummies_[base + k].member;
-    }
+    if (tuples.size() == 0) dummies.assign(dummies_.begin() + base, dummies_.end());
+    for (std::size_t k = 0; k < tuple.size(); ++k) tuple[k] = dummies_[base + k].member;
     tuples.append(tuple);
     return;
   }
@@ -77,10 +74,9 @@ void Interpreter::extend(const Syntax& braces, std::size_t item, std::size_t bas
   for (int i = 0; i < count; ++i) {
     const Key tuple = (*set)[mask == 0 ? i : slice[i]];
     for (std::size_t k = 0; k < tuple.size(); ++k) {
-      if ((mask >> k & 1) == 0)
-        dummies_.push_back({current.pattern.empty() ? "" : current.pattern[k].text, tuple[k]});
+      if ((mask >> k & 1) == 0) dummies_.push_back(current.dummy(k, tuple[k]));
     }
-    extend(braces, item + 1, base, tuples, names);
+    extend(braces, item + 1, base, tuples, dummies);
     dummies_.resize(top);
   }
   repeats_ = repeats;
@@ -106,7 +102,7 @@ Interpreter::Expansion Interpreter::expand(const Syntax& braces) {
   refuse_huge_product(braces);
   Expansion expansion;
   const auto tuples = std::make_shared<TupleSet>(dimension_of(braces));
-  extend(braces, 0, dummies_.size(), *tuples, expansion.names);
+  extend(braces, 0, dummies_.size(), *tuples, expansion.dummies);
   expansion.tuples = tuples;
   return expansion;
 }
@@ -117,7 +113,9 @@ void Interpreter::for_each(const Syntax& braces, const std::function<void(Key)>&
   const double repeats = std::exchange(repeats_, repeats_ * expansion.tuples->size());
   for (int position = 0; position < expansion.tuples->size(); ++position) {
     const Key key = (*expansion.tuples)[position];
-    for (std::size_t k = 0; k < expansion.names.size(); ++k) dummies_.push_back({expansion.names[k], key[k]});
+    for (std::size_t k = 0; k < expansion.dummies.size(); ++k) {
+      dummies_.push_back({expansion.dummies[k].name, key[k], expansion.dummies[k].set});
+    }
     visit(key);
     dummies_.resize(base);
   }
@@ -137,7 +135,7 @@ bool Interpreter::bind(const Syntax& braces, Key key) {
       const bool is_new = is_new_dummy(component);
       if (is_new && used == key.size()) fail(component.text, "a dummy appears twice in this pattern");
       tuple.push_back(is_new ? key[used++] : member(component));
-      if (is_new) fresh.push_back({component.text, tuple.back()});
+      if (is_new) fresh.push_back(item.dummy(tuple.size() - 1, tuple.back()));
     }
     if (!contains(*item.set, tuple)) return false;
     dummies_.insert(dummies_.end(), fresh.begin(), fresh.end());

@@ -5,6 +5,7 @@
 #include <optional>
 #include <string>
 #include <unordered_map>
+#include <unordered_set>
 #include <utility>
 #include <vector>
 
@@ -21,6 +22,7 @@ struct Value {
   NodeId node = kNoNode;
 
   bool varies() const { return node != kNoNode; }
+  bool operator==(const Value&) const = default;
 };
 
 // What a declaration names. Its elements are worked out on first use, so the order of statements is free.
@@ -36,11 +38,21 @@ struct Entity {
   std::vector<int> constraints;
   std::vector<std::string_view> data_places;  // where the data section gave the first elements
   std::optional<Value> data_default;
+  bool updatable = false;  // data may replace data, after `update data`
+  TupleMap current;        // a variable's value from data and commands; NaN where it cannot be worked out
+  TupleMap held;           // 1 for a variable that is fixed, and a constraint or objective that is dropped
+  TupleMap relaxed;        // a variable's suffix `.relax`
 
   Declares what() const { return statement->what; }
   const Syntax* attribute(std::string_view keyword) const;
   const Syntax* definition() const;  // the formula after `=`, or for a set or parameter after `:=`
   bool has_flag(std::string_view keyword) const;
+  /// Whether this is a variable of the model, and not a name for a formula.
+  bool is_decision() const { return what() == Declares::kVar && definition() == nullptr; }
+  /// Whether this element is fixed or dropped.
+  bool is_held(Key key) const { return held.find(key).value_or(0) != 0; }
+  /// Removes the elements that formulas gave.
+  void keep_only_data();
 };
 
 // Turns a parsed program into a model. The members are grouped by the file that defines them.
@@ -51,18 +63,21 @@ class Interpreter {
   ModelData run();
 
  private:
+  friend class CommandRunner;
   friend class DataReader;
   class Frame;
   class Descent;
+  struct Sequence;
 
   struct Dummy {
     std::string_view name;
     Member member;
+    const Syntax* set = nullptr;  // that it runs over, unless it is a component of a tuple
   };
 
-  // The combinations of an indexing expression, with the dummy name (or none) of each component.
+  // The combinations of an indexing expression, with the dummy (perhaps nameless) of each component.
   struct Expansion {
-    std::vector<std::string_view> names;
+    std::vector<Dummy> dummies;
     SharedSet tuples;
   };
 
@@ -70,19 +85,38 @@ class Interpreter {
   struct Item {
     const Syntax* set;
     std::span<const Syntax> pattern;
+
+    /// The dummy for one component of the pattern, or a nameless one where there is no pattern.
+    Dummy dummy(std::size_t component, Member member) const {
+      return {pattern.empty() ? "" : pattern[component].text, member, pattern.size() == 1 ? set : nullptr};
+    }
   };
 
   // build.cpp: declarations become the model
   void declare(const Statement& statement);
   void assign_basbl_block(Entity& entity);
   void process(Entity& entity);
-  void add_variables(Entity& entity);
-  void add_variable(Entity& entity, Key key);
   void add_constraints(Entity& entity);
   int add_constraint(const Entity& entity, const std::string& name);
   int add_row(const Entity& entity, const std::string& name, Value body, double lower, double upper);
   void set_objective(Entity& entity);
   void for_each_element(const Entity& entity, const std::function<void(Key)>& visit);
+
+  // variables.cpp: bounds, integrality and values, from declarations and commands
+  void add_variables(Entity& entity);
+  void add_variable(Entity& entity, Key key);
+  void apply_attribute(const Attribute& attribute, VariableData& variable);
+  std::pair<double, double> integer_range(const Syntax& set, std::string_view place);
+  bool is_relaxed(const Entity& entity, Key key);
+  std::optional<double> current_value(const Entity& entity, Key key);
+  void fix_at(double value, VariableData& variable, std::string_view place) const;
+
+  // given.cpp: elements from data and commands come first, and those derived from them can be forgotten
+  void expect_open_to_data(const Entity& entity, std::string_view name) const;
+  int make_room(Entity& entity, Key key, std::string_view place, bool replaces);
+  bool add_derived(Entity& entity, Key key);
+  void forget_derived();
+  void read_late_data();
 
   // names.cpp: what a name stands for
   Entity* find_entity(std::string_view name);
@@ -93,6 +127,7 @@ class Interpreter {
   void bind_element(const Entity& entity, Key key, std::string_view place);
   Value element(Entity& entity, Key key, std::string_view place);
   SharedSet set_element(Entity& entity, Key key, std::string_view place);
+  SharedSet members_for(Entity& entity, const Syntax& formula);
   Value reference(const Syntax& use);
   Value dual(const Syntax& use);
   void check_parameter(const Entity& entity, Key key, Value value, std::string_view place);
@@ -118,7 +153,6 @@ class Interpreter {
   Value iterated(const Syntax& syntax);
   Value call(const Syntax& syntax);
   Value constant_call(const Syntax& syntax);
-  Value ordered_call(const Syntax& syntax);
   bool holds(const Syntax& syntax);
   bool compare(std::string_view relation, Member left, Member right) const;
 
@@ -140,13 +174,20 @@ class Interpreter {
   };
   Range range_of(const Syntax& syntax);
 
+  // ordered.cpp
+  Sequence sequence_of(const Syntax& set, std::string_view function);
+  Sequence sequence_of_dummy(const Syntax& use, std::string_view function);
+  Value member_at(const Sequence& sequence, double position, std::string_view function) const;
+  Value ordered_call(const Syntax& syntax);
+  Value relative_call(const Syntax& syntax);
+
   // indexing.cpp
   static Item item_of(const Syntax& syntax);
   bool is_new_dummy(const Syntax& syntax) const;
   void refuse_huge_product(const Syntax& braces);
   Expansion expand(const Syntax& braces);
   void extend(const Syntax& braces, std::size_t item, std::size_t base, TupleSet& tuples,
-              std::vector<std::string_view>& names);
+              std::vector<Dummy>& dummies);
   bool bind(const Syntax& braces, Key key);
   void for_each(const Syntax& braces, const std::function<void(Key)>& visit);
   void spend(double count, std::string_view place);
@@ -158,8 +199,11 @@ class Interpreter {
 
   const Program& program_;
   ModelData model_;
+  Notes notes_;
   std::deque<Entity> entities_;
+  std::vector<Entity*> with_derived_;
   std::unordered_map<std::string_view, std::vector<Entity*>> by_name_;
+  std::unordered_set<std::string_view> multipliers_;  // the dropped variables of a BASBL file
   std::deque<std::string> symbols_;
   std::unordered_map<std::string_view, int> symbol_numbers_;
 
@@ -177,10 +221,11 @@ class Interpreter {
 // Enters another declaration, where the current dummies are out of sight.
 class Interpreter::Frame {
  public:
-  Frame(Interpreter& owner, const Entity& entity)
+  Frame(Interpreter& owner, const Entity& entity) : Frame(owner, entity.block) {}
+  Frame(Interpreter& owner, int block)
       : owner_(owner),
         visible_from_(std::exchange(owner.visible_from_, owner.dummies_.size())),
-        block_(std::exchange(owner.block_, entity.block)),
+        block_(std::exchange(owner.block_, block)),
         repeats_(std::exchange(owner.repeats_, 1)) {}
   ~Frame() {
     owner_.dummies_.resize(std::exchange(owner_.visible_from_, visible_from_));
@@ -209,7 +254,10 @@ class Interpreter::Descent {
   int& depth_;
 };
 
-// data.cpp: stores one statement of a data section in its entities.
-void read_data(Interpreter& interpreter, const DataStatement& words);
+/// Stores one statement of a data section in its entities; values for variables only if `with_variables`.
+void read_data(Interpreter& interpreter, const DataStatement& words, bool with_variables = true);
+
+/// Carries out one command.
+void run_command(Interpreter& interpreter, const Command& command);
 
 }  // namespace stackel::mod

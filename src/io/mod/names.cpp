@@ -106,7 +106,8 @@ Value Interpreter::element(Entity& entity, Key key, std::string_view place) {
   bind_element(entity, key, place);
   const bool is_parameter = entity.what() == Declares::kParam;
   const Syntax* formula = entity.definition();
-  if (formula == nullptr && !is_parameter) fail(place, "a variable cannot be used in sets, bounds or data");
+  if (formula == nullptr && !is_parameter)
+    fail(place, "a variable cannot be used in sets, bounds or data, nor in commands");
   if (formula == nullptr && entity.data_default) return *entity.data_default;
   if (formula == nullptr) formula = entity.attribute("default");
   if (formula == nullptr) {
@@ -115,7 +116,7 @@ Value Interpreter::element(Entity& entity, Key key, std::string_view place) {
   }
   const Value value = evaluate(*formula);
   if (is_parameter) check_parameter(entity, key, value, entity.statement->name);
-  if (formula->form != Form::kNumber && entity.keys.insert(key)) entity.values.push_back(value);
+  if (formula->form != Form::kNumber && add_derived(entity, key)) entity.values.push_back(value);
   return value;
 }
 
@@ -128,14 +129,19 @@ SharedSet Interpreter::set_element(Entity& entity, Key key, std::string_view pla
     fail(place, fmt::format("the set {} has no members; is a data section or a .dat file missing?",
                             element_name(entity.statement->name, key)));
   }
-  SharedSet set = set_of(*formula);
+  SharedSet set = members_for(entity, *formula);
+  check_set(entity, *set, entity.statement->name);
+  if (add_derived(entity, key)) entity.sets.push_back(set);
+  return set;
+}
+
+SharedSet Interpreter::members_for(Entity& entity, const Syntax& formula) {
+  SharedSet set = set_of(formula);
   const int dimension = dimension_of(entity);
   if (set->size() == 0) set = std::make_shared<TupleSet>(dimension);
   if (set->dimension() != dimension) {
-    fail(formula->text, fmt::format("these members have {} components, not {}", set->dimension(), dimension));
+    fail(formula.text, fmt::format("these members have {} components, not {}", set->dimension(), dimension));
   }
-  check_set(entity, *set, entity.statement->name);
-  if (entity.keys.insert(key)) entity.sets.push_back(set);
   return set;
 }
 
@@ -149,7 +155,7 @@ Value Interpreter::reference(const Syntax& use) {
   if (entity.what() >= Declares::kConstraint) {
     fail(use.text, fmt::format("'{0}' is a constraint; only '{0}.dual' has a value", use.text));
   }
-  if (entity.what() == Declares::kVar && entity.definition() == nullptr) {
+  if (entity.is_decision()) {
     const bool visible = is_within(model_, block_, entity.block) ||
                          (block_ == 0 && model_.blocks[entity.block].kind == BlockKind::follower);
     if (!visible) {
@@ -169,6 +175,7 @@ Value Interpreter::dual(const Syntax& use) {
   if (!entity.expanded) fail(use.text, "a dual cannot be used in sets, bounds or data");
   const std::vector<Member> key = subscripts(entity, use);
   const int position = entity.keys.find(key);
+  if (entity.is_held(key)) fail(use.text, fmt::format("{} is dropped", element_name(use.text, key)));
   if (position < 0) fail(use.text, fmt::format("{} does not exist", element_name(use.text, key)));
   if (entity.constraints[position] < 0) {
     fail(use.text, "a double inequality with variable ends has no single dual; write it as two constraints");

@@ -1,38 +1,21 @@
-// Statements, blocks, data sections and AMPL's commands.
+// Statements, blocks and data sections.
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <unordered_set>
 
+#include "io/mod/command_parser.h"
 #include "io/mod/expression_parser.h"
 #include "io/mod/lexer.h"
 #include "io/mod/syntax.h"
+#include "io/suffixes.h"
 #include "io/suggest.h"
+#include "stackel/error.h"
 
 namespace stackel::mod {
 namespace {
 
-using Words = std::initializer_list<std::string_view>;
-
-bool is_one_of(std::string_view word, Words words) {
-  return std::find(words.begin(), words.end(), word) != words.end();
-}
-
-bool is_harmless_command(std::string_view word) {
-  return is_one_of(word, {"solve", "display", "option", "options", "print", "printf", "expand", "show",
-                          "reset", "write", "close", "quit", "exit", "suffix", "shell", "csvdisplay"});
-}
-
-// Skipping one of these before `solve` would solve a model other than the one that AMPL solves.
-bool is_changing_command(std::string_view word) {
-  return is_one_of(
-      word, {"let", "fix", "unfix", "drop", "restore", "objective", "problem", "include", "for", "repeat",
-             "if", "else", "read", "table", "redeclare", "delete", "update", "commands"});
-}
-
-bool is_command(std::string_view word) {
-  return is_harmless_command(word) || is_changing_command(word) || is_one_of(word, {"data", "model", "end"});
-}
+// These say how the rest of the file is read, before `solve` and after it.
+bool is_directive(std::string_view word) { return is_one_of(word, {"data", "model", "end", "quit", "exit"}); }
 
 // As in `display {i in I}: x[i];`. With any other word, that form is a constraint.
 bool takes_indexing(std::string_view word) {
@@ -54,7 +37,11 @@ bool has_inner_objective(Lexer lexer) {
 class Parser {
  public:
   Parser(Program& program, const SourceText& source, bool data)
-      : program_(program), source_(source), lexer_(source, data), expressions_(lexer_) {}
+      : program_(program),
+        source_(source),
+        lexer_(source, data),
+        expressions_(lexer_),
+        commands_(program, lexer_) {}
 
   void run() {
     if (!lexer_.in_data_mode()) program_.basbl = has_inner_objective(lexer_);
@@ -72,13 +59,19 @@ class Parser {
     }
     if (lexer_.in_data_mode() && (lexer_.at("set") || lexer_.at("param") || lexer_.at("var"))) return data();
     if (lexer_.in_data_mode()) lexer_.set_data_mode(false);
+    if (commands_.solved()) return late_statement();
     if (lexer_.accept("s.t.")) return constraint(Declares::kConstraint, name());
     if (lexer_.peek().kind != TokenKind::kName) lexer_.fail_expecting("a declaration");
     const std::string_view word = lexer_.take().text;
     if (word == "check") return check(word);
     if (word == "where" && lexer_.at(":")) return constraint(Declares::kWhere, word);
     if (!lexer_.at(":") && keyword_statement(word)) return;
-    if (!lexer_.at(":") && !lexer_.at("{")) {
+    bare_constraint(word);
+  }
+
+  // A constraint without `subject to`, or else a misspelt keyword.
+  void bare_constraint(std::string_view word) {
+    if (!continues_constraint()) {
       const std::vector<std::string_view> keywords = {"set",     "param",   "var",   "minimize", "maximize",
                                                       "subject", "where",   "data",  "follower", "forall",
                                                       "exists",  "display", "solve", "option"};
@@ -94,6 +87,36 @@ class Parser {
     constraint(Declares::kConstraint, word);
   }
 
+  // Whether a colon or an indexing follows, perhaps after an alias.
+  bool continues_constraint() const {
+    Lexer ahead = lexer_;
+    if (ahead.peek().kind == TokenKind::kString) ahead.take();
+    return ahead.at(":") || ahead.at("{");
+  }
+
+  void late_statement() {
+    const std::string_view word = lexer_.take().text;
+    if (is_directive(word) && !continues_constraint()) return directive(word);
+    if ((word == "set" || word == "param") && !commands_.superseded() && late_declaration(word)) return;
+    const bool reports = word == "check" || (CommandParser::is_command(word) && !lexer_.at(":"));
+    const bool declares = is_one_of(word, {"var", "minimize", "maximize", "subject", "subj", "s.t.", "where",
+                                           "follower", "forall", "exists"});
+    commands_.skip_late(word, declares || (!reports && continues_constraint()));
+  }
+
+  // A data section may follow with values for it. One that uses the solution cannot be read, nor is needed.
+  bool late_declaration(std::string_view word) {
+    const Lexer start = lexer_;
+    try {
+      declaration(word == "set" ? Declares::kSet : Declares::kParam);
+    } catch (const InputError&) {
+      lexer_ = start;
+      return false;
+    }
+    program_.statements.back().late = true;
+    return true;
+  }
+
   bool keyword_statement(std::string_view word) {
     if (word == "set" || word == "param" || word == "var") {
       declaration(word == "set" ? Declares::kSet : word == "param" ? Declares::kParam : Declares::kVar);
@@ -106,15 +129,13 @@ class Parser {
       constraint(Declares::kWhere, name());
     } else if (word == "follower" || word == "forall" || word == "exists") {
       open_block(word);
-    } else if (!is_command(word) || (!solved_ && !takes_indexing(word) && names_constraint())) {
+    } else if (!(is_directive(word) || CommandParser::is_command(word)) ||
+               (!takes_indexing(word) && names_constraint())) {
       return false;
-    } else if (word == "data" || word == "model") {
-      change_mode(word);
-    } else if (word == "end") {
-      ended_ = true;
-      if (!lexer_.at_end() && !lexer_.at(";")) lexer_.fail_expecting("';'");
+    } else if (is_directive(word)) {
+      directive(word);
     } else {
-      command(word);
+      commands_.command(word, block_);
     }
     return true;
   }
@@ -124,11 +145,11 @@ class Parser {
     return lexer_.take().text;
   }
 
-  // Whether `{...}:` follows, as after the name of an indexed constraint.
+  // Whether a colon follows an alias or an indexing, as after the name of a constraint.
   bool names_constraint() const {
     Lexer ahead = lexer_;
-    if (!ahead.at("{")) return false;
-    ExpressionParser(ahead).braces();
+    if (ahead.peek().kind == TokenKind::kString) ahead.take();
+    if (ahead.at("{")) ExpressionParser(ahead).braces();
     return ahead.at(":");
   }
 
@@ -147,28 +168,49 @@ class Parser {
 
   void declaration(Declares what) {
     Statement result = begin(what, name());
-    if (what == Declares::kVar) variables_.insert(result.name);
+    if (what == Declares::kVar) commands_.add_variable(result.name);
+    while (!lexer_.at(";")) {
+      lexer_.accept(",");
+      if (what == Declares::kVar && lexer_.accept("suffix")) {
+        suffix(result);
+      } else {
+        result.attributes.push_back(attribute(what));
+      }
+    }
+    finish(std::move(result));
+  }
+
+  Attribute attribute(Declares what) {
     const std::vector<std::string_view> flags =
         what == Declares::kSet     ? std::vector<std::string_view>{"ordered", "circular"}
         : what == Declares::kParam ? std::vector<std::string_view>{"integer", "binary", "symbolic", "logical"}
                                    : std::vector<std::string_view>{"integer", "binary"};
-    while (!lexer_.at(";")) {
-      lexer_.accept(",");
-      const std::string_view word = lexer_.peek().text;
-      const bool valued = is_one_of(word, {":=", "=", "default"}) ||
-                          (what == Declares::kSet ? is_one_of(word, {"dimen", "within", "in"})
-                                                  : is_one_of(word, {"<=", ">=", "in"}) ||
-                                                        (what == Declares::kParam && is_comparison(word)));
-      if (!valued && std::find(flags.begin(), flags.end(), word) == flags.end()) {
-        const std::string hint = suggestion(word, flags);
-        if (!hint.empty()) source_.fail(word, fmt::format("unknown attribute '{}'{}", word, hint));
-        if (what == Declares::kVar && is_comparison(word)) source_.fail(word, "a bound uses '<=' or '>='");
-        lexer_.fail_expecting("';'");
-      }
-      result.attributes.push_back({lexer_.take().text, std::nullopt});
-      if (valued) result.attributes.back().value = expressions_.value();
+    const std::string_view word = lexer_.peek().text;
+    const bool valued = is_one_of(word, {":=", "=", "default"}) ||
+                        (what == Declares::kSet ? is_one_of(word, {"dimen", "within", "in"})
+                                                : is_one_of(word, {"<=", ">=", "in"}) ||
+                                                      (what == Declares::kParam && is_comparison(word)));
+    if (!valued && std::find(flags.begin(), flags.end(), word) == flags.end()) {
+      if (word == "by") source_.fail(word, "'ordered by' is not supported; give the members in their order");
+      const std::string hint = suggestion(word, flags);
+      if (!hint.empty()) source_.fail(word, fmt::format("unknown attribute '{}'{}", word, hint));
+      if (what == Declares::kVar && is_comparison(word)) source_.fail(word, "a bound uses '<=' or '>='");
+      lexer_.fail_expecting("';'");
     }
-    finish(std::move(result));
+    lexer_.take();
+    return {word, valued ? std::optional(expressions_.value()) : std::nullopt};
+  }
+
+  // `suffix relax 1` in the declaration of a variable.
+  void suffix(Statement& variable) {
+    const std::string_view word = name();
+    Syntax value = expressions_.value();
+    const SuffixRole role = suffix_role(word);
+    if (role == SuffixRole::structural) source_.fail(word, fmt::format("'.{}' cannot be assigned", word));
+    if (role == SuffixRole::hint) {
+      return program_.notes.add(program_, word, fmt::format("skipped the suffix '{}'", word));
+    }
+    variable.attributes.push_back({word, std::move(value)});
   }
 
   void objective(Declares what) {
@@ -179,6 +221,7 @@ class Parser {
   }
 
   void check(std::string_view word) {
+    if (lexer_.accept(";")) return;  // the command, which asks for the checks that are made anyway
     Statement result = begin(Declares::kCheck, word);
     lexer_.accept(":");
     result.sides.push_back(expressions_.logical());
@@ -222,44 +265,22 @@ class Parser {
     after_where_ = false;
   }
 
-  void change_mode(std::string_view word) {
+  void directive(std::string_view word) {
+    if (word != "data" && word != "model") {
+      ended_ = true;
+      if (word == "end" && !lexer_.at_end() && !lexer_.at(";")) lexer_.fail_expecting("';'");
+      return note_unread(word);
+    }
     if (!lexer_.at(";")) {
       source_.fail(word, "a file cannot load another; name both, as in 'stackel solve MODEL.mod DATA.dat'");
     }
     lexer_.set_data_mode(word == "data");
   }
 
-  void command(std::string_view word) {
-    if (is_changing_command(word) && !solved_) {
-      if (word != "let" || !assigns_variable()) {
-        source_.fail(word,
-                     fmt::format("the command '{}' may change the model and is not supported; state its "
-                                 "effect in the declarations or the data",
-                                 word));
-      }
-    }
-    if (word == "reset" && !program_.statements.empty() && !solved_) {
-      source_.fail(word, "'reset' after declarations is not supported");
-    }
-    solved_ |= word == "solve";
-    const bool compound = is_one_of(word, {"for", "repeat", "if", "else"});
-    for (int depth = 0; !lexer_.at_end() && !(depth == 0 && lexer_.at(";"));) {
-      const std::string_view token = lexer_.take().text;
-      if (token == "{") ++depth;
-      if (token == "}" && --depth == 0 && compound && !lexer_.at("{") && !lexer_.at("then")) break;
-    }
-    constexpr std::size_t kMostNotes = 20;
-    if (program_.notes.size() < kMostNotes) {
-      program_.notes.push_back(
-          fmt::format("{}:{}: skipped the command '{}'", source_.path, source_.line_of(word), word));
-    }
-  }
-
-  // `let` on a variable only gives a starting point.
-  bool assigns_variable() const {
-    Lexer ahead = lexer_;
-    if (ahead.at("{")) ExpressionParser(ahead).braces();
-    return variables_.contains(ahead.peek().text);
+  void note_unread(std::string_view word) {
+    const std::string_view rest = std::string_view(source_.text).substr(word.data() - source_.text.data());
+    if (std::count(rest.begin(), rest.end(), ';') < 2) return;
+    program_.notes.insist(program_, word, fmt::format("nothing after '{}' is read", word));
   }
 
   void data() {
@@ -270,34 +291,20 @@ class Parser {
       }
       words.push_back(lexer_.take().text);
     }
-    if (words[0] != "var") program_.data.push_back(std::move(words));  // `var` gives starting points
+    commands_.add_data(std::move(words));
   }
 
   Program& program_;
   const SourceText& source_;
   Lexer lexer_;
   ExpressionParser expressions_;
-  std::unordered_set<std::string_view> variables_;
+  CommandParser commands_;
   int block_ = 0;
   bool after_where_ = false;
-  bool solved_ = false;
   bool ended_ = false;
 };
 
 }  // namespace
-
-bool mentions(const Syntax& syntax, std::string_view name) {
-  return (syntax.form == Form::kName && syntax.text == name) ||
-         std::any_of(syntax.children.begin(), syntax.children.end(),
-                     [&](const Syntax& child) { return mentions(child, name); });
-}
-
-const SourceText& Program::source_of(std::string_view place) const {
-  for (const SourceText& source : sources) {
-    if (source.holds(place)) return source;
-  }
-  return sources.front();
-}
 
 void parse(Program& program, SourceText source, bool starts_with_data) {
   program.sources.push_back(std::move(source));

@@ -33,7 +33,9 @@ bool Interpreter::is_set(const Syntax& syntax) {
 
 // Braces hold either an indexing expression or a list of members.
 bool Interpreter::is_indexing(const Syntax& braces) {
-  return !braces.children.empty() && (braces.children[0].form == Form::kIn || is_set(braces.children[0]));
+  if (braces.children.empty()) return false;
+  const Syntax& first = braces.children[0];
+  return first.form == Form::kIn || first.form == Form::kCondition || is_set(first);
 }
 
 int Interpreter::dimension_of(const Syntax& syntax) {
@@ -91,7 +93,8 @@ int Interpreter::dimension_of(Entity& entity) {
     }
   }
   for (const char* keyword : {"within", "in", ":=", "=", "default"}) {
-    if (const Syntax* set = entity.attribute(keyword)) return entity.dimension = dimension_of(*set);
+    if (const Syntax* set = entity.attribute(keyword))
+      return entity.dimension = std::max(1, dimension_of(*set));
   }
   return entity.dimension = 1;
 }
@@ -130,6 +133,7 @@ SharedSet Interpreter::set_of(const Syntax& syntax) {
     if (parts.size() < 3) fail(syntax.text, "an 'if' that gives a set needs an 'else'");
     return set_of(parts[holds(parts[0]) ? 1 : 2]);
   }
+  if (syntax.form == Form::kBraces && dimension_of(syntax) == 0) fail(syntax.text, "expected a set");
   if (syntax.form == Form::kBraces && is_indexing(syntax)) return expand(syntax).tuples;
 
   const auto set = std::make_shared<TupleSet>(dimension_of(syntax));

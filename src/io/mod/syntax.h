@@ -65,6 +65,7 @@ struct Statement {
   std::vector<Attribute> attributes;
   std::vector<Syntax> sides;                // an objective has one, a constraint two or three
   std::vector<std::string_view> relations;  // between the sides
+  bool late = false;                        // a set or parameter after `solve`, which is only read if used
 };
 
 struct BlockSyntax {
@@ -73,15 +74,56 @@ struct BlockSyntax {
   int parent = -1;
 };
 
-// The words of one `set` or `param` statement in a data section, without the semicolon.
+// The words of one `set`, `param` or `var` statement in a data section, without the semicolon.
 using DataStatement = std::vector<std::string_view>;
+
+/// What a command does. `kRelax` and `kJoinSos` are `let` on the suffixes `.relax` and `.sosno`.
+enum class Does : std::uint8_t {
+  kLet,
+  kRelax,
+  kJoinSos,
+  kFix,
+  kUnfix,
+  kDrop,
+  kRestore,
+  kObjective,
+  kResetData,
+  kUpdateData,
+  kData
+};
+
+/// A command before `solve`, or a data statement that follows one.
+struct Command {
+  Does what = Does::kLet;
+  int block = 0;
+  std::string_view word;
+  std::optional<Syntax> indexing;
+  Syntax target;                // a name and its subscripts; `reset data` and `update data` may have none
+  std::optional<Syntax> value;  // after `:=`; missing in a `let` whose starting value cannot be read
+  DataStatement data;
+};
+
+struct Program;
+
+/// Remarks for the user, each with its file and line.
+struct Notes {
+  std::vector<std::string> lines;
+
+  /// Leaves the note out if there are many already.
+  void add(const Program& program, std::string_view place, const std::string& text);
+  /// Adds the note however many there are.
+  void insist(const Program& program, std::string_view place, const std::string& text);
+};
 
 struct Program {
   std::deque<SourceText> sources;
   std::vector<BlockSyntax> blocks{1};
   std::vector<Statement> statements;
-  std::vector<DataStatement> data;
-  std::vector<std::string> notes;
+  std::vector<DataStatement> data;  // read before the commands
+  std::vector<Command> commands;
+  std::vector<DataStatement> late_data;  // after `solve`
+  Notes notes;
+  bool relax_integrality = false;
   bool basbl = false;  // has a constraint `inner_obj` and no blocks
 
   const SourceText& source_of(std::string_view place) const;

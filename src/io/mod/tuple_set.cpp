@@ -51,6 +51,19 @@ void TupleSet::append(Key key) {
   ++size_;
 }
 
+// Removal in the reverse order of insertion leaves no gap in a chain of probes.
+void TupleSet::truncate(int size) {
+  const std::size_t mask = table_.size() - 1;
+  for (; indexed_ > size; --indexed_) {
+    std::size_t slot = hash((*this)[indexed_ - 1]) & mask;
+    while (table_[slot] != indexed_ - 1) slot = (slot + 1) & mask;
+    table_[slot] = -1;
+  }
+  size_ = std::min(size_, size);
+  members_.resize(static_cast<std::size_t>(size_) * dimension_);
+  slices_.clear();
+}
+
 std::span<const int> TupleSet::slice(std::uint32_t mask, Key fixed) const {
   Slices& slices = slices_[mask];
   if (!slices.keys) {
@@ -67,6 +80,22 @@ std::span<const int> TupleSet::slice(std::uint32_t mask, Key fixed) const {
   }
   const int group = slices.keys->find(fixed);
   return group < 0 ? std::span<const int>() : slices.positions[group];
+}
+
+std::optional<double> TupleMap::find(Key key) const {
+  const int position = entries_ ? entries_->keys.find(key) : -1;
+  return position < 0 ? others_ : entries_->values[position];
+}
+
+void TupleMap::set(Key key, double value) {
+  if (!entries_) entries_ = std::make_unique<Entries>(Entries{TupleSet(static_cast<int>(key.size()))});
+  if (entries_->keys.insert(key)) entries_->values.emplace_back();
+  entries_->values[entries_->keys.find(key)] = value;
+}
+
+void TupleMap::set_all(double value) {
+  entries_.reset();
+  others_ = value;
 }
 
 }  // namespace stackel::mod

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <map>
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -36,6 +37,8 @@ class TupleSet {
   bool insert(Key key);
   // For a tuple known to be new.
   void append(Key key);
+  /// Keeps the first `size` tuples, at a cost that follows the number removed.
+  void truncate(int size);
 
   // The positions of the tuples whose components picked by the bits of `mask` equal `fixed`.
   std::span<const int> slice(std::uint32_t mask, Key fixed) const;
@@ -55,6 +58,28 @@ class TupleSet {
   mutable std::vector<int> table_;
   mutable int indexed_ = 0;
   mutable std::map<std::uint32_t, Slices> slices_;
+};
+
+/// A number for some tuples of one length, and perhaps one for all others.
+class TupleMap {
+ public:
+  /// The tuple's own number, or else the one for all others.
+  std::optional<double> find(Key key) const;
+  /// Gives the tuple its own number.
+  void set(Key key, double value);
+  /// Gives a number to the tuples that have none of their own.
+  void set_others(double value) { others_ = value; }
+  /// Gives one number to every tuple.
+  void set_all(double value);
+
+ private:
+  struct Entries {
+    TupleSet keys;
+    std::vector<double> values;
+  };
+
+  std::unique_ptr<Entries> entries_;  // most maps stay empty
+  std::optional<double> others_;
 };
 
 using SharedSet = std::shared_ptr<const TupleSet>;
