@@ -109,13 +109,15 @@ NodeId apply(Graph& graph, int code, std::span<const Term> operands) {
   }
 }
 
-NodeId read_leaf(NlStream& stream, char letter, Graph& graph, std::span<const NodeId> leaves) {
+NodeId read_leaf(NlStream& stream, char letter, Graph& graph, std::span<const NodeId> leaves,
+                 std::vector<int>& used) {
   if (letter == 'n') return graph.constant(stream.real());
   if (letter == 'l') return graph.constant(stream.integer());
   if (letter == 's') return graph.constant(stream.short_integer());
   if (letter == 'f' || letter == 'h') stream.fail("imported functions and strings are not supported");
   if (letter != 'v') stream.fail("expected an operator, a number or a variable");
-  const NodeId leaf = leaves[stream.index(leaves.size(), "variable")];
+  used.push_back(stream.index(leaves.size(), "variable"));
+  const NodeId leaf = leaves[used.back()];
   if (leaf == kNoNode) stream.fail("this defined variable is used before its definition");
   return leaf;
 }
@@ -129,7 +131,8 @@ double next_sign(const Pending& parent) {
 
 }  // namespace
 
-NodeId read_expression(NlStream& stream, Graph& graph, std::span<const NodeId> leaves) {
+NodeId read_expression(NlStream& stream, Graph& graph, std::span<const NodeId> leaves,
+                       std::vector<int>& used) {
   std::vector<Pending> pending;
   std::vector<Term> operands;
   do {
@@ -141,7 +144,7 @@ NodeId read_expression(NlStream& stream, Graph& graph, std::span<const NodeId> l
       pending.push_back({code, operand_count(stream, code), operands.size(), sign, spliced});
       continue;
     }
-    operands.push_back({read_leaf(stream, letter, graph, leaves), sign});
+    operands.push_back({read_leaf(stream, letter, graph, leaves, used), sign});
     while (!pending.empty() && --pending.back().missing == 0) {
       const Pending done = pending.back();
       pending.pop_back();

@@ -5,8 +5,11 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 #include "io/nl/nl_expression.h"
+#include "io/nl/nl_integers.h"
+#include "io/suffixes.h"
 #include "stackel/error.h"
 
 namespace stackel::nl {
@@ -19,6 +22,7 @@ struct Function {
   double upper = kInfinity;
   bool maximize = false;
   bool defined = false;
+  bool has_linear_part = false;
 };
 
 std::vector<std::string> read_names(const std::string& model_path, std::string_view extension,
@@ -45,15 +49,16 @@ class Reader {
 
   NlFile run() {
     header();
-    const std::vector<std::string> columns = read_names(path_, ".col", integer_.size());
+    const std::vector<std::string> columns = read_names(path_, ".col", uses_.size());
     std::vector<std::string> rows = read_names(path_, ".row", constraints_.size());
     try {
-      for (std::size_t k = 0; k < integer_.size(); ++k) {
+      for (std::size_t k = 0; k < uses_.size(); ++k) {
         const std::string name = columns.empty() ? fmt::format("x[{}]", k + 1) : columns[k];
-        leaves_[k] = model().node(model().add_variable(0, name, -kInfinity, kInfinity, integer_[k]));
+        leaves_[k] = model().node(model().add_variable(0, name, -kInfinity, kInfinity, false));
       }
       while (!stream_.at_end()) segment();
       check_complete();
+      mark_integers();
       rows.resize(constraints_.size() + 1);
       assemble(rows);
     } catch (const InputError& error) {
@@ -71,12 +76,13 @@ class Reader {
     file_.options.assign(options.begin() + 1, options.begin() + 1 + std::min(options[0], 9));
     const std::vector<int> sizes = stream_.header_line(3, 6);
     if (sizes[5] > 0) stream_.fail("logical constraints are not supported");
-    if (stream_.header_line(2, 3)[2] > 0) stream_.fail("complementarity constraints are not supported");
+    const std::vector<int> kinds = stream_.header_line(2, 4);
+    if (kinds[2] > 0 || kinds[3] > 0) stream_.fail("complementarity constraints are not supported");
     stream_.header_line(2, 2);
     const std::vector<int> nonlinear = stream_.header_line(2, 3);
     const std::vector<int> formats = stream_.header_line(2, 4);
     if (formats[1] > 0) stream_.fail("imported functions are not supported");
-    const std::vector<int> discrete = stream_.header_line(2, 5);
+    integer_counts(sizes[0], nonlinear);
     entries_left_ = stream_.header_line(2, 2);
     stream_.header_line(2, 2);
     const std::vector<int> shared = stream_.header_line(5, 5);
@@ -85,50 +91,59 @@ class Reader {
       stream_.fail("the header announces more than the file holds; the file is cut short");
     }
     if (sizes[0] == 0) stream_.fail("the model has no variables");
-    integer_.resize(sizes[0]);
+    uses_.resize(sizes[0]);
     leaves_.assign(sizes[0] + defined, kNoNode);
     constraints_.resize(sizes[1]);
     objectives_.resize(sizes[2]);
-
-    // The variables are sorted by where they are nonlinear, with the integers last in each group.
-    mark_integers(nonlinear[2], discrete[2]);
-    mark_integers(nonlinear[0], discrete[3]);
-    mark_integers(std::max(nonlinear[0], nonlinear[1]), discrete[4]);
-    mark_integers(sizes[0], discrete[1]);
-    mark_integers(sizes[0] - discrete[1], discrete[0]);
-    binaries_ = {sizes[0] - discrete[1] - discrete[0], sizes[0] - discrete[1]};
     stream_.end_header(formats[2]);
   }
 
-  void mark_integers(int end, int count) {
-    if (count > end || end > integer_.size()) stream_.fail("the header's counts of variables do not add up");
-    std::fill_n(integer_.begin() + (end - count), count, true);
+  void integer_counts(int variables, const std::vector<int>& nonlinear) {
+    const std::vector<int> discrete = stream_.header_line(2, 5);
+    counts_place_ = stream_.place();
+    if (discrete[0] > variables - discrete[1] || std::max(nonlinear[0], nonlinear[1]) > variables) {
+      stream_.fail("the header's counts of variables do not add up");
+    }
+    binaries_ = {variables - discrete[1] - discrete[0], variables - discrete[1]};
+    nonlinear_ = {nonlinear[0], nonlinear[1], nonlinear[2], discrete[2], discrete[3], discrete[4]};
+  }
+
+  // The linear binaries come last but for the other linear integers. JuMP writes no defined variables.
+  void mark_integers() {
+    std::vector<VariableData>& variables = model().variables;
+    const std::optional<std::vector<int>> integers = nonlinear_integers(
+        nonlinear_, {uses_.begin(), uses_.begin() + binaries_.first}, leaves_.size() == uses_.size());
+    if (!integers) {
+      stream_.fail_in_header(counts_place_,
+                             "the header's counts of nonlinear variables do not fit the expressions, so it "
+                             "is unclear which variables are integer");
+    }
+    for (const int k : *integers) variables[k].integer = true;
+    for (std::size_t k = binaries_.first; k < variables.size(); ++k) variables[k].integer = true;
+    for (const int k : relaxed_) variables[k].integer = false;
   }
 
   void segment() {
     switch (const char letter = stream_.letter()) {
-      case 'C': return nonlinear_part(constraints_[stream_.index(constraints_.size(), "constraint")]);
+      case 'C':
+        return nonlinear_part(constraints_[stream_.index(constraints_.size(), "constraint")],
+                              &Use::constraints);
       case 'O': {
         Function& objective = objectives_[stream_.index(objectives_.size(), "objective")];
         objective.maximize = stream_.integer() != 0;
-        return nonlinear_part(objective);
+        return nonlinear_part(objective, &Use::objectives);
       }
       case 'V': return defined_variable();
       case 'J':
-      case 'G': {
-        std::vector<Function>& functions = letter == 'J' ? constraints_ : objectives_;
-        Function& function =
-            functions[stream_.index(functions.size(), letter == 'J' ? "constraint" : "objective")];
-        const int count = stream_.count();
-        entries_left_[letter == 'J' ? 0 : 1] -= count;
-        return linear_terms(count, function.terms);
-      }
+        return linear_part(constraints_[stream_.index(constraints_.size(), "constraint")], entries_left_[0]);
+      case 'G':
+        return linear_part(objectives_[stream_.index(objectives_.size(), "objective")], entries_left_[1]);
       case 'r':
-        has_ranges_ = true;
+        once(has_ranges_);
         for (Function& constraint : constraints_) range(constraint.lower, constraint.upper);
         return;
       case 'b':
-        has_bounds_ = true;
+        once(has_bounds_);
         for (VariableData& variable : model().variables) range(variable.lower, variable.upper);
         return;
       case 'x':
@@ -141,10 +156,24 @@ class Reader {
     }
   }
 
-  void nonlinear_part(Function& function) {
-    if (function.defined) stream_.fail("this function is defined twice");
-    function.defined = true;
-    function.terms.push_back({read_expression(stream_, model().graph, leaves_), 1});
+  void once(bool& seen) const {
+    if (std::exchange(seen, true)) stream_.fail("this segment is given twice");
+  }
+
+  void nonlinear_part(Function& function, bool Use::*kind) {
+    once(function.defined);
+    std::vector<int> used;
+    function.terms.push_back({read_expression(stream_, model().graph, leaves_, used), 1});
+    for (const int k : used) {
+      if (k < uses_.size()) uses_[k].*kind = true;
+    }
+  }
+
+  void linear_part(Function& function, int& entries_left) {
+    once(function.has_linear_part);
+    const int count = stream_.count();
+    entries_left -= count;
+    linear_terms(count, function.terms);
   }
 
   void linear_terms(int count, std::vector<Term>& terms) {
@@ -162,12 +191,14 @@ class Reader {
     stream_.integer();  // where it is used
     std::vector<Term> terms;
     linear_terms(count, terms);
-    terms.push_back({read_expression(stream_, model().graph, leaves_), 1});
+    std::vector<int> used;
+    terms.push_back({read_expression(stream_, model().graph, leaves_, used), 1});
     leaves_[index] = model().graph.sum(terms);
   }
 
   void range(double& lower, double& upper) {
     const char kind = stream_.letter();
+    if (kind == '5') stream_.fail("complementarity constraints are not supported");
     if (kind < '0' || kind > '4') stream_.fail("expected a kind of bound from 0 to 4");
     if (kind == '0' || kind == '2' || kind == '4') lower = stream_.real();
     if (kind == '0' || kind == '1') upper = stream_.real();
@@ -177,23 +208,28 @@ class Reader {
 
   void starting_values(bool primal) {
     for (int count = stream_.count(); count > 0; --count) {
-      const int index = primal ? stream_.index(integer_.size(), "variable") : stream_.integer();
+      const int index = primal ? stream_.index(uses_.size(), "variable") : stream_.integer();
       const double value = stream_.real();
       if (primal && std::isfinite(value)) model().variables[index].start = value;
     }
   }
 
-  // Suffixes are hints, but for those that declare special ordered sets.
+  // The kind's low bits say what the suffix is on, with 0 for variables, and the next whether it is real.
   void suffix() {
-    const bool real_values = (stream_.integer() & 4) != 0;
-    int count = stream_.count();
+    const int kind = stream_.integer();
+    const int count = stream_.count();
     const std::string_view name = stream_.name();
-    if (count > 0 && (name == "sosno" || name == "sos"))
-      stream_.fail("special ordered sets are not supported");
-    for (; count > 0; --count) {
-      stream_.integer();
-      real_values ? stream_.real() : stream_.integer();
+    const SuffixRole role = suffix_role(name);
+    const bool relaxes = role == SuffixRole::relax && (kind & 3) == 0;
+    for (int k = 0; k < count; ++k) {
+      const int index = relaxes ? stream_.index(uses_.size(), "variable") : stream_.integer();
+      const double value = (kind & 4) != 0 ? stream_.real() : stream_.integer();
+      if (role == SuffixRole::sos && value != 0) stream_.fail(kNoSos);
+      if (relaxes && value > 0) relaxed_.push_back(index);
     }
+    constexpr std::size_t kMostNotes = 20;
+    if (count == 0 || relaxes || model().notes.size() >= kMostNotes) return;
+    model().notes.push_back(fmt::format("{}: skipped the suffix '{}'", path_, name.substr(0, 40)));
   }
 
   void check_complete() const {
@@ -224,7 +260,10 @@ class Reader {
   const std::string& path_;
   NlStream stream_;
   NlFile file_;
-  std::vector<bool> integer_;
+  std::vector<Use> uses_;  // of each variable
+  NonlinearCounts nonlinear_;
+  std::string_view counts_place_;
+  std::vector<int> relaxed_;
   std::pair<int, int> binaries_;
   std::vector<NodeId> leaves_;
   std::vector<Function> constraints_;

@@ -28,7 +28,13 @@ class NlStream {
   std::string_view name();
 
   std::size_t size() const { return source_.text.size(); }
+  /// The item read last.
+  std::string_view place() const { return last_; }
   [[noreturn]] void fail(const std::string& cause) const;
+  /// Fails at an earlier `place()` in the header.
+  [[noreturn]] void fail_in_header(std::string_view place, const std::string& cause) const {
+    source_.fail(place, cause);
+  }
 
  private:
   std::string_view word();
