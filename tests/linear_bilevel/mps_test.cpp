@@ -102,6 +102,79 @@ TEST(MpsAux, FollowsTheConventionsForBoundsAndRanges) {
     EXPECT_EQ(std::pair(ranged.constraints[row].lower, ranged.constraints[row].upper), expected[row]);
 }
 
+std::pair<double, double> bounds_of_x(const std::string& lines) {
+  const VariableData x = read_pair(with(kMps, " UP s x 10\n UP s y 5\n", lines), kAux).variables[0];
+  return {x.lower, x.upper};
+}
+
+TEST(MpsAux, ReadsBoundsWithOrWithoutASetAndAValue) {
+  for (const char* line :
+       {" BV x 1\n", " BV x\n", " BV s x\n", " BV s x 1.0\n", " bv x 1\n", " BV s x $ binary\n"})
+    EXPECT_EQ(bounds_of_x(line), std::pair(0.0, 1.0)) << line;
+  EXPECT_EQ(bounds_of_x(" FR x 0\n"), std::pair(-kInfinity, kInfinity));
+  EXPECT_EQ(bounds_of_x(" MI x -1e30\n up x 4\n"), std::pair(-kInfinity, 4.0));
+  EXPECT_EQ(bounds_of_x(" PL x 1e30\n"), std::pair(0.0, kInfinity));
+}
+
+TEST(MpsAux, TellsAValueFromAColumnNamedByANumber) {
+  const auto binary_column = [](const std::string& bounds) {
+    const std::string mps = "ROWS\n N q\nCOLUMNS\n x q 1\n 1 q 1\nBOUNDS\n" + bounds + "ENDATA";
+    return read_pair(mps, "N 1 M 0 LC 0 LO 1").variables[0].integer ? "x" : "1";
+  };
+  EXPECT_STREQ(binary_column(" BV x 1\n"), "1");
+  EXPECT_STREQ(binary_column(" BV           x         1\n"), "x");
+  EXPECT_STREQ(binary_column(" UP 1 5\n BV x 1\n"), "x");
+}
+
+TEST(MpsAux, ReadsFixedColumnsWhereNamesHoldBlanks) {
+  const ModelData model = read_pair(R"(NAME          TWO WORDS
+ROWS
+ N  THE COST
+ G  ROW 1
+COLUMNS
+    X 1       THE COST            -1   ROW 1               -1
+    Y 1       THE COST           0.5   ROW 1                1
+RHS
+              ROW 1                2
+BOUNDS
+ UP SET 1     X 1                  3
+ENDATA
+)",
+                                    "N 1 M 1 LC 1 LR 0 LO 1");
+  EXPECT_EQ(model.variables[1].name, "Y 1");
+  EXPECT_EQ(Model(model).solve().objective, -0.5);
+}
+
+TEST(MpsAux, ReadsOtherSpellings) {
+  EXPECT_EQ(optimum(with(with(kMps, "'MARKER' 'INTORG'", "MARKER INTORG"), "BOUNDS", "Bounds"), kAux), -22);
+  EXPECT_EQ(optimum(with(kMps, "x d 2", "x d 2 $ a remark"), kAux), -22);
+  EXPECT_EQ(optimum(with(kMps, " r a 30 b 10\n r c", "NAME a 30 b 10\nNAME c"), kAux), -22);
+  EXPECT_EQ(optimum(kMps, with(with(kAux, "OS 1", "os -1"), "LO 1", "LO -1")), -22);
+}
+
+TEST(MpsAux, LosesNothingAfterEndata) {
+  EXPECT_EQ(optimum(std::string(kMps) + "NAME example\nQMATRIX\n y y 16\nENDATA\n", kAux), -10);
+  EXPECT_EQ(optimum(std::string(kMps) + "Written on a Monday\n", kAux), -22);
+  expect_error(std::string(kMps) + "BOUNDS\n UP s x 1\nENDATA\n", kAux, "p.mps:24", "may follow ENDATA");
+}
+
+TEST(MpsAux, RefusesWhatHasTwoReadings) {
+  expect_error(with(kMps, "ENDATA", "QUADOBJ\n x y 1\n y x 1\nENDATA"), kAux, "p.mps:25", "one triangle");
+  expect_error(with(kMps, " r c 15", " r cost 1 cost 2\n r c 15"), kAux, "p.mps:19", "twice");
+  expect_error(with(kMps, " y d 10", " m 'MARKER' 'INTEND'\n y d 10"), kAux, "p.mps:16", "both sides");
+  expect_error(with(kMps, " m 'MARKER' 'INTORG'", " S1 m 'MARKER' 'SOSORG'"), kAux, "p.mps:9",
+               "special ordered");
+  expect_error(kMps, with(kAux, "OS 1", "@OBJSENCE MAX"), "p.aux:9", "may give the follower's sense");
+  expect_error(kMps, std::string(kAux) + "OS -1", "p.aux:10", "contradicts");
+}
+
+TEST(MpsAux, WarnsOfASenseInAComment) {
+  const ModelData model = read_pair(std::string("*SENSE:Maximize\n") + kMps, kAux);
+  EXPECT_FALSE(model.leader().maximize);
+  ASSERT_EQ(model.notes.size(), 1U);
+  EXPECT_TRUE(model.notes[0].starts_with("p.mps:1: this is a comment"));
+}
+
 TEST(MpsAux, WarnsOfAnUnknownKeyword) {
   const ModelData model = read_pair(kMps, std::string(kAux) + "@COLOUR 3\n");
   ASSERT_EQ(model.notes.size(), 1U);

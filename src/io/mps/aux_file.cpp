@@ -53,10 +53,8 @@ class Parser {
     } else if (key == "IB") {
       file_.budget_word = value_of(key);
       file_.budget = parse_finite(source_, file_.budget_word);
-    } else if (is_one_of(key, {"OS", "@OBJSENSE", "@OBJESENSE"})) {
-      const std::string_view word = value_of(key);
-      double sign = 0;
-      file_.maximize = try_number(word, sign) && std::abs(sign) == 1 ? sign < 0 : parse_sense(source_, word);
+    } else if (is_one_of(upper_case(key), {"OS", "@OBJSENSE", "@OBJESENSE"})) {
+      read_sense(value_of(key));
     } else if (key == "@VARSBEGIN") {
       while (section_continues(column_count_, file_.columns.size(), "@VARSEND")) {
         file_.columns.push_back({words_[next_++], true});
@@ -76,6 +74,26 @@ class Parser {
     if (next_ == words_.size())
       source_.fail(key, fmt::format("the file ends where a value must follow '{}'", key));
     return words_[next_++];
+  }
+
+  void read_sense(std::string_view word) {
+    double sign = 0;
+    const bool maximize =
+        try_number(word, sign) && std::abs(sign) == 1 ? sign < 0 : parse_sense(source_, word);
+    if (has_sense_ && maximize != file_.maximize)
+      source_.fail(word, "this contradicts the sense given before");
+    has_sense_ = true;
+    file_.maximize = maximize;
+  }
+
+  // A misspelt keyword for the sense is the only one whose loss no count would show.
+  void refuse_lost_sense(std::string_view key) const {
+    if (next_ == words_.size() ||
+        !is_one_of(upper_case(words_[next_]), {"-1", "MAX", "MAXIMIZE", "MAXIMISE"}))
+      return;
+    source_.fail(
+        key,
+        fmt::format("the unknown keyword '{}' may give the follower's sense; write OS or @OBJSENSE", key));
   }
 
   void read_count(std::string_view key, Count& count) {
@@ -123,7 +141,11 @@ class Parser {
       file_.warnings.push_back(fmt::format("{}:{}: skipped the unknown keyword '{}'{}", source_.path,
                                            source_.line_of(key), key, suggestion(key, known)));
     }
-    if (key.front() == '#' || key.front() == '*') skip_line(key);
+    if (key.front() == '#' || key.front() == '*') {
+      skip_line(key);
+    } else {
+      refuse_lost_sense(key);
+    }
     while (next_ < words_.size() && try_number(words_[next_], number)) ++next_;
   }
 
@@ -142,6 +164,7 @@ class Parser {
   size_t next_ = 0;
   Count column_count_;
   Count row_count_;
+  bool has_sense_ = false;
   AuxFile file_;
 };
 

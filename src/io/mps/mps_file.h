@@ -1,5 +1,6 @@
 #pragma once
 
+#include <string>
 #include <string_view>
 #include <unordered_map>
 #include <vector>
@@ -37,13 +38,17 @@ struct MpsFile {
   std::string_view objective_name;
   double constant = 0;
   bool maximize = false;
+  std::vector<std::string> notes;
 };
 
-// Reads fields that are separated by blanks or tabs, so names cannot contain those.
+/// Reads the free format, or the fixed one where names contain blanks.
 MpsFile parse_mps(const SourceText& source);
 
 // Appends the blank-separated words of `text`.
 void split_words(std::string_view text, std::vector<std::string_view>& words);
+
+/// The word with its ASCII letters in upper case.
+std::string upper_case(std::string_view word);
 
 // Whether the word, in any case, asks to maximise. Fails unless it is a sense.
 bool parse_sense(const SourceText& source, std::string_view word);

@@ -92,7 +92,8 @@ ModelData build_model(const SourceText& mps_text, const SourceText& aux_text, co
       resolve(aux.rows, file.constraint_by_name, file.constraints.size(), "row", aux_text);
 
   ModelData model;
-  model.notes = aux.warnings;
+  model.notes = std::move(file.notes);
+  model.notes.insert(model.notes.end(), aux.warnings.begin(), aux.warnings.end());
   const int follower = model.add_block(BlockKind::follower, ModelData::kLeader);
   std::vector<int> column_blocks(file.columns.size(), ModelData::kLeader);
   std::vector<int> row_blocks(file.constraints.size(), ModelData::kLeader);

@@ -21,9 +21,14 @@ void split_words(std::string_view text, std::vector<std::string_view>& words) {
   }
 }
 
+std::string upper_case(std::string_view word) {
+  std::string upper(word);
+  std::transform(upper.begin(), upper.end(), upper.begin(), [](unsigned char c) { return std::toupper(c); });
+  return upper;
+}
+
 bool parse_sense(const SourceText& source, std::string_view word) {
-  std::string sense(word);
-  std::transform(sense.begin(), sense.end(), sense.begin(), [](unsigned char c) { return std::toupper(c); });
+  const std::string sense = upper_case(word);
   if (sense == "MAX" || sense == "MAXIMIZE" || sense == "MAXIMISE" || sense == "-1") return true;
   if (sense == "MIN" || sense == "MINIMIZE" || sense == "MINIMISE" || sense == "1") return false;
   source.fail(word, fmt::format("expected the sense MIN (or 1) or MAX (or -1), but found '{}'", word));
