@@ -129,6 +129,7 @@ TEST(Commands, LeaveTheModelAloneAfterSolve) {
   expect_refusals(head, {{"\nc: x >= 5; solve;", "m.mod:2:1: this changes the model between two 'solve'"},
                          {"reset data; data; param p := 9; for {1..2} { solve; }", "between two 'solve'"},
                          {"data; param p := 9;", "AMPL would solve without this data"}});
+  EXPECT_TRUE(refused("param unused;" + head + "data; param unused := 1; param p := 9;", "AMPL would solve"));
   EXPECT_EQ(read_mod("var x; quit; c: x >= 1;"), "x;");
 }
 

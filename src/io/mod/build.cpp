@@ -20,7 +20,7 @@ int stage_of(const Entity& entity) {
 
 }  // namespace
 
-ModelData Interpreter::run() {
+ModelData Interpreter::run(bool with_late_data) {
   notes_ = program_.notes;
   try {
     for (std::size_t k = 1; k < program_.blocks.size(); ++k) {
@@ -35,7 +35,7 @@ ModelData Interpreter::run() {
     for (const Statement& statement : program_.statements) declare(statement);
     for (const DataStatement& words : program_.data) read_data(*this, words);
     for (const Command& command : program_.commands) run_command(*this, command);
-    read_late_data();
+    if (with_late_data) read_late_data();
     for (int stage = 0; stage < 4; ++stage) {
       for (Entity& entity : entities_) {
         if (stage_of(entity) == stage && !entity.statement->late) process(entity);

@@ -4,8 +4,21 @@
 #include <algorithm>
 
 #include "io/mod/interpreter.h"
+#include "stackel/error.h"
 
 namespace stackel::mod {
+namespace {
+
+bool is_complete_at_solve(const Program& program) {
+  try {
+    Interpreter(program).run(false);
+  } catch (const InputError&) {
+    return false;
+  }
+  return true;
+}
+
+}  // namespace
 
 void Entity::keep_only_data() {
   const std::size_t count = data_places.size();
@@ -58,10 +71,9 @@ void Interpreter::read_late_data() {
     const Entity& entity = entities_[k];
     if (entity.statement->late || before[k] == Given(entity.data_places.size(), entity.data_default))
       continue;
-    if (before[k] == Given() && entity.attribute("default") == nullptr) return;
-    changes = true;
+    changes = changes || before[k] != Given() || entity.attribute("default") != nullptr;
   }
-  if (!changes) return;
+  if (!changes || !is_complete_at_solve(program_)) return;
   fail(program_.late_data[0][0],
        "AMPL would solve without this data and GNU MathProg with it; move it before 'solve', or remove it");
 }

@@ -60,7 +60,8 @@ class Interpreter {
  public:
   explicit Interpreter(const Program& program) : program_(program) {}
 
-  ModelData run();
+  /// Builds the model, without the data after `solve` unless `with_late_data`.
+  ModelData run(bool with_late_data = true);
 
  private:
   friend class CommandRunner;

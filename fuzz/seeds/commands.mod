@@ -1,0 +1,24 @@
+set T ordered default {1, 2};
+param p default 1;
+param c {T, T, T} default 0;
+var x {t in T} integer >= 0, <= 9, := p, suffix relax t - 1;
+minimize f: sum {t in T} c[1, t, 1] * x[t];
+maximize g: x[first(T)];
+step 'rises' {t in T: ord(t) > 1}: x[t] >= x[prev(t)] + p;
+cap {if p > 0}: x[1] <= 8;
+data;
+param c : 1 2 : 1 1 := 1 3 4;
+var: x := 1 2  2 5;
+let T := T union {3};
+let {t in T} c[1, t, 1] := c[1, t, 1] + t;
+update data p;
+data;
+param p := 2;
+fix x[1];
+drop step;
+restore step[2];
+objective f;
+option solver stackel, relax_integrality 1;
+solve;
+for {t in T} { display x[t]; }
+reset data p;
