@@ -30,6 +30,17 @@ add_library(stackel::stackel ALIAS stackel)
 target_compile_features(stackel PUBLIC cxx_std_20)
 target_include_directories(stackel PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> PRIVATE src)
 
+# Most of a file's compile time goes to headers and templates that its neighbours share, so each folder is
+# compiled as one unit. Private names must therefore differ within a folder.
+option(STACKEL_UNITY "Compile each folder of the library as one unit" ON)
+set_target_properties(stackel PROPERTIES UNITY_BUILD ${STACKEL_UNITY} UNITY_BUILD_MODE GROUP)
+foreach(source ${STACKEL_SOURCES})
+  cmake_path(RELATIVE_PATH source BASE_DIRECTORY ${PROJECT_SOURCE_DIR}/src OUTPUT_VARIABLE folder)
+  cmake_path(GET folder PARENT_PATH folder)
+  string(REPLACE "/" "_" folder ${folder})
+  set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
+endforeach()
+
 # Taylor models are long loops over coefficients, which -O2 leaves scalar.
 set_source_files_properties(src/evaluate/taylor_evaluator.cpp PROPERTIES COMPILE_OPTIONS -O3)
 

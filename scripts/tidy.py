@@ -32,12 +32,19 @@ def flags_of(command: str) -> Flags:
     )
 
 
+def sources_of(unit: Path) -> list[Path]:
+    """The files that a unit of a unity build includes, or else the file itself."""
+    if unit.parent.name != "Unity":
+        return [unit]
+    return [Path(name).resolve() for name in re.findall(r'#include "(.*)"', unit.read_text())]
+
+
 def batches(wanted: list[Path]) -> list[tuple[list[Path], Flags]]:
     groups: dict[Flags, set[Path]] = defaultdict(set)
     for entry in json.loads((ROOT / "build/compile_commands.json").read_text()):
-        file = Path(entry["file"]).resolve()
-        if re.fullmatch(OWN_FILES, str(file)) and any(file.is_relative_to(path) for path in wanted):
-            groups[flags_of(entry["command"])].add(file)
+        for file in sources_of(Path(entry["file"]).resolve()):
+            if re.fullmatch(OWN_FILES, str(file)) and any(file.is_relative_to(path) for path in wanted):
+                groups[flags_of(entry["command"])].add(file)
     return [
         (sorted(files)[start : start + BATCH_SIZE], flags)
         for flags, files in groups.items()
