@@ -71,6 +71,9 @@ struct Options {
   /// The debug mode: a point that is feasible for the whole problem. `solve` throws std::logic_error at the
   /// first cut, bound change or prune that loses it while no point as good is in hand.
   std::vector<NamedValue> known_optimum;
+  /// For debugging: whatever usually begins only after much work or on a large problem, such as restarts,
+  /// threads and the sparse solvers, begins at once. Answers stay valid, but take longer.
+  bool eager = false;
 };
 
 }  // namespace stackel

@@ -32,7 +32,8 @@ double resident_megabytes() {
 
 Budget::Budget() : Budget(no_limits()) {}
 
-Budget::Budget(const Options& options, double sign) : options_(&options), sign_(sign) {}
+Budget::Budget(const Options& options, double sign)
+    : options_(&options), sign_(sign), eager_(options.eager) {}
 
 double Budget::elapsed() const {
   return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
@@ -51,8 +52,8 @@ int Budget::threads() const {
   return threads_;
 }
 
-bool Budget::wants_threads(double work, double threshold) const {
-  return work >= threshold * options_->threads_after && threads() > 1;
+bool Budget::wants_threads(double work, double usual) const {
+  return work >= threshold(Late::lanes, usual * options_->threads_after) && threads() > 1;
 }
 
 Budget Budget::for_lane() {
@@ -70,6 +71,7 @@ void Budget::absorb(Budget& lane) {
   counts.iterations += done.iterations;
   counts.nodes += done.nodes;
   counts.subproblems += done.subproblems;
+  reached_ |= lane.reached_;
   if (!lane.exhausted_ || exhausted_) return;
   exhausted_ = true;
   reason_ = lane.reason_;

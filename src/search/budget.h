@@ -2,9 +2,11 @@
 
 #include <pthread.h>
 
+#include <bitset>
 #include <chrono>
 #include <cstdint>
 
+#include "search/late.h"
 #include "search/outcome.h"
 
 namespace stackel {
@@ -36,13 +38,27 @@ class Budget {
   void report(double objective, double bound, std::int64_t open_nodes, bool force = false);
   bool recording() const;
 
+  /// Is `Options::eager` set?
+  bool eager() const { return eager_; }
+  /// The amount of work, or the size, at which a mechanism begins: `usual`, unless the run is eager.
+  double threshold(Late mechanism, double usual) const { return eager_ ? eager_threshold(mechanism) : usual; }
+  /// Has `amount` come to that threshold? If so, the mechanism counts as reached.
+  bool is_due(Late mechanism, double amount, double usual) {
+    if (amount < threshold(mechanism, usual)) return false;
+    reach(mechanism);
+    return true;
+  }
+  /// Notes that a mechanism is at work, so that a test can tell whether it has met it.
+  void reach(Late mechanism) { reached_[static_cast<std::size_t>(mechanism)] = true; }
+  bool has_reached(Late mechanism) const { return reached_[static_cast<std::size_t>(mechanism)]; }
+
   /// How many threads a search may use.
   int threads() const;
-  /// Has a search done enough work to pay for threads? `threshold` is the amount that usually does.
-  bool wants_threads(double work, double threshold) const;
+  /// Has a search done enough work to pay for threads? `usual` is the amount that usually does.
+  bool wants_threads(double work, double usual) const;
   /// A budget for one thread's share of the work: the same limits, and counts of its own.
   Budget for_lane();
-  /// Takes over a lane's counts, and the limit that it met.
+  /// Takes over a lane's counts, the mechanisms that it reached, and the limit that it met.
   void absorb(Budget& lane);
 
   /// Turns on the debug mode. The point must outlive the budget.
@@ -58,6 +74,8 @@ class Budget {
 
   const Options* options_;
   double sign_;
+  bool eager_;
+  std::bitset<kLateMechanisms> reached_;
   const KnownOptimum* known_optimum_ = nullptr;
   Budget* whole_ = nullptr;  // of which this is a lane's share
   pthread_t reporter_{};     // the thread that may use `whole_`

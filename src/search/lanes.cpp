@@ -125,6 +125,7 @@ class Jobs {
 int lane_count(const Budget& budget) { return kLanesPerThread * budget.threads(); }
 
 void run_lanes(int lanes, Budget& budget, const LaneSteps& steps) {
+  budget.reach(Late::lanes);
   // No exception may pass through oneTBB, which can have a C++ runtime other than the program's.
   std::exception_ptr failure;
   tbb::task_arena(std::min(budget.threads(), available_cores())).execute([&] {

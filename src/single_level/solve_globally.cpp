@@ -57,7 +57,7 @@ Outcome GlobalSolver::solve(std::span<const Interval> box, const Query& query, B
     return spatial_.solve(box, query, budget, hints);
   }
   Query trial = query;
-  trial.node_limit = kTrialNodes;
+  trial.node_limit = static_cast<std::int64_t>(budget.threshold(Late::convex_hand_over, kTrialNodes));
   Outcome known = spatial_.solve(box, trial, budget, hints);
   const bool settled =
       known.status != Status::limit || known.objective <= query.good_enough ||
@@ -66,6 +66,7 @@ Outcome GlobalSolver::solve(std::span<const Interval> box, const Query& query, B
   if (settled || budget.exhausted()) return known;
 
   std::optional<Outcome> convex = solve_if_convex(box, query, budget);
+  if (convex) budget.reach(Late::convex_hand_over);
   unproved_ = convex ? 0 : unproved_ + 1;
   if (convex && convex->status != Status::error) known = merged(std::move(*convex), known, query);
   if (known.status != Status::limit || budget.exhausted()) return known;

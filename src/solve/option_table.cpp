@@ -37,6 +37,8 @@ OptionGroup general_options() {
        number_option("threads", STACKEL_FIELD(threads), 0, 1024, "use at most this many, 0 for all cores"),
        number_option("threads-after", STACKEL_FIELD(threads_after), 0, 1e6,
                      "scales the work that a search does before it starts threads; 0 for none"),
+       flag_option("eager", STACKEL_FIELD(eager),
+                   "for debugging: begin at once what only long or large solves use"),
        flag_option("relax-follower", STACKEL_FIELD(relax_follower), "drop the followers' integrality"),
        flag_option("assume-convex", STACKEL_FIELD(assume_convex),
                    "trust convexity that cannot be proved; the result says so")}};

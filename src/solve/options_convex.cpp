@@ -11,7 +11,7 @@ std::vector<OptionGroup> convex_options() {
             flag_option("oa-fractional-cuts", STACKEL_FIELD(outer_approx.fractional_cuts),
                         "linearise at fractional nodes too"),
             flag_option("oa-general-cuts", STACKEL_FIELD(outer_approx.general_cuts),
-                        "add Cgl's cuts to a long search"),
+                        "add general cuts to a long search"),
             flag_option("oa-presolve", STACKEL_FIELD(outer_approx.presolve),
                         "probe, shrink big-M coefficients and find perspective cuts")}}};
 }

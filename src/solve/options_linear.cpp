@@ -29,7 +29,7 @@ std::vector<OptionGroup> linear_options() {
         flag_option("interdiction-cuts", STACKEL_FIELD(branch_cut.interdiction_cuts),
                     "use the cuts for leaders who only block items"),
         flag_option("general-cuts", STACKEL_FIELD(branch_cut.general_cuts),
-                    "use Cgl's cuts once a search proves long")}},
+                    "use general cuts once a search proves long")}},
   };
 }
 

@@ -31,7 +31,7 @@ LocalNlp::~LocalNlp() = default;
 LocalNlp::Result LocalNlp::solve(std::span<const Interval> box, std::span<double> point, Budget& budget) {
   state_->box.assign(box.begin(), box.end());
   const LocalProblem local = state_->local();
-  state_->sparse = local.free_variables().size() > kLargestDenseNlp &&
+  state_->sparse = budget.is_due(Late::sparse_nlp, local.free_variables().size(), kLargestDenseNlp + 1) &&
                    ipopt(state_->problem->tape, local, point, budget, &state_->multipliers);
   if (!state_->sparse) {
     slsqp(local, point, budget);

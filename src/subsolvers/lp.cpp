@@ -9,15 +9,6 @@
 namespace stackel {
 namespace {
 
-// A dense pivot costs in proportion to the tableau, a sparse one to the entries; docs/linear-subsolvers.md
-// has the measurements. Clp's QP method is slower and less accurate, so QPs stay dense as long as the tableau
-// is affordable.
-bool dense_is_faster(const LpData& data) {
-  const double cells = static_cast<double>(data.rows.size()) * data.column_count();
-  if (!data.quadratic.empty()) return cells <= 4e6;
-  return cells <= 4e5 || (cells <= 4e6 && cells <= 20.0 * data.rows.entries());
-}
-
 // Clp aborts on magnitudes from 1e25, and treats bounds from 1e27 as infinite.
 bool suits_clp(const LpData& data) {
   const auto moderate = [](double value) { return std::abs(value) < 1e20; };
@@ -129,6 +120,11 @@ void Lp::set_quadratic(std::span<const QuadraticCost> terms) {
 
 void Lp::set_stop_test(std::function<bool()> must_stop) { state_->must_stop = std::move(must_stop); }
 
+void Lp::set_budget(Budget& budget) {
+  state_->budget = &budget;
+  set_stop_test([&budget] { return budget.exhausted(); });
+}
+
 LpStatus Lp::solve(double cutoff) {
   State& state = *state_;
   const LpData& data = state.data;
@@ -136,7 +132,7 @@ LpStatus Lp::solve(double cutoff) {
   LpStatus status = LpStatus::infeasible;
   if (!has_empty_range(data.lower, data.upper) && !has_empty_range(data.rows.lower, data.rows.upper)) {
     const bool automatic = state.engine == LpEngine::automatic || state.engine == LpEngine::pivoting;
-    const bool dense = automatic ? dense_is_faster(data) : state.engine == LpEngine::dense;
+    const bool dense = automatic ? state.prefers_dense() : state.engine == LpEngine::dense;
     status = state.engine == LpEngine::pivoting ? state.solve_by_pivoting(cutoff) : LpStatus::failed;
     if (status == LpStatus::failed && (dense || !suits_clp(data))) {
       status = state.solve_dense(cutoff);

@@ -9,6 +9,8 @@
 
 namespace stackel {
 
+class Budget;
+
 enum class LpStatus { optimal, infeasible, unbounded, cut_off, failed };
 
 // Which solver runs. `automatic` goes by size, and tries Clp where the dense simplex fails. `pivoting` is for
@@ -54,6 +56,8 @@ class Lp {
   void set_quadratic(std::span<const QuadraticCost> terms);
   // Asked now and then during a solve, which fails once the answer is yes.
   void set_stop_test(std::function<bool()> must_stop);
+  // Solves stop once the budget is exhausted, and follow it if it is eager. It must outlive them.
+  void set_budget(Budget& budget);
 
   // Minimises. `cut_off` means that `safe_bound() >= cutoff`.
   LpStatus solve(double cutoff = kInfinity);

@@ -11,6 +11,15 @@ constexpr int kFewestRowsToRest = 40;
 constexpr int kIdleSolves = 3;
 constexpr int kIdleSolvesAfterWaking = 30;
 
+// A dense pivot costs in proportion to the tableau, a sparse one to the entries; docs/linear-subsolvers.md
+// has the measurements. Clp's QP method is slower and less accurate, so QPs stay dense as long as the tableau
+// is affordable.
+bool dense_is_faster(const LpData& data) {
+  const double cells = static_cast<double>(data.rows.size()) * data.column_count();
+  if (!data.quadratic.empty()) return cells <= 4e6;
+  return cells <= 4e5 || (cells <= 4e6 && cells <= 20.0 * data.rows.entries());
+}
+
 double sparse_cost_unit(const LpData& data) {
   double least = kInfinity;
   double largest = 0;
@@ -22,6 +31,15 @@ double sparse_cost_unit(const LpData& data) {
 }
 
 }  // namespace
+
+// An eager run gives Clp two solves in eight, so that each solver also meets changes made under the other.
+bool Lp::State::prefers_dense() {
+  const bool takes_turns = budget != nullptr && budget->eager() && data.quadratic.empty();
+  const bool is_clps_turn = takes_turns && (eager_solves++ + data.column_count()) % 8 < 2;
+  if (!is_clps_turn && dense_is_faster(data)) return true;
+  if (budget != nullptr) budget->reach(Late::sparse_lp);
+  return false;
+}
 
 bool Lp::State::check_rows() {
   Tableau& tableau = dense.tableau();
@@ -51,12 +69,15 @@ bool Lp::State::wake_all_rows() {
 
 void Lp::State::rest_idle_rows() {
   Tableau& tableau = dense.tableau();
-  if (data.rows.size() < kFewestRowsToRest || !data.quadratic.empty()) return;
+  const bool eager = budget != nullptr && budget->eager();
+  if ((data.rows.size() < kFewestRowsToRest && !eager) || !data.quadratic.empty()) return;
   for (int row = 0; row < data.rows.size(); ++row) {
     Tableau::Variable& variable = tableau.variables[tableau.slots + row];
     if (variable.sleeps()) continue;
     variable.idle = variable.is_basic() ? variable.idle + 1 : std::min(variable.idle, 0);
-    if (variable.idle > kIdleSolves) tableau.put_to_sleep(row);
+    if (variable.idle <= (eager ? 0 : kIdleSolves)) continue;
+    tableau.put_to_sleep(row);
+    if (budget != nullptr) budget->reach(Late::sleeping_rows);
   }
 }
 

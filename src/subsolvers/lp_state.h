@@ -5,6 +5,7 @@
 #include <memory>
 #include <vector>
 
+#include "search/budget.h"
 #include "subsolvers/clp_solver.h"
 #include "subsolvers/lp_certificate.h"
 #include "subsolvers/simplex/dense_simplex.h"
@@ -16,6 +17,8 @@ namespace stackel {
 struct Lp::State {
   explicit State(LpEngine chosen) : engine(chosen) {}
 
+  // Which solver an automatic solve begins with.
+  bool prefers_dense();
   LpStatus solve_dense(double cutoff);
   LpStatus solve_sparse(double cutoff);
   LpStatus solve_by_pivoting(double cutoff);
@@ -46,6 +49,8 @@ struct Lp::State {
   LpEngine engine;
   LpData data;
   std::function<bool()> must_stop;
+  Budget* budget = nullptr;
+  unsigned eager_solves = 0;
   DenseSimplex dense{data, must_stop};
   bool dense_loaded = false;
   bool solved_densely = false;

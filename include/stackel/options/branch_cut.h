@@ -8,7 +8,7 @@ struct BranchCutOptions {
   bool direction_cuts = true;     ///< intersection cuts from steps that improve the follower's objective
   bool no_good_cuts = true;       ///< exclude a settled choice of binary linking variables
   bool interdiction_cuts = true;  ///< where the leader only blocks the follower's items
-  bool general_cuts = true;       ///< Cgl's cuts for mixed-integer programs
+  bool general_cuts = true;       ///< cuts that hold for any mixed-integer program
 };
 
 }  // namespace stackel

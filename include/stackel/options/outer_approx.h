@@ -10,7 +10,7 @@ struct OuterApproxOptions {
   NlpSolver nlp_solver = NlpSolver::automatic;
   bool active_only = true;      ///< give the master only the strongly active linearisations
   bool fractional_cuts = true;  ///< linearise at fractional nodes too
-  bool general_cuts = true;     ///< add Cgl's cuts to a long search
+  bool general_cuts = true;     ///< add general cuts to a long search
   bool presolve = true;         ///< probe, shrink big-M coefficients and find perspective cuts
 };
 

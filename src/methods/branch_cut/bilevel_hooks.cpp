@@ -108,7 +108,8 @@ bool BilevelHooks::settle(Tree& tree, std::span<const double> point) {
   if (best.status == Status::limit) return false;
   if (best.status == Status::unbounded) tree.declare_unbounded();
   tree.concede(best.bound);
-  if (settled_.size() * (key.size() + 100) > kSettledBytes) settled_.clear();
+  if (budget_.is_due(Late::emptying_caches, settled_.size(), kSettledBytes / (key.size() + 100.0)))
+    settled_.clear();
   settled_.insert(std::move(key));
   return true;
 }

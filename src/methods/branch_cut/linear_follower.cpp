@@ -128,8 +128,8 @@ std::shared_ptr<const Reply> LinearFollower::best_reply(std::span<const double> 
   for (int side = 0; side < side_count(); ++side) leader_values_[side] = leader_.activity(side, point);
   auto reply =
       search(leader_values_, shape_.costs, {.abs_gap = 1e-10, .rel_gap = 1e-10, .feas_tol = 1e-8}, budget);
-  const size_t entry_bytes = 200 + key.size() + sizeof(double) * (shape_.columns.size() + sides_.size());
-  if (cache_.size() * entry_bytes > kCacheBytes) cache_.clear();
+  const double entry_bytes = 200 + key.size() + sizeof(double) * (shape_.columns.size() + sides_.size());
+  if (budget.is_due(Late::emptying_caches, cache_.size(), kCacheBytes / entry_bytes)) cache_.clear();
   cache_.emplace(std::move(key), reply);
   return reply;
 }

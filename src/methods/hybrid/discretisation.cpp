@@ -66,7 +66,8 @@ bool Discretisation::add(Adversary& adversary, const Finding& finding) {
   if (std::optional<ScenarioCut> resting = make_resting_cut(graph_, adversary, finding, designs_, margin_))
     entries_.push_back({&adversary, finding.point, std::move(*resting)});
   const auto is_own = [&](const Entry& entry) { return entry.adversary == &adversary; };
-  if (std::count_if(entries_.begin(), entries_.end(), is_own) > kScenariosBeforeFollowing) {
+  if (budget_.is_due(Late::following_cuts, std::ranges::count_if(entries_, is_own),
+                     kScenariosBeforeFollowing + 1)) {
     std::optional<ScenarioCut> following = make_following_cut(graph_, adversary, finding, designs_, margin_);
     if (following) entries_.push_back({&adversary, finding.point, std::move(*following)});
   }
@@ -115,8 +116,8 @@ Outcome Discretisation::solve_active(const Problem& base, const Query& query) {
   hints.branching.leading = static_cast<int>(base.unknowns.size());
   hints.branching.width_before_deciding = kWidthBeforeDeciding;
   const auto has_copies = [](const ScenarioCut* cut) { return !cut->copies.empty(); };
-  if (std::count_if(cuts.begin(), cuts.end(), has_copies) >= kLeastBlocks &&
-      query.node_limit == Query().node_limit) {
+  if (query.node_limit == Query().node_limit &&
+      budget_.is_due(Late::block_contraction, std::ranges::count_if(cuts, has_copies), kLeastBlocks)) {
     hints.make_contractor = [&](Budget& budget) {
       return [blocks = std::make_shared<BlockContractor>(base, cuts, budget)](
                  std::span<Interval> box, double cutoff) { return blocks->narrow(box, cutoff); };

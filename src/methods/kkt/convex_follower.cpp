@@ -25,7 +25,7 @@ ConvexFollower::ConvexFollower(const Milp& milp, const KktFollower& follower, Bu
   for (const int variable : follower.variables) {
     own_column_[variable] = primal_.add_column(milp.lower[variable], milp.upper[variable], 0);
   }
-  for (Lp* lp : {&primal_, &multipliers_}) lp->set_stop_test([&budget] { return budget.exhausted(); });
+  for (Lp* lp : {&primal_, &multipliers_}) lp->set_budget(budget);
   read_constraints(milp);
   read_stationarity(milp);
   for (const SparseRows* rows : {&leader_in_rows_, &leader_in_costs_}) {

@@ -170,7 +170,7 @@ bool KktHooks::ask_followers(Tree& tree, std::span<const double> point) {
 bool KktHooks::try_every_choice(Tree& tree) {
   double choices = 1;
   for (const int j : linking_) choices *= 1 + tree.upper(j) - tree.lower(j);
-  if (choices > kChoicesTriedDirectly) return false;
+  if (budget_.is_due(Late::branching_on_links, choices, kChoicesTriedDirectly + 1)) return false;
   for (int j = 0; j < tree.milp().column_count(); ++j)
     point_[j] = tree.milp().priority[j] > 0 ? tree.lower(j) : 0;
   std::vector<double> steps(linking_.size(), 1);

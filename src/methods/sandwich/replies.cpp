@@ -64,7 +64,7 @@ const BestReply& Replies::ask(const std::vector<double>& point, std::span<const 
   uncached_ = {};
   current_ = &uncached_;
   if (parts.empty()) {
-    if (visited_.size() > kMostRemembered) visited_.clear();
+    if (bilevel_.budget.is_due(Late::emptying_caches, visited_.size(), kMostRemembered)) visited_.clear();
     const auto [entry, is_new] = visited_.try_emplace({start.begin() + follower_.own_count(), start.end()});
     current_ = &entry->second;
     if (!is_new) return *current_;

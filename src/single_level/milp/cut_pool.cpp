@@ -19,7 +19,8 @@ double violation(const Cut& cut, std::span<const double> point) {
 
 }  // namespace
 
-void CutPool::clear() {
+void CutPool::start(Budget& budget) {
+  budget_ = &budget;
   removed_.clear();
   for (int row = own_rows_; row < lp_.row_count(); ++row) removed_.push_back(row);
   lp_.remove_rows(removed_);
@@ -63,7 +64,8 @@ void CutPool::append_global(SparseRows& rows) const {
 
 void CutPool::keep(const Handle& entry) {
   global_.push_back(entry);
-  if (global_.size() > forget_at_ + kWaitingCuts) forget_unused();
+  const auto waiting = static_cast<size_t>(budget_->threshold(Late::forgetting_cuts, kWaitingCuts));
+  if (global_.size() > forget_at_ + waiting) forget_unused(waiting);
 }
 
 bool CutPool::add(Cut cut, CutScope scope, std::span<const double> point) {
@@ -79,13 +81,14 @@ bool CutPool::add(Cut cut, CutScope scope, std::span<const double> point) {
   return violated;
 }
 
-void CutPool::forget_unused() {
+void CutPool::forget_unused(size_t waiting) {
+  budget_->reach(Late::forgetting_cuts);
   const auto is_needed = [](const Handle& entry) {
     return entry->in_lp || entry->scope == CutScope::permanent;
   };
   const auto rest = std::stable_partition(global_.begin(), global_.end(), is_needed);
   std::stable_sort(rest, global_.end(), [](const Handle& a, const Handle& b) { return a->idle < b->idle; });
-  global_.resize(std::min(global_.size(), rest - global_.begin() + kWaitingCuts));
+  global_.resize(std::min(global_.size(), rest - global_.begin() + waiting));
   forget_at_ = global_.size();
 }
 

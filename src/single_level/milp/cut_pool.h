@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "search/budget.h"
 #include "single_level/milp/milp.h"
 #include "subsolvers/lp.h"
 
@@ -33,7 +34,8 @@ class CutPool {
   // The LP's present rows are the problem's own.
   explicit CutPool(Lp& lp) : lp_(lp), own_rows_(lp.row_count()) {}
 
-  void clear();
+  // Drops all cuts, for a search on this budget.
+  void start(Budget& budget);
   // Follows `Lp::load` from the other pool's LP. No other pool may have the same `name`.
   void copy(const CutPool& other, int name);
   // Lets a copy of another pool's global cut wait here.
@@ -56,9 +58,10 @@ class CutPool {
   Handle copy_of(const Entry& entry) const;
   void keep(const Handle& entry);
   void insert(const Handle& entry);
-  void forget_unused();
+  void forget_unused(size_t waiting);
 
   Lp& lp_;
+  Budget* budget_ = nullptr;
   int own_rows_;
   int name_ = 0;  // 0 unless this is a copy
   long stamp_ = 0;

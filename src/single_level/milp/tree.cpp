@@ -32,9 +32,7 @@ Tree::Tree(Milp milp, TreeSettings settings)
       lp_(loaded(milp_)),
       domain_(milp_),
       brancher_(milp_, domain_),
-      cuts_(lp_) {
-  lp_.set_stop_test([this] { return budget_->exhausted(); });
-}
+      cuts_(lp_) {}
 
 void Tree::set_column_bounds(int column, double lower, double upper) {
   milp_.lower[column] = lower;
@@ -56,8 +54,9 @@ void Tree::set_cost(int column, double cost) {
 
 const Outcome& Tree::solve(const Query& query, Budget& budget, TreeHooks* hooks) {
   start(query, budget, hooks);
-  // A round of Cgl costs about as much as this many nodes.
-  const std::int64_t restart_at = milp_.rows.entries() < 1000 ? 500 : 250;
+  // The rounds of general cuts cost about as much as this many nodes.
+  const auto restart_at =
+      static_cast<std::int64_t>(budget.threshold(Late::restart, milp_.rows.entries() < 1000 ? 500 : 250));
   bool restart_pending = settings_.general_cuts && milp_.quadratic.empty();
   explore_root();
   while (has_open_nodes() && !must_stop()) {
@@ -88,18 +87,19 @@ void Tree::explore_next() {
 void Tree::start(const Query& query, Budget& budget, TreeHooks* hooks) {
   query_ = query;
   budget_ = &budget;
+  lp_.set_budget(budget);
   hooks_ = hooks != nullptr ? hooks : &no_hooks_;
   outcome_.objective = closed_bound_ = kInfinity;
   outcome_.point.clear();
   outcome_.message.clear();
   nodes_ = 0;
   work_at_start_ = total_work();
-  next_dive_ = kFirstDive;
+  next_dive_ = static_cast<std::int64_t>(budget.threshold(Late::dive, kFirstDive));
   unbounded_ = false;
   root_.bound = -kInfinity;
   if (objective_step_ < 0) objective_step_ = settings_.exact_objective ? objective_step(milp_) : 0;
   update_cutoffs();
-  cuts_.clear();
+  cuts_.start(budget);
   domain_.start();
 }
 
@@ -153,8 +153,8 @@ bool Tree::must_stop() {
   return query_.top_level ? budget_->finished() : budget_->exhausted();
 }
 
-double Tree::promising_bound() const {
-  if (queue_bytes_ + other_bytes_ > kQueueBytes) return kInfinity;
+double Tree::promising_bound() {
+  if (budget_->is_due(Late::linear_depth_first, queue_bytes_ + other_bytes_, kQueueBytes)) return kInfinity;
   if (nodes_ % 512 == 511)
     return -kInfinity;  // Depth first alone can sink into an endless or barren subtree.
   const double least = std::min(queue_.least_bound(), other_bound_);
@@ -179,7 +179,9 @@ void Tree::restart_with_general_cuts() {
       find_general_cuts(relaxation, milp_.integer, milp_.rows.size(), [&] { return budget_->exhausted(); });
   const double gap = std::min(prune_above_ - root_.bound, 1 + std::abs(root_.bound));
   const double rise = found.objective + milp_.constant - root_.bound;
-  if (!(rise > (prune_above_ < kInfinity ? 0.15 : 0.01) * gap)) return;
+  const bool pays = rise > (prune_above_ < kInfinity ? 0.15 : 0.01) * gap;
+  if (found.rows.size() == 0 || !(pays || budget_->eager())) return;
+  budget_->reach(Late::restart);
   domain_.restore(root_.bounds);
   cuts_.enter_node({});
   for (int row = 0; row < found.rows.size(); ++row) {
@@ -287,6 +289,7 @@ void Tree::branch(const Branching& branching) {
     queue_.push(make_child(branching, branching.first_side), node_bound_);
     next_dive_ = nodes_ + std::min<std::int64_t>(nodes_, 2000);
     diving_ = true;
+    budget_->reach(Late::dive);
   }
   if (!diving_ || depth_ < 2 * milp_.column_count()) next_node_ = make_child(branching, branching.first_side);
   holds_known_ = false;

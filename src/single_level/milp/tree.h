@@ -58,7 +58,7 @@ struct TreeSettings {
   int reliability = 2;       // strong branching until a pseudocost has this many observations
   int root_cut_rounds = 20;  // calls of `separate` at the root
   int node_cut_rounds = 1;   // and at every other node
-  bool general_cuts = true;  // restart with Cgl's cuts once the search proves long
+  bool general_cuts = true;  // restart with general cuts once the search proves long
   bool diving = true;
   // The objective of every accepted or offered point is the MILP's own. Then, if only integers have costs,
   // bounds are rounded up to the next value that the objective can take.
@@ -132,7 +132,7 @@ class Tree {
   void explore(int index);
   double total_work() const { return work() + hooks_->work(); }
   bool must_stop();
-  double promising_bound() const;
+  double promising_bound();
   double least_open_bound() const;
   void restart_with_general_cuts();
   void finish();

@@ -41,7 +41,7 @@ bool has_endless_ray(LpData data, Budget& budget) {
     data.lower[term.first] = data.upper[term.first] = data.lower[term.second] = data.upper[term.second] = 0;
   Lp lp;
   lp.load(data);
-  lp.set_stop_test([&budget] { return budget.exhausted(); });
+  lp.set_budget(budget);
   for (int j = 0; j < data.column_count(); ++j)
     lp.set_column_bounds(j, std::max(data.lower[j], -1.0), std::min(data.upper[j], 1.0));
   if (lp.solve() != LpStatus::optimal) return false;

@@ -28,7 +28,7 @@ Subproblem::Subproblem(const Problem& problem, const LiftedProblem& lifted, CutG
       evaluator_(compiled_.tape),
       box_(lifted.box) {
   lp_.load(lifted.milp);
-  lp_.set_stop_test([&budget] { return budget.exhausted(); });
+  lp_.set_budget(budget);
   for (std::size_t k = 0; k < box_.size(); ++k)
     continuous_count_ += lifted.milp.integer[k] == 0 && box_[k].width() > 0 ? 1 : 0;
 }

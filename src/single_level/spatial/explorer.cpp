@@ -47,13 +47,13 @@ bool has_whole_objective(const CompiledProblem& problem) {
 
 }  // namespace
 
-Explorer::Explorer(const Problem& source, const CompiledProblem& problem)
+Explorer::Explorer(const CompiledProblem& problem)
     : problem_(problem),
       propagator_(problem),
       bounder_(problem),
       convex_(problem),
       brancher_(problem),
-      finder_(source, problem),
+      finder_(problem),
       whole_objective_(has_whole_objective(problem)),
       point_(problem.variable_count()) {}
 
@@ -95,7 +95,7 @@ void Explorer::begin(std::span<const Interval> box, const Query& query, Budget& 
   finder_.reset(region_.ranges, query);
   if (!possible) return close(query.cutoff);
   brancher_.reset(region_, hints.branching);
-  queue_.push(region_, region_.ranges[problem_.objective.slot].lo, 0);
+  queue_.push(region_, region_.ranges[problem_.objective.slot].lo, 0, budget);
   if (!hints.start.empty()) finder_.check(hints.start);
   if (query.top_level) {  // so that a run stopped during its first relaxation may have a point
     for (std::size_t k = 0; k < point_.size(); ++k) point_[k] = region_.ranges[k].centre();
@@ -154,7 +154,7 @@ void Explorer::lend(Explorer& lane, std::int64_t regions) {
   lane.nodes_when_lent_ = lane.nodes_;
   for (; regions > 0 && !queue_.empty(); --regions) {
     const RegionQueue::Entry entry = queue_.pop(region_);
-    lane.queue_.push(region_, entry.bound, entry.depth);
+    lane.queue_.push(region_, entry.bound, entry.depth, *budget_);
   }
 }
 
@@ -175,7 +175,7 @@ void Explorer::reclaim(Explorer& lane) {
     if (entry.bound >= cutoff()) {
       close(entry.bound);
     } else {
-      queue_.push(region_, entry.bound, entry.depth);
+      queue_.push(region_, entry.bound, entry.depth, *budget_);
     }
   }
 }
@@ -282,7 +282,7 @@ void Explorer::look_for_points(int depth) {
 
 /// Optimisation-based tightening runs as often as it has been succeeding.
 bool Explorer::tighten_by_optimising(int depth) {
-  const bool due = nodes_ > kNodesBeforeOptimising
+  const bool due = budget_->is_due(Late::optimised_bounds, nodes_ - 1, kNodesBeforeOptimising)
                        ? 4 * schedule_.optimised_well + nodes_ / 16 >= schedule_.optimised
                        : depth == 0 && query_.top_level;
   if (!due || !bounder_.has_solution()) return false;
@@ -330,7 +330,7 @@ bool Explorer::branch(int depth) {
   const Split split = brancher_.choose(region_, propagator_, bounder_, point_);
   if (!split.exists()) return false;
   for (const bool first : {false, true}) {
-    Region& child = queue_.push(region_, bound_, depth + 1);
+    Region& child = queue_.push(region_, bound_, depth + 1, *budget_);
     if (split.slot >= 0) {
       child.ranges[split.slot] = first ? split.first : split.second;
       continue;

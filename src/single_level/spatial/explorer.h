@@ -12,7 +12,7 @@ namespace stackel {
 class Explorer {
  public:
   /// The compiled problem must outlive the explorer.
-  Explorer(const Problem& source, const CompiledProblem& problem);
+  explicit Explorer(const CompiledProblem& problem);
   /// Joins the search that `main` is in the middle of, with an empty queue.
   Explorer(const Explorer& main);
 

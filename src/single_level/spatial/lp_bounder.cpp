@@ -32,8 +32,8 @@ void LpBounder::load_new_rows() {
 }
 
 LpStatus LpBounder::solve(double cutoff, Budget& budget) {
-  lp_.set_stop_test(
-      [&budget, is_large = lp_.column_count() > kLargeLp] { return is_large && budget.exhausted(); });
+  lp_.set_budget(budget);
+  if (lp_.column_count() <= kLargeLp) lp_.set_stop_test({});
   return lp_.solve(cutoff);
 }
 

@@ -1,6 +1,7 @@
 #include "single_level/spatial/point_finder.h"
 
 #include "single_level/spatial/brancher.h"
+#include "subsolvers/ipopt.h"
 #include "subsolvers/slsqp.h"
 
 namespace stackel {
@@ -13,25 +14,25 @@ constexpr double kClean = 1e-12;
 /// Points further out than this are not worth projecting.
 constexpr double kNearlyFeasible = 1e-4;
 
-bool is_large(const Problem& problem) {
-  const auto is_free = [](const Unknown& unknown) {
-    return !unknown.integer && unknown.lower < unknown.upper;
-  };
-  return std::count_if(problem.unknowns.begin(), problem.unknowns.end(), is_free) > kLargestDenseNlp;
+int count_free(const CompiledProblem& problem) {
+  int count = 0;
+  for (int k = 0; k < problem.variable_count(); ++k)
+    count += problem.integer[k] == 0 && problem.box[k].width() > 0 ? 1 : 0;
+  return count;
 }
 
 }  // namespace
 
-PointFinder::PointFinder(const Problem& source, const CompiledProblem& problem)
+PointFinder::PointFinder(const CompiledProblem& problem)
     : problem_(problem),
       evaluator_(problem.tape),
-      large_solver_(is_large(source) ? std::make_unique<LocalNlp>(source) : nullptr),
+      free_count_(count_free(problem)),
       trial_(problem.variable_count()) {}
 
 PointFinder::PointFinder(const PointFinder& other)
     : problem_(other.problem_),
       evaluator_(problem_.tape),
-      large_solver_(other.large_solver_ ? std::make_unique<LocalNlp>(*other.large_solver_) : nullptr),
+      free_count_(other.free_count_),
       box_(other.box_),
       trial_(other.trial_),
       cutoff_(other.cutoff_),
@@ -84,7 +85,8 @@ bool PointFinder::accept() {
   choose_rows();
   const LocalProblem local{evaluator_, problem_.objective, rows_, fixed_box_};
   double violation = local.violation();
-  if (violation > std::min(kClean, tolerance_) && violation < kNearlyFeasible && !large_solver_) {
+  if (violation > std::min(kClean, tolerance_) && violation < kNearlyFeasible &&
+      free_count_ <= kLargestDenseNlp) {
     violation = project(local, trial_);
   }
   if (violation > tolerance_ || !improves()) return false;
@@ -100,15 +102,13 @@ bool PointFinder::check(std::span<const double> point) {
 
 bool PointFinder::descend(std::span<const double> point, Budget& budget, Choice choice) {
   start_from(point);
-  if (large_solver_) {
-    large_solver_->solve(fixed_box_, trial_, budget);
-    evaluator_.move_to(trial_);
-    return accept();
-  }
   choose_rows(choice);
   const LocalProblem local{evaluator_, problem_.objective, rows_, fixed_box_};
+  if (budget.is_due(Late::sparse_nlp, free_count_, kLargestDenseNlp + 1) &&
+      ipopt(problem_.tape, local, trial_, budget))
+    return accept();
   slsqp(local, trial_, budget, 40 + 6 * problem_.variable_count());
-  if (local.violation() >= kNearlyFeasible) project(local, trial_);
+  if (local.violation() >= kNearlyFeasible && free_count_ <= kLargestDenseNlp) project(local, trial_);
   return accept();
 }
 

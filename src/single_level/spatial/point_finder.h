@@ -3,14 +3,13 @@
 #include "evaluate/point_evaluator.h"
 #include "evaluate/propagator.h"
 #include "search/budget.h"
-#include "subsolvers/local_nlp.h"
 
 namespace stackel {
 
 /// Turns the points that a search meets into feasible ones, and keeps the best.
 class PointFinder {
  public:
-  PointFinder(const Problem& source, const CompiledProblem& problem);
+  explicit PointFinder(const CompiledProblem& problem);
   PointFinder(const PointFinder& other);
 
   /// Takes the other's best point, if that is better.
@@ -38,7 +37,7 @@ class PointFinder {
 
   const CompiledProblem& problem_;
   PointEvaluator evaluator_;
-  std::unique_ptr<LocalNlp> large_solver_;
+  int free_count_;  // of the continuous variables
   std::vector<Interval> box_;
   std::vector<Interval> fixed_box_;  // with the integers at their values in trial_
   std::vector<const TapeRow*> rows_;

@@ -29,7 +29,7 @@ double RegionQueue::lowest_bound() const {
   return lowest;
 }
 
-Region& RegionQueue::push(const Region& region, double bound, int depth) {
+Region& RegionQueue::push(const Region& region, double bound, int depth, Budget& budget) {
   if (unused_.empty()) {
     unused_.push_back(static_cast<int>(storage_.size()));
     storage_.emplace_back();
@@ -38,7 +38,7 @@ Region& RegionQueue::push(const Region& region, double bound, int depth) {
   unused_.pop_back();
   const std::size_t bytes =
       kBytesPerRegion + region.ranges.size() * sizeof(Interval) + region.possible.size();
-  if (heap_.size() * bytes > kAllowanceBytes || !stack_.empty()) {
+  if (!stack_.empty() || budget.is_due(Late::spatial_depth_first, heap_.size() * bytes, kAllowanceBytes)) {
     stack_.push_back(entry);
   } else {
     heap_.push_back(entry);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "evaluate/propagator.h"
+#include "search/budget.h"
 
 namespace stackel {
 
@@ -20,7 +21,7 @@ class RegionQueue {
   double lowest_bound() const;
 
   /// Adds a copy of the region, and returns it for the caller to narrow.
-  Region& push(const Region& region, double bound, int depth);
+  Region& push(const Region& region, double bound, int depth, Budget& budget);
   Entry pop(Region& region);
 
  private:

@@ -55,7 +55,7 @@ void explore_in_lanes(Explorer& main, Budget& budget) {
 }  // namespace
 
 struct Spatial::Search {
-  explicit Search(const Problem& source) : problem(source), explorer(source, problem) {}
+  explicit Search(const Problem& source) : problem(source), explorer(problem) {}
 
   CompiledProblem problem;
   Explorer explorer;
