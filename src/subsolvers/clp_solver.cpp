@@ -1,14 +1,24 @@
 #include "subsolvers/clp_solver.h"
 
+#include <ClpEventHandler.hpp>
 #include <ClpSimplex.hpp>
 #include <CoinPackedMatrix.hpp>
 #include <algorithm>
 #include <cmath>
 
-#include "subsolvers/clp_stop_handler.h"
-
 namespace stackel {
 namespace {
+
+// Asks a stop test, which may be empty, after each of Clp's iterations.
+class StopHandler : public ClpEventHandler {
+ public:
+  explicit StopHandler(const std::function<bool()>& must_stop) : must_stop_(must_stop) {}
+  int event(Event what) override { return what == endOfIteration && must_stop_ && must_stop_() ? 0 : -1; }
+  ClpEventHandler* clone() const override { return new StopHandler(*this); }
+
+ private:
+  const std::function<bool()>& must_stop_;
+};
 
 double to_clp(double bound) { return std::clamp(bound, -COIN_DBL_MAX, COIN_DBL_MAX); }
 

@@ -63,7 +63,7 @@ def test_wheel_carries_its_libraries(tmp_path):
     run(ROOT / "scripts/build-wheel", tmp_path / "dist", cwd=tmp_path)
     (wheel,) = (tmp_path / "dist").glob("stackel-*manylinux*.whl")
     (module,) = install_and_use(wheel, tmp_path).glob("_core.*.so")
-    loaded = re.findall(r"(lib(?:Clp|Cgl|CoinUtils|nlopt|fmt)\S*) => (\S+)", run("ldd", module, cwd=tmp_path))
+    loaded = re.findall(r"(lib(?:Clp|CoinUtils|nlopt|fmt)\S*) => (\S+)", run("ldd", module, cwd=tmp_path))
     assert loaded and all("stackel.libs" in path for _, path in loaded)
 
 

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "subsolvers/general_cuts.h"
+#include "single_level/milp/cuts/general_cuts.h"
 
 namespace stackel {
 namespace {
@@ -169,30 +169,22 @@ double Tree::least_open_bound() const {
 
 // Cuts that close too little of the gap would only slow every node down.
 void Tree::restart_with_general_cuts() {
-  LpData relaxation = milp_;
+  Milp relaxation = milp_;
   for (int j = 0; j < milp_.column_count(); ++j) {
-    relaxation.lower[j] = root_.bounds[j].lower;
-    relaxation.upper[j] = root_.bounds[j].upper;
+    const NodeDomain::Bounds& bounds = root_.bounds[j];
+    relaxation.lower[j] = std::isfinite(bounds.lower) ? bounds.lower : bounds.implied_lower;
+    relaxation.upper[j] = std::isfinite(bounds.upper) ? bounds.upper : bounds.implied_upper;
   }
   cuts_.append_global(relaxation.rows);
-  const GeneralCuts found =
-      find_general_cuts(relaxation, milp_.integer, milp_.rows.size(), [&] { return budget_->exhausted(); });
+  GeneralCuts found = find_general_cuts(relaxation, milp_.rows.size(), *budget_);
   const double gap = std::min(prune_above_ - root_.bound, 1 + std::abs(root_.bound));
   const double rise = found.objective + milp_.constant - root_.bound;
   const bool pays = rise > (prune_above_ < kInfinity ? 0.15 : 0.01) * gap;
-  if (found.rows.size() == 0 || !(pays || budget_->eager())) return;
+  if (found.cuts.empty() || !(pays || budget_->eager())) return;
   budget_->reach(Late::restart);
   domain_.restore(root_.bounds);
   cuts_.enter_node({});
-  for (int row = 0; row < found.rows.size(); ++row) {
-    const auto columns = found.rows.columns(row);
-    const auto values = found.rows.values(row);
-    impose({{columns.begin(), columns.end()},
-            {values.begin(), values.end()},
-            found.rows.lower[row],
-            found.rows.upper[row]},
-           CutScope::global);
-  }
+  for (Cut& cut : found.cuts) impose(std::move(cut), CutScope::global);
   explore_root();
 }
 
