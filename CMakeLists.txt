@@ -41,7 +41,7 @@ foreach(source ${STACKEL_SOURCES})
   set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
 endforeach()
 
-# Taylor models are long loops over coefficients, which -O2 leaves scalar.
+# CMake compiles a file with options of its own alone. Taylor models are long loops over coefficients, which -O2 leaves scalar.
 set_source_files_properties(src/evaluate/taylor_evaluator.cpp PROPERTIES COMPILE_OPTIONS -O3)
 
 find_package(fmt REQUIRED)

@@ -1,13 +1,9 @@
 #include "evaluate/envelope.h"
 
-#include <numbers>
-
 #include "evaluate/point_evaluator.h"
 
 namespace stackel {
 namespace {
-
-constexpr double kPi = std::numbers::pi;
 
 /// Stands for an infinite end: far enough to show the trend, and an intercept taken there is then discarded.
 constexpr double kFar = 1e150;

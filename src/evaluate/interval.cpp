@@ -1,13 +1,10 @@
 #include "evaluate/interval.h"
 
-#include <numbers>
-
 namespace stackel {
 namespace {
 
 using rounding::kTiny;
 
-constexpr double kPi = std::numbers::pi;
 constexpr double kLargest = std::numeric_limits<double>::max();
 constexpr Interval kNonNegative = {0, kInfinity};
 constexpr Interval kUnit = {-1, 1};

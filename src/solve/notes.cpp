@@ -11,7 +11,7 @@ namespace stackel {
 namespace {
 
 /// A question left open only costs the note.
-constexpr std::int64_t kNodesPerQuestion = 200;
+constexpr std::int64_t kNodesPerNote = 200;
 
 bool admits_no_scenario(const ModelData& model, const BlockData& block, std::span<const double> point,
                         Budget& budget) {
@@ -20,7 +20,7 @@ bool admits_no_scenario(const ModelData& model, const BlockData& block, std::spa
   for (const int variable : model.leader().variables)
     problem.unknowns.push_back({variable, point[variable], point[variable]});
   for (const int condition : block.conditions) problem.rows.push_back(row_of(model, condition));
-  return solve_globally(problem, {.node_limit = kNodesPerQuestion}, budget).status == Status::infeasible;
+  return solve_globally(problem, {.node_limit = kNodesPerNote}, budget).status == Status::infeasible;
 }
 
 bool depends_on_design(const ModelData& model, const BlockData& block) {

@@ -137,6 +137,7 @@ TEST(Commands, UseDataAfterSolveThatTheModelNeeds) {
   EXPECT_EQ(read_mod("param p; param q default 1; var x >= p, <= q; solve; param r; printf '%g', x + r;"
                      "data; param p := 2; param q := 3; param r := 4; end;"),
             "x[2,3];");
+  EXPECT_EQ(read_mod("param p default 1; var x >= p, <= 5; solve; data; param p := 2; end;"), "x[2,5];");
 }
 
 }  // namespace

@@ -58,7 +58,8 @@ int Interpreter::make_room(Entity& entity, Key key, std::string_view place, bool
 }
 
 // GNU MathProg puts the data after `solve`, where AMPL would no longer use it. If the model lacks a value
-// without that data, only the first reading is possible. If the data only replaces defaults, both are.
+// without that data, only the first reading is possible. If the data only replaces defaults, both are,
+// and only MathProg's closing `end` tells them apart.
 void Interpreter::read_late_data() {
   if (program_.late_data.empty()) return;
   using Given = std::pair<std::size_t, std::optional<Value>>;
@@ -73,7 +74,7 @@ void Interpreter::read_late_data() {
       continue;
     changes = changes || before[k] != Given() || entity.attribute("default") != nullptr;
   }
-  if (!changes || !is_complete_at_solve(program_)) return;
+  if (!changes || program_.ends_with_end || !is_complete_at_solve(program_)) return;
   fail(program_.late_data[0][0],
        "AMPL would solve without this data and GNU MathProg with it; move it before 'solve', or remove it");
 }

@@ -268,6 +268,7 @@ class Parser {
   void directive(std::string_view word) {
     if (word != "data" && word != "model") {
       ended_ = true;
+      program_.ends_with_end = word == "end";
       if (word == "end" && !lexer_.at_end() && !lexer_.at(";")) lexer_.fail_expecting("';'");
       return note_unread(word);
     }

@@ -123,6 +123,7 @@ struct Program {
   std::vector<Command> commands;
   std::vector<DataStatement> late_data;  // after `solve`
   Notes notes;
+  bool ends_with_end = false;  // as GNU MathProg's files do
   bool relax_integrality = false;
   bool basbl = false;  // has a constraint `inner_obj` and no blocks
 

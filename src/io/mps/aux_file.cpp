@@ -17,9 +17,9 @@ bool is_one_of(std::string_view word, std::initializer_list<std::string_view> op
   return std::find(options.begin(), options.end(), word) != options.end();
 }
 
-class Parser {
+class AuxParser {
  public:
-  explicit Parser(const SourceText& source) : source_(source) { split_words(source.text, words_); }
+  explicit AuxParser(const SourceText& source) : source_(source) { split_words(source.text, words_); }
 
   AuxFile parse() {
     if (words_.empty()) fail_file(source_.path, "the file is empty");
@@ -170,6 +170,6 @@ class Parser {
 
 }  // namespace
 
-AuxFile parse_aux(const SourceText& source) { return Parser(source).parse(); }
+AuxFile parse_aux(const SourceText& source) { return AuxParser(source).parse(); }
 
 }  // namespace stackel::mps

@@ -6,7 +6,7 @@ namespace stackel {
 namespace {
 
 constexpr size_t kRememberedReplies = 200;
-constexpr int kNodesForOneSearch = 50;
+constexpr int kNodesForOneBound = 50;
 
 }  // namespace
 
@@ -86,7 +86,7 @@ std::optional<Cut> ReplyCuts::value_bound(Tree& tree, double below, Budget& budg
     least_[side] = least_in_node(parts, side, tree);
     if (std::isinf(least_[side])) return std::nullopt;
   }
-  const Query query{.cutoff = below, .node_limit = kNodesForOneSearch};
+  const Query query{.cutoff = below, .node_limit = kNodesForOneBound};
   const auto reply = follower_.search(least_, follower_.shape().costs, query, budget);
   if (reply->status == Status::unbounded) return Cut{.lower = 1};  // Then no reply is ever optimal.
   if (reply->point.empty()) return std::nullopt;

@@ -74,7 +74,7 @@ bool meets_rows(const Milp& milp, std::span<const double> point, double toleranc
 
 SharpSolution solve_sharply(const LpData& data, std::span<const double> near, Budget& budget) {
   Lp lp;
-  lp.set_stop_test([&budget] { return budget.exhausted(); });
+  lp.set_budget(budget);
   SharpSolution solution;
   for (const double share : {0.0, kSearchRounding / 2}) {
     lp.load(magnified(data, near, share));
