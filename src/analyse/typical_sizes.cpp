@@ -14,7 +14,7 @@ namespace stackel {
 namespace {
 
 constexpr int kMostIterations = 100;
-/// Bounds are often far wider than the values, so they count for little beside the formulas.
+/// Bounds are often far wider than the values, so they only settle what the formulas leave open.
 constexpr double kBoundWeight = 0.05;
 /// The terms of an ordinary sum differ by so many powers of two, which is no evidence of anything.
 constexpr double kOrdinarySpread = 4;
@@ -142,11 +142,27 @@ class Fit {
     }
   }
 
-  /// By conjugate gradients. What nothing decides stays at zero.
+  /// What nothing decides stays at zero.
   std::vector<double> solve() {
     std::vector<double> solution(guesses_.size());
     for (std::size_t k = 0; k < solution.size(); ++k)
       solution[k] = guesses_[k].is_known ? guesses_[k].log : 0;
+    improve(solution);
+    for (Guess& guess : guesses_) guess.weight = 0;
+    improve(solution);
+    restrain(solution);
+    return solution;
+  }
+
+ private:
+  struct Guess {
+    double log;
+    double weight;
+    bool is_known;
+  };
+
+  /// By conjugate gradients, which never move in a direction that makes no difference.
+  void improve(std::vector<double>& solution) {
     std::vector<double> residual = gradient(solution, 1);
     std::vector<double> direction = residual;
     double norm = dot(residual, residual);
@@ -163,7 +179,6 @@ class Fit {
       for (std::size_t k = 0; k < solution.size(); ++k)
         direction[k] = residual[k] + norm / previous * direction[k];
     }
-    return solution;
   }
 
   /// Keeps only as much of each logarithm as every use of the variable supports, so that a big-M or a tiny
@@ -184,13 +199,6 @@ class Fit {
                               : std::clamp(value - excess[k].lo - kOrdinarySpread, value, 0.0);
     }
   }
-
- private:
-  struct Guess {
-    double log;
-    double weight;
-    bool is_known;
-  };
 
   /// With `data` zero, the model's numbers are left out, and what remains is the linear part.
   void evaluate(const std::vector<double>& variables, double data) {
@@ -233,9 +241,7 @@ class Fit {
 }  // namespace
 
 std::vector<double> typical_sizes(const ModelData& model) {
-  Fit fit(model);
-  std::vector<double> sizes = fit.solve();
-  fit.restrain(sizes);
+  std::vector<double> sizes = Fit(model).solve();
   for (std::size_t k = 0; k < sizes.size(); ++k) {
     const VariableData& variable = model.variables[k];
     const double size = std::isnan(sizes[k]) ? 1 : std::exp2(std::clamp(sizes[k], -100.0, 100.0));

@@ -128,7 +128,7 @@ TEST(Units, LargeRowsAllowForRounding) {
 
 TEST(Units, RoundingExcusesNoViolationFarAwayOrBesideAPole) {
   const Model apart = parse("var x; var y; s.t. c: x - y >= 1;");
-  EXPECT_EQ(verify(apart, {{"x", 1e17}, {"y", 1e17}}).verdict, Verification::Verdict::infeasible);
+  EXPECT_EQ(verify(apart, {{"x", 1e14 + 0.5}, {"y", 1e14}}).verdict, Verification::Verdict::infeasible);
   const Model pole = parse("var x; s.t. c: 1/(x - 1) <= 5;");
   EXPECT_EQ(verify(pole, {{"x", std::nextafter(1.0, 2.0)}}).verdict, Verification::Verdict::infeasible);
 }

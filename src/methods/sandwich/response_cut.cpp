@@ -1,6 +1,7 @@
 #include "methods/sandwich/response_cut.h"
 
 #include "model/algebra.h"
+#include "model/tolerances.h"
 #include "stackel/error.h"
 
 namespace stackel {
@@ -29,6 +30,13 @@ struct Lagrangian {
   Interval constant = {0, 0};
 };
 
+/// A reply that misses a row only by rounding counts as feasible, so an escape has to exceed that. Otherwise
+/// a sliver beside each jump would keep the bound of a reply that no point may have.
+void forgive_rounding(const Graph& graph, Row& escape) {
+  const double constant = graph[escape.body].op == Op::sum ? graph[escape.body].value : 0;
+  escape.lower += kExactTolerance + kSearchRounding * (std::abs(escape.lower) + std::abs(constant));
+}
+
 }  // namespace
 
 std::optional<Disjunction> response_cut(Graph& graph, LowerLevel& follower, const Response& response,
@@ -51,6 +59,7 @@ std::optional<Disjunction> response_cut(Graph& graph, LowerLevel& follower, cons
   Disjunction cut = {{{{graph.subtract(value, formulas[0]), -kInfinity, slack}}}};
   for (std::size_t k = 0; k < escapes->size(); ++k) {
     cut.push_back(escape_alternative(graph, follower, (*escapes)[k], formulas[k + 1]));
+    if (cut.back().strict && follower.has_integers()) forgive_rounding(graph, cut.back().rows[0]);
   }
   return cut;
 }
