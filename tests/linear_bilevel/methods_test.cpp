@@ -32,7 +32,7 @@ std::vector<Options> kkt_methods() {
   return all;
 }
 
-// The optimum is then sought again in lanes, in the debug mode.
+// The optimum is then sought again eagerly, in lanes and in the debug mode.
 void expect_optimum(const Model& model, const Options& options, double expected) {
   const Result result = model.solve(options);
   ASSERT_EQ(result.status, std::isinf(expected) ? Status::infeasible : Status::optimal)
@@ -43,7 +43,7 @@ void expect_optimum(const Model& model, const Options& options, double expected)
   Options watched = options;
   watched.known_optimum = result.variables;
   watched.threads = 2;
-  watched.threads_after = 0;
+  watched.eager = true;
   const Result again = model.solve(watched);
   EXPECT_EQ(again.status, Status::optimal) << again.method << ": " << again.message;
   EXPECT_NEAR(again.objective.value_or(kNone), expected, 2e-4 * std::max(1.0, std::abs(expected)))

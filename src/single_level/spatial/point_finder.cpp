@@ -21,6 +21,12 @@ int count_free(const CompiledProblem& problem) {
   return count;
 }
 
+/// An eager run takes it only once, since it costs a small problem more than the whole search.
+bool wants_ipopt(int free_count, Budget& budget) {
+  if (free_count <= kLargestDenseNlp && budget.has_reached(Late::sparse_nlp)) return false;
+  return budget.is_due(Late::sparse_nlp, free_count, kLargestDenseNlp + 1);
+}
+
 }  // namespace
 
 PointFinder::PointFinder(const CompiledProblem& problem)
@@ -104,9 +110,7 @@ bool PointFinder::descend(std::span<const double> point, Budget& budget, Choice 
   start_from(point);
   choose_rows(choice);
   const LocalProblem local{evaluator_, problem_.objective, rows_, fixed_box_};
-  if (budget.is_due(Late::sparse_nlp, free_count_, kLargestDenseNlp + 1) &&
-      ipopt(problem_.tape, local, trial_, budget))
-    return accept();
+  if (wants_ipopt(free_count_, budget) && ipopt(problem_.tape, local, trial_, budget)) return accept();
   slsqp(local, trial_, budget, 40 + 6 * problem_.variable_count());
   if (local.violation() >= kNearlyFeasible && free_count_ <= kLargestDenseNlp) project(local, trial_);
   return accept();

@@ -14,6 +14,7 @@ constexpr int kMostEntries = 100000;  // A separator cannot be interrupted.
 /// Gomory's cuts need the dense simplex's tableau, which is worth its cost up to this size.
 constexpr double kMostDenseCells = 4e6;
 constexpr double kLeastCoefficientShare = 1e-6;
+constexpr double kLoosening = 1e-6;
 constexpr double kLeastDepth = 1e-4;
 constexpr double kLargestCosine = 0.95;
 constexpr size_t kMostCutsPerRound = 200;
@@ -23,6 +24,22 @@ constexpr double kWorthwhileShare = 0.01;
 
 /// Longer cuts slow every node down by more than they gain.
 int longest_cut(const Milp& milp) { return 50 + milp.column_count() / 10; }
+
+/// A cut often meets one of the rows just where the integers are whole. Unless it is in whole numbers, it is
+/// loosened by far more than the LP's tolerance, so that such a point is computed from the row, without the
+/// cut's rounding errors.
+Cut cut_from(const Milp& milp, int row) {
+  const auto columns = milp.rows.columns(row);
+  const auto values = milp.rows.values(row);
+  Cut cut{{columns.begin(), columns.end()},
+          {values.begin(), values.end()},
+          milp.rows.lower[row],
+          milp.rows.upper[row]};
+  if (has_whole_activity(milp, row)) return cut;
+  cut.lower -= kLoosening * (1 + std::abs(cut.lower));
+  cut.upper += kLoosening * (1 + std::abs(cut.upper));
+  return cut;
+}
 
 struct Candidate {
   Cut cut;
@@ -140,12 +157,7 @@ class CutLoop {
     GeneralCuts found{.objective = infeasible ? kInfinity : lp_.objective()};
     for (int row = 0; row < milp_.rows.size(); ++row) {
       if (!is_new_[row] || !(infeasible || binds(row))) continue;
-      const auto columns = milp_.rows.columns(row);
-      const auto values = milp_.rows.values(row);
-      found.cuts.push_back({{columns.begin(), columns.end()},
-                            {values.begin(), values.end()},
-                            milp_.rows.lower[row],
-                            milp_.rows.upper[row]});
+      found.cuts.push_back(cut_from(milp_, row));
     }
     return found;
   }

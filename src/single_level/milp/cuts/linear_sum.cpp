@@ -111,4 +111,9 @@ std::optional<Cut> to_cut(const LinearSum& sum, const Milp& milp, double least_s
   });
 }
 
+bool has_whole_activity(const Milp& milp, int row) {
+  return std::ranges::all_of(milp.rows.values(row), is_whole) &&
+         std::ranges::all_of(milp.rows.columns(row), [&](int j) { return milp.integer[j] != 0; });
+}
+
 }  // namespace stackel

@@ -42,4 +42,7 @@ class LinearSum {
 /// bounds leave no such cut.
 std::optional<Cut> to_cut(const LinearSum& sum, const Milp& milp, double least_share);
 
+/// Is the row whole wherever the integer columns are?
+bool has_whole_activity(const Milp& milp, int row);
+
 }  // namespace stackel

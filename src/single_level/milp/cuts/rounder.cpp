@@ -8,7 +8,7 @@ namespace {
 /// With a side nearly whole, a point that misses a row by a solver's tolerance could miss the cut by far.
 constexpr double kLeastFraction = 0.01;
 constexpr double kLargestSide = 1e9;
-constexpr double kLeastDepth = 1e-5;
+constexpr double kLeastEstimatedDepth = 1e-5;
 constexpr double kOffTheBound = 1e-6;
 constexpr size_t kMostFactors = 8;
 constexpr int kMostFlips = 20;
@@ -38,9 +38,7 @@ Rounder::Rounder(const Separation& separation)
     variables_.push_back({{milp.lower[j], milp.upper[j]}, separation.point[j], milp.integer[j] != 0});
   for (int row = 0; row < milp.rows.size(); ++row) {
     const Interval sides{milp.rows.lower[row], milp.rows.upper[row]};
-    const bool whole =
-        is_whole(sides.lo) && is_whole(sides.hi) && std::ranges::all_of(milp.rows.values(row), is_whole) &&
-        std::ranges::all_of(milp.rows.columns(row), [&](int j) { return milp.integer[j] != 0; });
+    const bool whole = is_whole(sides.lo) && is_whole(sides.hi) && has_whole_activity(milp, row);
     variables_.push_back({sides, milp.rows.activity(row, separation.point), whole});
   }
 }
@@ -71,8 +69,8 @@ bool Rounder::round(double sign) {
     if (flipped <= best) flip(term);
     best = std::max(best, flipped);
   }
-  if (best > kLeastDepth) offer(factor);
-  return best > kLeastDepth;
+  if (best > kLeastEstimatedDepth) offer(factor);
+  return best > kLeastEstimatedDepth;
 }
 
 /// Takes the nearer bound. Where both are at the point, it takes the one that gives `t` a positive
