@@ -99,10 +99,11 @@ class Builder:
 
     def crowded_knapsacks(self):
         """Weights that follow the gains make for a long search."""
-        for _ in range(3):
-            self.row(
-                {j: abs(self.columns[j][0]) + self.whole(5, 25) for j in range(24)}, above=self.whole(0, 9)
-            )
+        weights = self.random.integers(10, 100, (3, 24))
+        for j, weight in enumerate(weights.sum(axis=0)):
+            self.columns[j] = (-weight - self.whole(0, 30), *self.columns[j][1:])
+        for row in weights:
+            self.row(dict(enumerate(row)), above=self.whole(0, 9))
 
     def fixed_charges(self):
         flows = []
@@ -138,8 +139,9 @@ class Builder:
 def random_milp(seed):
     builder = Builder(seed)
     kinds = [builder.packing, builder.covering, builder.knapsacks, builder.fixed_charges, builder.equalities]
-    for kind in builder.random.choice(len(kinds), builder.whole(2, 4)):
+    crowded = seed % 8 == 7
+    for kind in builder.random.choice(len(kinds), 1 if crowded else builder.whole(2, 4)):
         kinds[kind]()
-    if seed % 8 == 7:
+    if crowded:
         builder.crowded_knapsacks()
     return builder.finish()

@@ -8,7 +8,7 @@ namespace {
 /// With a side nearly whole, a point that misses a row by a solver's tolerance could miss the cut by far.
 constexpr double kLeastFraction = 0.01;
 constexpr double kLargestSide = 1e9;
-constexpr double kLeastEstimatedDepth = 1e-5;
+constexpr double kLeastRoundingDepth = 1e-5;
 constexpr double kOffTheBound = 1e-6;
 constexpr size_t kMostFactors = 8;
 constexpr int kMostFlips = 20;
@@ -69,8 +69,8 @@ bool Rounder::round(double sign) {
     if (flipped <= best) flip(term);
     best = std::max(best, flipped);
   }
-  if (best > kLeastEstimatedDepth) offer(factor);
-  return best > kLeastEstimatedDepth;
+  if (best > kLeastRoundingDepth) offer(factor);
+  return best > kLeastRoundingDepth;
 }
 
 /// Takes the nearer bound. Where both are at the point, it takes the one that gives `t` a positive
