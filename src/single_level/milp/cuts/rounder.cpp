@@ -38,9 +38,7 @@ Rounder::Rounder(const Separation& separation)
     variables_.push_back({{milp.lower[j], milp.upper[j]}, separation.point[j], milp.integer[j] != 0});
   for (int row = 0; row < milp.rows.size(); ++row) {
     const Interval sides{milp.rows.lower[row], milp.rows.upper[row]};
-    const bool whole =
-        is_whole(sides.lo) && is_whole(sides.hi) && std::ranges::all_of(milp.rows.values(row), is_whole) &&
-        std::ranges::all_of(milp.rows.columns(row), [&](int j) { return milp.integer[j] != 0; });
+    const bool whole = is_whole(sides.lo) && is_whole(sides.hi) && has_whole_activity(milp, row);
     variables_.push_back({sides, milp.rows.activity(row, separation.point), whole});
   }
 }
