@@ -142,7 +142,7 @@ std::string refutation(const RandomModel& model, const Point& point, double tole
     const LevelSearch search = follower_search(model, follower);
     if (search.violation(point) > tolerance) return "it breaks a follower's row";
     const double value = follower.objective.at(point);
-    if (search.optima(point).value < value - 10 * tolerance * (1 + std::abs(value)))
+    if (search.optima(point).value < value - 2e-5 * (1 + std::abs(value)))
       return "a follower has a better reply";
   }
   for (const Requirement& requirement : model.requirements) {

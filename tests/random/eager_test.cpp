@@ -7,6 +7,7 @@
 #include <cstdlib>
 
 #include "random/generator.h"
+#include "random/spelling.h"
 #include "solve/plan.h"
 #include "stackel/error.h"
 #include "stackel/io.h"
@@ -84,7 +85,8 @@ TEST_P(EagerRuns, ReachTheLateMechanismsAndAgreeWithUsualRuns) {
   const char* factor = std::getenv("STACKEL_SEEDS");
   std::vector<int> counts(kLateMechanisms);
   for (unsigned seed = 0; seed < series.cases * (factor != nullptr ? std::atoi(factor) : 1); ++seed) {
-    const std::string text = generate(series.kind, seed).text(Rewrite::none);
+    const RandomModel generated = generate(series.kind, seed);
+    const std::string text = Spelling(generated, Rewrite::none, seed).text();
     SCOPED_TRACE(text);
     const Model model = parse(text);
     Options options{.method = series.method, .time_limit = 10, .node_limit = series.node_limit, .threads = 2};

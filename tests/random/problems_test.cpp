@@ -9,11 +9,11 @@
 
 #include "random/brute_force.h"
 #include "random/generator.h"
+#include "random/spelling.h"
 #include "stackel/error.h"
 #include "stackel/io.h"
 #include "stackel/option_table.h"
 #include "stackel/solve.h"
-#include "random/spelling.h"
 
 namespace stackel::sample {
 namespace {
@@ -80,16 +80,23 @@ struct Tally {
 class Case {
  public:
   Case(const ProblemSet& set, unsigned seed, Tally& tally)
-      : set_(set), seed_(seed), model_(generate(set.kind, seed)), reference_(brute_force(model_)), tally_(tally) {}
+      : set_(set),
+        seed_(seed),
+        model_(generate(set.kind, seed)),
+        reference_(brute_force(model_)),
+        tally_(tally) {}
 
   /// `variant` picks one of the method's variants; zero is for its defaults.
   void run(Method method, Rewrite rewrite, bool threads, unsigned variant = 0) {
     const Spelling spelling(model_, rewrite, seed_);
     const std::string& text = spelling.text();
     std::string label = "# " + std::string(to_string(method)) + (threads ? " on two threads" : "");
+    const bool eager = (seed_ + runs_++) % 4 == 0;
+    if (eager) label += ", eager";
     Options options{
         .method = method, .time_limit = kPatience, .node_limit = set_.node_limit, .threads = threads ? 2 : 1};
     options.threads_after = 0;
+    options.eager = eager;
     if (spelling.objective_error() > 0) options.rel_gap = 0;  // the offset would widen the gap
     if (!reference_.feasible.empty()) options.known_optimum = spelling.written_point(reference_.feasible);
     if (const std::vector<Setting> all = variants(method); variant > 0 && !all.empty()) {
@@ -150,8 +157,8 @@ class Case {
     const double objective = spelling.original_objective(*result.objective);
     const double size = 1 + std::abs(objective);
     EXPECT_NEAR(objective, model_.leader.objective.at(point), 1e-6 * size + error);
-    EXPECT_EQ(refutation(model_, point, 2e-6), "") << to_text(result);
-    EXPECT_GE(objective + 1e-4 * size, reference_.lower) << to_text(result);
+    EXPECT_EQ(refutation(model_, point, spelling.row_tolerance()), "") << to_text(result);
+    EXPECT_GE(objective + 50 * spelling.row_tolerance() * size, reference_.lower) << to_text(result);
     // The absolute gap must follow a small objective, but for a factor that passes as ordinary.
     EXPECT_LE(result.status == Status::optimal ? objective - bound : 0, 0.1 * size) << to_text(result);
     if (objective < objective_.value) objective_ = {objective, label};
@@ -165,6 +172,7 @@ class Case {
 
   const ProblemSet& set_;
   unsigned seed_;
+  unsigned runs_ = 0;
   RandomModel model_;
   Reference reference_;
   Tally& tally_;
@@ -197,7 +205,8 @@ TEST_P(RandomProblems, AgreeWithBruteForceAndEachOther) {
   std::printf(
       "%s: %u problems, %d proved, %d infeasible, %d with an exact reference, %d in debug mode; "
       "%d runs, %d refused; %d of %d rewritten runs settled\n",
-      set.name, cases, tally.proved, tally.infeasible, tally.exact, tally.known, tally.runs, tally.refused, tally.rewritten_settled, tally.rewritten);
+      set.name, cases, tally.proved, tally.infeasible, tally.exact, tally.known, tally.runs, tally.refused,
+      tally.rewritten_settled, tally.rewritten);
   if (cases < set.cases) return;
   EXPECT_GE(tally.proved, 0.8 * cases);
   EXPECT_GE(tally.known, 0.3 * cases);

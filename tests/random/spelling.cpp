@@ -145,7 +145,9 @@ class Spelling::Writer {
   }
 
   std::string row(const std::string& keyword, const Formula& body, bool equality) {
-    const double factor = does(Rewrite::maximise) ? -1 : (does(Rewrite::scaled_rows) ? power_of_ten(-9, 9) : 1);
+    const double factor =
+        does(Rewrite::maximise) ? -1 : (does(Rewrite::scaled_rows) ? power_of_ten(-9, 9) : 1);
+    spelling_.least_row_factor_ = std::min(spelling_.least_row_factor_, std::abs(factor));
     std::string text = times(factor, written(body));
     if (does(Rewrite::big_m) && !equality) add(text, -power_of_ten(4, 9), "(1 - on)");
     return keyword + " " + fresh("c") + ": " + text +
@@ -178,7 +180,8 @@ class Spelling::Writer {
     std::vector<std::string> lines;
     if (does(Rewrite::fixed_variables) && !level.variables().empty()) lines.push_back(fixed_variable());
     for (const int variable : level.variables()) lines.push_back(declared(variable, keyword));
-    for (const Definition& definition : level.definitions) lines.push_back(row(keyword, definition.residual(), true));
+    for (const Definition& definition : level.definitions)
+      lines.push_back(row(keyword, definition.residual(), true));
     for (const Row& each : level.rows) lines.push_back(row(keyword, each.body, each.equality));
     return joined(lines);
   }

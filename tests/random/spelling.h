@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <string>
 
 #include "random/random_model.h"
@@ -39,6 +40,10 @@ class Spelling {
   /// The error that the leader's offset brings to that.
   double objective_error() const;
 
+  /// What a point may violate in an original row. One that is scaled down only a little passes as ordinary,
+  /// and keeps the absolute tolerance.
+  double row_tolerance() const { return 2e-6 / std::max(least_row_factor_, 4e-3); }
+
  private:
   /// written = factor * original + shift for an objective, and factor * (original + shift) for a variable
   struct Unit {
@@ -52,6 +57,7 @@ class Spelling {
   const RandomModel& model_;
   std::vector<Unit> variables_;
   Unit objective_;
+  double least_row_factor_ = 1;
   std::vector<NamedValue> added_;
   std::string text_;
 };
