@@ -83,14 +83,15 @@ ProfitTable lift(const std::vector<Item>& cover, std::vector<Item> others, std::
   };
   std::ranges::stable_sort(others, std::greater(),
                            [](const Item& item) { return std::pair(item.value, item.weight); });
-  const auto later = std::ranges::stable_partition(
-      others, [&](const Item& item) { return item.value > kAtABound && item.weight <= capacity; });
-  std::for_each(others.begin(), later.begin(), lift_up);
+  const auto later = std::stable_partition(others.begin(), others.end(), [&](const Item& item) {
+    return item.value > kAtABound && item.weight <= capacity;
+  });
+  std::for_each(others.begin(), later, lift_up);
   for (const Item& item : held) {
     table.add(item, table.most_profit(capacity + item.weight) - table.most_profit(capacity));
     capacity += item.weight;
   }
-  std::ranges::for_each(later, lift_up);
+  std::for_each(later, others.end(), lift_up);
   return table;
 }
 
