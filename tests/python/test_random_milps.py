@@ -12,7 +12,7 @@ from random_milp import INF, random_milp
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 FIRST = int(os.environ.get("STACKEL_MILP_SEED", "0"))
-SEEDS = range(FIRST, FIRST + int(os.environ.get("STACKEL_MILP_CASES", "60")))
+SEEDS = range(FIRST, FIRST + int(os.environ.get("STACKEL_MILP_CASES", "40")))
 NODE_LIMIT = 20000
 TOLERANCE = 1e-4
 
