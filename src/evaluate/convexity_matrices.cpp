@@ -6,6 +6,7 @@
 #include "evaluate/box_evaluator.h"
 #include "evaluate/convexity.h"
 #include "model/algebra.h"
+#include "model/disjoint_sets.h"
 
 namespace stackel {
 namespace {
@@ -21,43 +22,39 @@ struct Group {
   std::vector<double> linear;
 };
 
-std::vector<Group> coupled_groups(const Polynomial& polynomial, std::vector<LinearEntry>& uncoupled) {
-  std::map<int, int> parent;
-  const auto root = [&](int variable) {
-    parent.emplace(variable, variable);
-    while (parent[variable] != variable) variable = parent[variable] = parent[parent[variable]];
-    return variable;
-  };
+std::vector<Group> groups_of(const Polynomial& polynomial, std::vector<LinearEntry>& uncoupled) {
+  int count = 0;
+  for (const QuadraticEntry& entry : polynomial.quadratic) count = std::max(count, entry.second + 1);
+  DisjointSets coupled(count);
+  std::vector<int> position(count, -1);
   for (const QuadraticEntry& entry : polynomial.quadratic) {
-    const int first = root(entry.first);
-    const int second = root(entry.second);
-    parent[std::max(first, second)] = std::min(first, second);
+    coupled.join(entry.first, entry.second);
+    position[entry.first] = position[entry.second] = 0;
   }
   std::vector<Group> groups;
-  std::unordered_map<int, std::pair<int, int>> place;  // group and position
-  for (const auto& link : parent) {
-    const int variable = link.first;
-    if (root(variable) == variable) groups.emplace_back();
-    const int group =
-        root(variable) == variable ? static_cast<int>(groups.size()) - 1 : place[root(variable)].first;
-    place[variable] = {group, groups[group].variables.size()};
-    groups[group].variables.push_back(variable);
-    groups[group].linear.push_back(0);
+  std::vector<int> group_of(count);  // by the first variable of each
+  const auto group = [&](int variable) -> Group& { return groups[group_of[coupled.first(variable)]]; };
+  for (int variable = 0; variable < count; ++variable) {
+    if (position[variable] < 0) continue;
+    group_of[variable] = static_cast<int>(groups.size());
+    if (coupled.first(variable) == variable) groups.emplace_back();
+    position[variable] = static_cast<int>(group(variable).variables.size());
+    group(variable).variables.push_back(variable);
+    group(variable).linear.push_back(0);
   }
-  for (const QuadraticEntry& entry : polynomial.quadratic) {
-    groups[place[entry.first].first].entries.push_back(
-        {place[entry.first].second, place[entry.second].second, entry.coefficient});
-  }
+  for (const QuadraticEntry& entry : polynomial.quadratic)
+    group(entry.first).entries.push_back({position[entry.first], position[entry.second], entry.coefficient});
   for (const LinearEntry& entry : polynomial.linear) {
-    if (!place.contains(entry.variable)) uncoupled.push_back(entry);
-    if (place.contains(entry.variable))
-      groups[place[entry.variable].first].linear[place[entry.variable].second] = entry.coefficient;
+    const bool is_coupled = entry.variable < count && position[entry.variable] >= 0;
+    if (is_coupled) group(entry.variable).linear[position[entry.variable]] = entry.coefficient;
+    if (!is_coupled) uncoupled.push_back(entry);
   }
   return groups;
 }
 
 // A diagonally dominant form is a sum of squares (x +- y)^2 and x^2, however large it is.
-bool add_dominant_squares(Graph& graph, const Group& group, double sign, std::vector<Term>& terms) {
+bool add_dominant_squares(Graph& graph, const Group& group, double sign, std::vector<Term>& terms,
+                          const StopTest& must_stop) {
   std::vector<double> spare(group.variables.size(), 0);
   std::vector<double> size(group.variables.size(), 0);
   const auto variable = [&](int position) { return graph.variable(group.variables[position]); };
@@ -69,11 +66,18 @@ bool add_dominant_squares(Graph& graph, const Group& group, double sign, std::ve
     }
     spare[entry.first] -= std::abs(weight) / 2;
     spare[entry.second] -= std::abs(weight) / 2;
-    const Term pair[] = {{variable(entry.first), 1}, {variable(entry.second), weight > 0 ? 1.0 : -1.0}};
-    terms.push_back({graph.power(graph.sum(pair), 2), sign * std::abs(weight) / 2});
   }
   for (std::size_t k = 0; k < spare.size(); ++k) {
     if (spare[k] < -4 * kEpsilon * size[k]) return false;
+  }
+  for (const QuadraticEntry& entry : group.entries) {
+    if (entry.first == entry.second) continue;
+    if (terms.size() % 4096 == 0 && must_stop()) return false;
+    const Term pair[] = {{variable(entry.first), 1},
+                         {variable(entry.second), sign * entry.coefficient > 0 ? 1.0 : -1.0}};
+    terms.push_back({graph.power(graph.sum(pair), 2), sign * std::abs(entry.coefficient) / 2});
+  }
+  for (std::size_t k = 0; k < spare.size(); ++k) {
     if (spare[k] > 0) terms.push_back({graph.power(variable(k), 2), sign * spare[k]});
     terms.push_back({variable(k), group.linear[k]});
   }
@@ -155,16 +159,14 @@ NodeId as_squares(Graph& graph, NodeId quadratic, const StopTest& must_stop) {
   if (!polynomial) return kNoNode;
   std::vector<LinearEntry> uncoupled;
   std::vector<Term> terms;
-  for (const Group& group : coupled_groups(*polynomial, uncoupled)) {
+  for (const Group& group : groups_of(*polynomial, uncoupled)) {
     const auto diagonal =
         std::find_if(group.entries.begin(), group.entries.end(),
                      [](const QuadraticEntry& entry) { return entry.first == entry.second; });
     if (diagonal == group.entries.end()) return kNoNode;
-    const double sign = diagonal->coefficient > 0 ? 1 : -1;
-    const bool added = group.variables.size() > kLargestElimination
-                           ? add_dominant_squares(graph, group, sign, terms)
-                           : add_completed_squares(graph, group, sign, terms, must_stop);
-    if (!added) return kNoNode;
+    const auto add =
+        group.variables.size() > kLargestElimination ? add_dominant_squares : add_completed_squares;
+    if (!add(graph, group, diagonal->coefficient > 0 ? 1 : -1, terms, must_stop)) return kNoNode;
   }
   for (const LinearEntry& entry : uncoupled)
     terms.push_back({graph.variable(entry.variable), entry.coefficient});

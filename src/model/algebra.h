@@ -14,6 +14,9 @@
 
 namespace stackel {
 
+/// Asked now and then during long work, which is given up once the answer is yes. It may be empty.
+using StopTest = std::function<bool()>;
+
 /// The nodes that the roots are built from, themselves included, operands before users.
 std::vector<NodeId> reachable(const Graph& graph, std::span<const NodeId> roots);
 
@@ -28,8 +31,9 @@ std::vector<NodeId> substitute(Graph& graph, std::span<const NodeId> roots,
                                std::unordered_map<NodeId, NodeId> replacements);
 
 /// The partial derivatives by the given variable indices. They are undefined at the kinks of abs, min and
-/// max.
-std::vector<NodeId> gradient(Graph& graph, NodeId root, std::span<const int> variables);
+/// max. The list ends early if the work was stopped.
+std::vector<NodeId> gradient(Graph& graph, NodeId root, std::span<const int> variables,
+                             const StopTest& must_stop = {});
 
 inline constexpr int kNotPolynomial = 1 << 20;
 
@@ -54,9 +58,6 @@ struct Polynomial {
   std::vector<LinearEntry> linear;
   std::vector<QuadraticEntry> quadratic;
 };
-
-/// Asked now and then during long work, which is given up once the answer is yes. It may be empty.
-using StopTest = std::function<bool()>;
 
 /// The formula multiplied out, or nothing if its degree exceeds `max_degree` (1 or 2) or the work was
 /// stopped.

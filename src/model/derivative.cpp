@@ -36,7 +36,8 @@ NodeId partial(Graph& graph, NodeId id, bool second) {
 }  // namespace
 
 // Reverse accumulation, restricted to the nodes that depend on a wanted variable.
-std::vector<NodeId> gradient(Graph& graph, NodeId root, std::span<const int> variables) {
+std::vector<NodeId> gradient(Graph& graph, NodeId root, std::span<const int> variables,
+                             const StopTest& must_stop) {
   const std::vector<NodeId> order = reachable(graph, {&root, 1});
   std::unordered_set<NodeId> varies;
   for (const int variable : variables) {  // a short row of a large model uses few of them
@@ -68,6 +69,7 @@ std::vector<NodeId> gradient(Graph& graph, NodeId root, std::span<const int> var
   std::vector<NodeId> partials;
   partials.reserve(variables.size());
   for (const int variable : variables) {
+    if (must_stop && must_stop()) break;
     const auto found = adjoints.find(graph.variable(variable));
     partials.push_back(found == adjoints.end() ? Graph::kZero : graph.sum(found->second));
   }

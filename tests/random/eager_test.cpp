@@ -28,7 +28,7 @@ struct Series {
 /// A mechanism counts only if the method's own search reaches it, and not just the check of its answer.
 void count_reached(const Model& model, const Options& options, std::vector<int>& counts) {
   Budget budget(options);
-  choose_route(model.data(), options).run(model.data(), options, budget);
+  choose_route(model.data(), options, budget).run(model.data(), options, budget);
   for (std::size_t k = 0; k < kLateMechanisms; ++k)
     counts[k] += budget.has_reached(static_cast<Late>(k)) ? 1 : 0;
 }

@@ -140,6 +140,7 @@ bool linearise_dual_products(KktSystem& system, Budget& budget) {
 }  // namespace
 
 std::optional<Milp> linear_form(KktSystem& system, Budget& budget) {
+  if (system.is_cut_short) return std::nullopt;
   std::optional<Milp> milp = as_milp(system.problem, budget);
   return !milp && linearise_dual_products(system, budget) ? as_milp(system.problem, budget) : milp;
 }

@@ -9,9 +9,10 @@
 namespace stackel {
 
 Outcome solve_by_kkt(const ModelData& model, const Options& options, Budget& budget) {
-  KktSystem system(model);
+  KktSystem system(model, budget);
   const Query query = system.query_for(options);
   std::optional<Milp> milp = linear_form(system, budget);
+  if (!milp && budget.exhausted()) return {};
   Outcome outcome;
   if (milp) {
     std::optional<Milp> high_point;

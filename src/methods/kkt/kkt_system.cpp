@@ -10,8 +10,9 @@ namespace stackel {
 
 // Adds one follower's conditions to the system.
 struct KktSystem::Builder {
-  Builder(KktSystem& system, const ModelData& model, int block)
+  Builder(KktSystem& system, const ModelData& model, int block, Budget& budget)
       : system(system),
+        budget(budget),
         graph(system.graph),
         model(model),
         block(model.blocks[block]),
@@ -30,7 +31,7 @@ struct KktSystem::Builder {
     if (degree(graph, block.objective) == kNotPolynomial)
       add_row(block.objective_name + ".defined", {block.objective, -kInfinity, kInfinity});
     for (const int constraint : block.constraints) add_constraint(model.constraints[constraint]);
-    for (size_t k = 0; k < follower.variables.size(); ++k) {
+    for (size_t k = 0; k < follower.variables.size() && !must_stop(); ++k) {
       const int variable = follower.variables[k];
       const VariableData& data = model.variables[variable];
       for (const Term& multiplier : add_sides(data.name, variable, -1, data.lower, data.upper)) {
@@ -42,9 +43,16 @@ struct KktSystem::Builder {
     return std::move(follower);
   }
 
+  // Dense conditions can take longer to write down than the time allows.
+  bool must_stop() {
+    system.is_cut_short = system.is_cut_short || budget.exhausted();
+    return system.is_cut_short;
+  }
+
   // Multipliers grow with the objective, so a large one is scaled down.
   void add_objective() {
-    const std::vector<NodeId> slopes = gradient(graph, block.objective, follower.variables);
+    const std::vector<NodeId> slopes =
+        gradient(graph, block.objective, follower.variables, [this] { return must_stop(); });
     double largest = 0;
     for (const NodeId slope : slopes) {
       const std::optional<Polynomial> linear = as_polynomial(graph, slope, 1);
@@ -151,6 +159,7 @@ struct KktSystem::Builder {
   }
 
   KktSystem& system;
+  Budget& budget;
   Graph& graph;
   const ModelData& model;
   const BlockData& block;
@@ -160,7 +169,7 @@ struct KktSystem::Builder {
   double scale = 1;
 };
 
-KktSystem::KktSystem(const ModelData& model) : graph(model.graph) {
+KktSystem::KktSystem(const ModelData& model, Budget& budget) : graph(model.graph) {
   problem.graph = &graph;
   problem.objective = model.leader().objective;
   for (int variable = 0; variable < static_cast<int>(model.variables.size()); ++variable) {
@@ -172,7 +181,7 @@ KktSystem::KktSystem(const ModelData& model) : graph(model.graph) {
     row_names.push_back(model.constraints[constraint].name);
   }
   for (const int block : model.blocks_of(BlockKind::follower))
-    followers.push_back(Builder(*this, model, block).build());
+    followers.push_back(Builder(*this, model, block, budget).build());
 }
 
 // A row that was scaled down must still meet its tolerance as it was written.

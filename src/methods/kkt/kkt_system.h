@@ -32,13 +32,14 @@ struct KktFollower {
 class KktSystem {
  public:
   // The model must be one that `kkt_refusal` accepts.
-  explicit KktSystem(const ModelData& model);
+  KktSystem(const ModelData& model, Budget& budget);
   KktSystem(const KktSystem&) = delete;
   KktSystem& operator=(const KktSystem&) = delete;
 
   // The question for the system, given that for the model.
   Query query_for(const Options& options) const;
 
+  bool is_cut_short = false;  // the budget ran out, and the system is of no use
   Graph graph;
   Problem problem;
   std::vector<KktFollower> followers;

@@ -34,7 +34,7 @@ std::string kkt_reformulation(const ModelData& model) {
   if (const std::optional<std::string> reason = kkt_refusal(model, unlimited)) {
     throw InputError("there is no KKT reformulation: " + *reason);
   }
-  KktSystem system(model);
+  KktSystem system(model, unlimited);
   linear_form(system, unlimited);
   const bool rewritten = system.problem.objective != model.leader().objective;
   const auto text_of = [&](NodeId formula) {

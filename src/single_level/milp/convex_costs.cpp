@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
-#include <numeric>
+
+#include "model/disjoint_sets.h"
 
 namespace stackel {
 namespace {
@@ -44,19 +45,11 @@ bool is_semidefinite(std::vector<double>& matrix, int size, Budget& budget) {
 std::vector<int> coupled_groups(std::span<const QuadraticCost> terms) {
   int columns = 0;
   for (const QuadraticCost& term : terms) columns = std::max({columns, term.first + 1, term.second + 1});
-  std::vector<int> parent(columns);
-  std::iota(parent.begin(), parent.end(), 0);
-  const auto root = [&](int column) {
-    while (parent[column] != column) column = parent[column] = parent[parent[column]];
-    return column;
-  };
-  for (const QuadraticCost& term : terms) {
-    const int first = root(term.first);
-    const int second = root(term.second);
-    parent[std::max(first, second)] = std::min(first, second);
-  }
-  for (int column = 0; column < columns; ++column) parent[column] = root(column);
-  return parent;
+  DisjointSets coupled(columns);
+  for (const QuadraticCost& term : terms) coupled.join(term.first, term.second);
+  std::vector<int> groups(columns);
+  for (int column = 0; column < columns; ++column) groups[column] = coupled.first(column);
+  return groups;
 }
 
 }  // namespace

@@ -12,6 +12,8 @@
 namespace stackel {
 namespace {
 
+constexpr int kEntriesWorthAStop = 100000;
+
 // Reads formulas as polynomials in the unknowns that are not fixed.
 class Reader {
  public:
@@ -178,7 +180,7 @@ std::optional<std::vector<double>> better_origin(const Milp& milp, const Query& 
   if (milp.quadratic.empty() || noise <= query.abs_gap) return std::nullopt;
   Lp lp;
   lp.load(milp);
-  lp.set_stop_test([&budget] { return budget.exhausted(); });
+  lp.set_budget(budget);
   if (lp.solve() != LpStatus::optimal || noise <= query.gap_at(lp.objective() + milp.constant))
     return std::nullopt;
   std::vector<double> centre(lp.primal().begin(), lp.primal().end());
@@ -206,7 +208,7 @@ std::optional<Milp> as_milp(const Problem& problem, Budget& budget) {
   Cut entries;
   for (const Row& row : problem.rows) {
     const std::optional<Polynomial> body = reader.read(row.body, 1);
-    if (!body) return std::nullopt;
+    if (!body || (milp.rows.entries() > kEntriesWorthAStop && budget.exhausted())) return std::nullopt;
     entries.columns.clear();
     entries.values.clear();
     for (const LinearEntry& entry : body->linear) entries.add(entry.variable, entry.coefficient);
