@@ -15,7 +15,7 @@
 #include "io/result_text.h"
 #include "io/text.h"
 #include "io/trace.h"
-#include "methods/kkt/kkt.h"
+#include "lower_level/convex/kkt_system.h"
 #include "progress_table.h"
 #include "solve/plan.h"
 #include "solve/reply_samples.h"

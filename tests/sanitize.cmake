@@ -9,7 +9,7 @@ foreach(program ${programs})
   target_precompile_headers(${program} REUSE_FROM ${first})
 endforeach()
 
-file(GLOB_RECURSE inner_loops ${PROJECT_SOURCE_DIR}/src/evaluate/*.cpp ${PROJECT_SOURCE_DIR}/src/subsolvers/simplex/*.cpp)
+file(GLOB_RECURSE inner_loops ${PROJECT_SOURCE_DIR}/src/evaluate/*.cpp ${PROJECT_SOURCE_DIR}/src/subsolvers/lp/simplex/*.cpp)
 list(FILTER inner_loops EXCLUDE REGEX "/(convexity[a-z_]*|compiled_problem|tape)\\.cpp$")
 set_source_files_properties(${inner_loops} ${brute_force} DIRECTORY ${PROJECT_SOURCE_DIR} .
                             PROPERTIES COMPILE_OPTIONS -O1 SKIP_PRECOMPILE_HEADERS ON)

@@ -3,7 +3,7 @@ find_path(IPOPT_INCLUDE_DIR IpStdCInterface.h PATH_SUFFIXES coin coin-or REQUIRE
 find_library(IPOPT_LIBRARY ipopt REQUIRED)
 file(REAL_PATH ${IPOPT_LIBRARY} ipopt_file)
 string(REGEX MATCH "libipopt\\.so(\\.[0-9]+)?" ipopt_name ${ipopt_file})
-set_source_files_properties(src/subsolvers/ipopt.cpp PROPERTIES
+set_source_files_properties(src/subsolvers/nlp/ipopt.cpp PROPERTIES
   INCLUDE_DIRECTORIES ${IPOPT_INCLUDE_DIR}
   COMPILE_DEFINITIONS STACKEL_IPOPT_LIBRARY="${ipopt_name}")
 target_link_libraries(stackel PRIVATE ${CMAKE_DL_LIBS})

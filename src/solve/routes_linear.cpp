@@ -1,6 +1,7 @@
+#include "lower_level/convex/kkt_system.h"
+#include "lower_level/linear/linear_class.h"
 #include "methods/branch_cut/branch_cut.h"
 #include "methods/kkt/kkt.h"
-#include "methods/kkt/kkt_system.h"
 #include "methods/penalty/penalty.h"
 #include "solve/route.h"
 
@@ -28,9 +29,7 @@ std::vector<Route> linear_routes() {
        solve_by_penalty},
       {Method::branch_cut, 3,
        "the followers are linear with integer variables, and see only integer variables of the leader",
-       [](const ModelData& model, const Options&, Budget& budget) {
-         return branch_cut_refusal(model, budget);
-       },
+       [](const ModelData& model, const Options&, Budget& budget) { return linear_refusal(model, budget); },
        solve_by_branch_cut},
   };
 }

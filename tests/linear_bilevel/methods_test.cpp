@@ -5,7 +5,7 @@
 #include <sstream>
 
 #include "linear_bilevel/random_bilevel.h"
-#include "methods/kkt/kkt.h"
+#include "lower_level/convex/kkt_system.h"
 #include "stackel/error.h"
 #include "stackel/io.h"
 #include "stackel/solve.h"

@@ -8,7 +8,7 @@
 #include "model/algebra.h"
 #include "model/model_data.h"
 #include "stackel/stackel.h"
-#include "subsolvers/local_nlp.h"
+#include "subsolvers/nlp/local_nlp.h"
 
 namespace stackel {
 namespace {

@@ -1,4 +1,4 @@
-#include "subsolvers/lp.h"
+#include "subsolvers/lp/lp.h"
 
 #include <gtest/gtest.h>
 
@@ -6,7 +6,7 @@
 #include <random>
 #include <vector>
 
-#include "subsolvers/simplex/pivoting_qp.h"
+#include "subsolvers/lp/simplex/pivoting_qp.h"
 
 namespace stackel {
 namespace {

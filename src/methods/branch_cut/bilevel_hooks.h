@@ -6,9 +6,9 @@
 #include <unordered_set>
 #include <vector>
 
+#include "lower_level/linear/reply_cuts.h"
 #include "methods/branch_cut/direction_cuts.h"
 #include "methods/branch_cut/interdiction_cuts.h"
-#include "methods/branch_cut/reply_cuts.h"
 #include "search/backoff.h"
 #include "stackel/options.h"
 

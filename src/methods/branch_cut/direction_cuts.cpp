@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "methods/branch_cut/reply_cuts.h"
+#include "lower_level/linear/reply_cuts.h"
 
 namespace stackel {
 namespace {

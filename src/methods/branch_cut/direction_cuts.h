@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
-#include "methods/branch_cut/intersection_cut.h"
-#include "methods/branch_cut/linear_follower.h"
+#include "lower_level/linear/intersection_cut.h"
+#include "lower_level/linear/linear_follower.h"
 
 namespace stackel {
 

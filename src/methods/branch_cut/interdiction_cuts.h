@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "methods/branch_cut/linear_follower.h"
+#include "lower_level/linear/linear_follower.h"
 
 namespace stackel {
 

@@ -2,8 +2,8 @@
 
 #include <memory>
 
+#include "lower_level/parametric/lower_level.h"
 #include "methods/hybrid/requirement.h"
-#include "methods/lower_level/lower_level.h"
 
 namespace stackel {
 

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "lower_level/parametric/response.h"
 #include "methods/hybrid/adversary.h"
-#include "methods/lower_level/response.h"
 
 namespace stackel {
 

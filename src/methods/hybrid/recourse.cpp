@@ -2,8 +2,8 @@
 
 #include "model/algebra.h"
 #include "stackel/error.h"
-#include "subsolvers/active_set.h"
-#include "subsolvers/slsqp.h"
+#include "subsolvers/nlp/active_set.h"
+#include "subsolvers/nlp/slsqp.h"
 
 namespace stackel {
 namespace {

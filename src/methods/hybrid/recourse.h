@@ -1,7 +1,7 @@
 #pragma once
 
+#include "lower_level/parametric/path.h"
 #include "methods/hybrid/requirement.h"
-#include "methods/lower_level/path.h"
 
 namespace stackel {
 

@@ -1,6 +1,6 @@
 #include "methods/hybrid/scenario_cut.h"
 
-#include "methods/lower_level/escapes.h"
+#include "lower_level/parametric/escapes.h"
 #include "model/algebra.h"
 #include "stackel/error.h"
 

@@ -1,6 +1,6 @@
 #include "methods/kkt/kkt.h"
 
-#include "methods/branch_cut/branch_cut.h"
+#include "lower_level/linear/linear_class.h"
 #include "methods/kkt/kkt_hooks.h"
 #include "search/known_optimum.h"
 #include "single_level/milp/from_problem.h"
@@ -17,7 +17,7 @@ Outcome solve_by_kkt(const ModelData& model, const Options& options, Budget& bud
   if (milp) {
     std::optional<Milp> high_point;
     KktHooks hooks(system, *milp, query, budget);
-    if (!branch_cut_refusal(model, budget)) {
+    if (!linear_refusal(model, budget)) {
       high_point = as_milp(high_point_problem(model), budget);
       if (high_point) hooks.use_reply_cuts(*high_point, follower_shapes(model));
     }

@@ -5,8 +5,8 @@
 #include <set>
 #include <vector>
 
-#include "methods/branch_cut/reply_cuts.h"
-#include "methods/kkt/convex_follower.h"
+#include "lower_level/convex/convex_follower.h"
+#include "lower_level/linear/reply_cuts.h"
 #include "search/backoff.h"
 
 namespace stackel {

@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "methods/kkt/convex_follower.h"
+#include "lower_level/convex/convex_follower.h"
 #include "methods/penalty/penalised_problem.h"
 
 namespace stackel {

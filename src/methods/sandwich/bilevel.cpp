@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "methods/lower_level/parallel_rows.h"
+#include "lower_level/parametric/parallel_rows.h"
 #include "model/algebra.h"
 #include "model/tolerances.h"
 
@@ -24,7 +24,9 @@ Problem joint_problem(const ModelData& model, Graph& graph, std::span<const int>
 
 /// Does the follower have integer variables, and a constraint that a continuous variable of the leader moves?
 bool has_jumps(const LowerLevel& follower) {
-  const auto is_continuous_parameter = [&](int k) { return k >= follower.own_count() && !follower.is_integer(k); };
+  const auto is_continuous_parameter = [&](int k) {
+    return k >= follower.own_count() && !follower.is_integer(k);
+  };
   return follower.has_integers() && std::ranges::any_of(follower.compiled().rows, [&](const TapeRow& row) {
            return std::ranges::any_of(row.function.variables, is_continuous_parameter);
          });

@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "methods/lower_level/lower_level.h"
+#include "lower_level/parametric/lower_level.h"
 #include "methods/sandwich/node_lists.h"
 #include "methods/sandwich/settings.h"
 #include "model/model_data.h"

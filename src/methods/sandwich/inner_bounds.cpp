@@ -1,6 +1,6 @@
 #include "methods/sandwich/inner_bounds.h"
 
-#include "methods/lower_level/stationarity.h"
+#include "lower_level/parametric/stationarity.h"
 #include "methods/sandwich/response_cut.h"
 #include "methods/sandwich/robust_counterpart.h"
 

@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "methods/lower_level/response.h"
+#include "lower_level/parametric/response.h"
 #include "methods/sandwich/node_lists.h"
 
 namespace stackel {

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "methods/lower_level/escapes.h"
+#include "lower_level/parametric/escapes.h"
 
 namespace stackel {
 

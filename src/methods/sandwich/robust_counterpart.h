@@ -1,6 +1,6 @@
 #pragma once
 
-#include "methods/lower_level/lower_level.h"
+#include "lower_level/parametric/lower_level.h"
 
 namespace stackel {
 

@@ -7,7 +7,7 @@
 
 #include "search/pseudocosts.h"
 #include "single_level/milp/domain.h"
-#include "subsolvers/lp.h"
+#include "subsolvers/lp/lp.h"
 
 namespace stackel {
 

@@ -3,7 +3,7 @@
 #include <span>
 
 #include "search/budget.h"
-#include "subsolvers/sparse_rows.h"
+#include "subsolvers/lp/sparse_rows.h"
 
 namespace stackel {
 

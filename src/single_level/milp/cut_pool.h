@@ -6,7 +6,7 @@
 
 #include "search/budget.h"
 #include "single_level/milp/milp.h"
-#include "subsolvers/lp.h"
+#include "subsolvers/lp/lp.h"
 
 namespace stackel {
 

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "model/numbers.h"
-#include "subsolvers/sparse_rows.h"
+#include "subsolvers/lp/sparse_rows.h"
 
 namespace stackel {
 

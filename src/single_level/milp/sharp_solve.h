@@ -5,7 +5,7 @@
 
 #include "search/budget.h"
 #include "single_level/milp/milp.h"
-#include "subsolvers/lp.h"
+#include "subsolvers/lp/lp.h"
 
 // An LP's tolerance follows each row's largest coefficient, so its point can miss a row by what matters: a
 // cent in a large budget, anything beside a big-M, a faint multiplier.

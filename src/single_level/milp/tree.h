@@ -11,7 +11,7 @@
 #include "single_level/milp/cut_pool.h"
 #include "single_level/milp/domain.h"
 #include "single_level/milp/milp.h"
-#include "subsolvers/lp.h"
+#include "subsolvers/lp/lp.h"
 
 namespace stackel {
 

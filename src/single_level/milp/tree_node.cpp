@@ -6,7 +6,7 @@
 #include "search/known_optimum.h"
 #include "single_level/milp/sharp_solve.h"
 #include "single_level/milp/tree.h"
-#include "subsolvers/lp_implied.h"
+#include "subsolvers/lp/lp_implied.h"
 
 namespace stackel {
 namespace {

@@ -8,8 +8,8 @@
 #include "search/budget.h"
 #include "single_level/outer_approx/cut_generator.h"
 #include "stackel/options/outer_approx.h"
-#include "subsolvers/local_nlp.h"
-#include "subsolvers/lp.h"
+#include "subsolvers/lp/lp.h"
+#include "subsolvers/nlp/local_nlp.h"
 
 namespace stackel {
 

@@ -3,7 +3,7 @@
 #include "evaluate/relaxation.h"
 #include "search/backoff.h"
 #include "search/budget.h"
-#include "subsolvers/lp.h"
+#include "subsolvers/lp/lp.h"
 
 namespace stackel {
 

@@ -1,8 +1,8 @@
 #include "single_level/spatial/point_finder.h"
 
 #include "single_level/spatial/brancher.h"
-#include "subsolvers/ipopt.h"
-#include "subsolvers/slsqp.h"
+#include "subsolvers/nlp/ipopt.h"
+#include "subsolvers/nlp/slsqp.h"
 
 namespace stackel {
 namespace {

@@ -3,7 +3,7 @@
 #include <functional>
 
 #include "single_level/milp/cuts/linear_sum.h"
-#include "subsolvers/lp.h"
+#include "subsolvers/lp/lp.h"
 
 namespace stackel {
 

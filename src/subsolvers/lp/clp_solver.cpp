@@ -1,0 +1,207 @@
+#include "subsolvers/lp/clp_solver.h"
+
+#include <ClpEventHandler.hpp>
+#include <ClpSimplex.hpp>
+#include <CoinPackedMatrix.hpp>
+#include <algorithm>
+#include <cmath>
+
+namespace stackel {
+namespace {
+
+// Asks a stop test, which may be empty, after each of Clp's iterations.
+class StopHandler : public ClpEventHandler {
+ public:
+  explicit StopHandler(const std::function<bool()>& must_stop) : must_stop_(must_stop) {}
+  int event(Event what) override { return what == endOfIteration && must_stop_ && must_stop_() ? 0 : -1; }
+  ClpEventHandler* clone() const override { return new StopHandler(*this); }
+
+ private:
+  const std::function<bool()>& must_stop_;
+};
+
+double to_clp(double bound) { return std::clamp(bound, -COIN_DBL_MAX, COIN_DBL_MAX); }
+
+void configure(ClpSimplex& model) {
+  model.setLogLevel(0);
+  model.setPrimalTolerance(1e-9);
+  model.setDualTolerance(1e-9);
+}
+
+// Clp allows each column once in a row.
+void append_rows(const LpData& data, ClpSimplex& model) {
+  const int first = model.numberRows();
+  std::vector<CoinBigIndex> starts{0};
+  std::vector<int> columns;
+  std::vector<double> values;
+  std::vector<int> position(data.column_count(), -1);
+  for (int row = first; row < data.rows.size(); ++row) {
+    for (size_t k = 0; k < data.rows.columns(row).size(); ++k) {
+      const int column = data.rows.columns(row)[k];
+      if (position[column] < starts.back()) {
+        position[column] = static_cast<int>(columns.size());
+        columns.push_back(column);
+        values.push_back(0);
+      }
+      values[position[column]] += data.rows.values(row)[k];
+    }
+    starts.push_back(static_cast<int>(columns.size()));
+  }
+  model.addRows(data.rows.size() - first, &data.rows.lower[first], &data.rows.upper[first], starts.data(),
+                columns.data(), values.data());
+}
+
+void load_hessian(const LpData& data, ClpSimplex& model) {
+  std::vector<int> rows;
+  std::vector<int> columns;
+  std::vector<double> values;
+  for (const QuadraticCost& term : data.quadratic) {
+    rows.push_back(std::max(term.first, term.second));
+    columns.push_back(std::min(term.first, term.second));
+    values.push_back(term.first == term.second ? 2 * term.value : term.value);
+  }
+  CoinPackedMatrix hessian(true, rows.data(), columns.data(), values.data(), static_cast<int>(values.size()));
+  hessian.setDimensions(data.column_count(), data.column_count());
+  model.loadQuadraticObjective(hessian);
+}
+
+void load_constraints(const LpData& data, ClpSimplex& model) {
+  configure(model);
+  model.resize(0, data.column_count());
+  for (int j = 0; j < data.column_count(); ++j)
+    model.setColumnBounds(j, to_clp(data.lower[j]), to_clp(data.upper[j]));
+  if (data.rows.size() > 0) append_rows(data, model);
+}
+
+// Takes over an array that Clp allocated.
+void take(double* array, int size, std::vector<double>& target) {
+  const std::unique_ptr<double[]> owner(array);
+  target.assign(size, 0);
+  if (array != nullptr) std::copy_n(array, size, target.begin());
+}
+
+}  // namespace
+
+ClpSolver::ClpSolver(const LpData& data, const std::function<bool()>& must_stop)
+    : data_(data), must_stop_(must_stop), model_(std::make_unique<ClpSimplex>()) {
+  const StopHandler handler(must_stop);
+  model_->passInEventHandler(&handler);
+  load_constraints(data, *model_);
+}
+
+ClpSolver::~ClpSolver() = default;
+
+void ClpSolver::remove_rows(std::span<const int> rows) {
+  const auto held = std::lower_bound(rows.begin(), rows.end(), model_->numberRows()) - rows.begin();
+  model_->deleteRows(static_cast<int>(held), rows.data());
+}
+
+bool ClpSolver::synchronise() {
+  if (model_->numberRows() < data_.rows.size()) append_rows(data_, *model_);
+  for (int i = 0; i < data_.rows.size(); ++i) {
+    model_->setRowBounds(i, to_clp(data_.rows.lower[i]), to_clp(data_.rows.upper[i]));
+  }
+  bool costs_changed = false;
+  for (int j = 0; j < data_.column_count(); ++j) {
+    model_->setColumnBounds(j, to_clp(data_.lower[j]), to_clp(data_.upper[j]));
+    if (model_->objective()[j] == data_.cost[j]) continue;
+    model_->setObjectiveCoefficient(j, data_.cost[j]);
+    costs_changed = true;
+  }
+  return costs_changed;
+}
+
+LpStatus ClpSolver::solve(double cutoff) {
+  const bool costs_changed = synchronise();
+  const bool quadratic = !data_.quadratic.empty();
+  if (quadratic && !solved_before_) load_hessian(data_, *model_);
+
+  model_->setMaximumIterations(10000 + 100 * (data_.rows.size() + data_.column_count()));
+  model_->setDualObjectiveLimit(quadratic ? COIN_DBL_MAX : to_clp(cutoff));
+  if (quadratic || (costs_changed && solved_before_)) {
+    model_->primal();
+  } else {
+    model_->dual();
+    // The dual method leaves no feasible point on an unbounded LP, and scaling can hide small violations.
+    if (model_->status() == 2 || (model_->status() == 0 && model_->secondaryStatus() != 0)) model_->primal();
+  }
+  solved_before_ = true;
+  switch (model_->status()) {
+    case 0: return LpStatus::optimal;
+    case 1:
+      return model_->secondaryStatus() == 1 && cutoff < kInfinity ? LpStatus::cut_off : LpStatus::infeasible;
+    case 2: return LpStatus::unbounded;
+    default: return LpStatus::failed;
+  }
+}
+
+LpStatus ClpSolver::solve_in_two_phases() {
+  for (int j = 0; j < data_.column_count(); ++j) model_->setObjectiveCoefficient(j, 0);
+  model_->setDualObjectiveLimit(COIN_DBL_MAX);
+  model_->allSlackBasis(true);
+  model_->primal();
+  if (model_->status() != 0) return model_->status() == 1 ? LpStatus::infeasible : LpStatus::failed;
+  synchronise();
+  model_->primal();
+  if (model_->status() == 2) return LpStatus::unbounded;
+  return model_->status() == 0 ? LpStatus::optimal : LpStatus::failed;
+}
+
+void ClpSolver::minimise_violation(std::vector<double>& duals) const {
+  LpData elastic;
+  elastic.lower = data_.lower;
+  elastic.upper = data_.upper;
+  const int columns = data_.column_count();
+  const int total = columns + 2 * data_.rows.size();
+  elastic.lower.resize(total, 0);
+  elastic.upper.resize(total, kInfinity);
+  elastic.cost.assign(columns, 0);
+  elastic.cost.resize(total, 1);
+  for (int i = 0; i < data_.rows.size(); ++i) {
+    std::vector<int> indices(data_.rows.columns(i).begin(), data_.rows.columns(i).end());
+    std::vector<double> values(data_.rows.values(i).begin(), data_.rows.values(i).end());
+    indices.insert(indices.end(), {columns + 2 * i, columns + 2 * i + 1});
+    values.insert(values.end(), {1, -1});
+    elastic.rows.add(indices, values, data_.rows.lower[i], data_.rows.upper[i]);
+  }
+  ClpSolver solver(elastic, must_stop_);
+  solver.solve(kInfinity);
+  solver.read_duals(duals);
+}
+
+double ClpSolver::probe(int column, double lower, double upper, int pivots) {
+  const unsigned char* status = model_->statusArray();
+  const std::vector<unsigned char> basis(status, status + model_->numberRows() + model_->numberColumns());
+  model_->setColumnBounds(column, to_clp(lower), to_clp(upper));
+  model_->setMaximumIterations(pivots);
+  model_->setDualObjectiveLimit(COIN_DBL_MAX);
+  model_->dual();
+  const double estimate = model_->status() == 1 ? kInfinity : model_->objectiveValue();
+  model_->setColumnBounds(column, to_clp(data_.lower[column]), to_clp(data_.upper[column]));
+  model_->copyinStatus(basis.data());
+  return estimate;
+}
+
+int ClpSolver::pivots() const { return model_->numberIterations(); }
+
+void ClpSolver::read_primal(std::vector<double>& point) const {
+  point.resize(data_.column_count());
+  for (int j = 0; j < data_.column_count(); ++j) {
+    point[j] = std::min(std::max(model_->getColSolution()[j], data_.lower[j]), data_.upper[j]);
+  }
+}
+
+void ClpSolver::read_duals(std::vector<double>& duals) const {
+  duals.assign(model_->getRowPrice(), model_->getRowPrice() + data_.rows.size());
+}
+
+void ClpSolver::read_infeasibility_proof(std::vector<double>& duals) const {
+  take(model_->infeasibilityRay(), data_.rows.size(), duals);
+  for (double& dual : duals) dual = -dual;
+}
+
+void ClpSolver::read_ray(std::vector<double>& ray) const {
+  take(model_->unboundedRay(), data_.column_count(), ray);
+}
+
+}  // namespace stackel
