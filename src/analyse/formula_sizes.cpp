@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "model/algebra.h"
+
 namespace stackel {
 namespace {
 
@@ -18,11 +20,10 @@ Interval typical_range(const VariableData& variable, double size) {
   return {range.lo + margin, range.hi - margin};
 }
 
-Interval range_of_sum(const Graph& graph, NodeId id, std::span<const Interval> ranges) {
-  Interval total = Interval::point(graph[id].value);
-  for (const Term& term : graph.terms(id))
-    total = total + Interval::point(term.coefficient) * ranges[term.node];
-  return total;
+std::vector<Interval> typical_box(const ModelData& model, std::span<const double> sizes) {
+  std::vector<Interval> box(sizes.size());
+  for (std::size_t k = 0; k < box.size(); ++k) box[k] = typical_range(model.variables[k], sizes[k]);
+  return box;
 }
 
 Interval with_least(Interval sizes, double size) {
@@ -40,27 +41,12 @@ Interval extremes(const std::vector<double>& sizes) {
 }  // namespace
 
 FormulaSizes::FormulaSizes(const ModelData& model, std::span<const double> typical_sizes)
-    : graph_(model.graph), ranges_(graph_.size()) {
-  for (NodeId id = 0; id < graph_.size(); ++id) {
-    const Node& node = graph_[id];
-    Interval range = Interval::point(node.value);
-    if (node.op == Op::variable) range = typical_range(model.variables[node.a], typical_sizes[node.a]);
-    if (node.op == Op::sum) range = range_of_sum(graph_, id, ranges_);
-    if (is_binary(node.op)) range = enclose_binary(node.op, ranges_[node.a], ranges_[node.b]);
-    if (is_unary(node.op)) range = enclose_unary(node.op, ranges_[node.a], node.value);
-    ranges_[id] = range.empty() ? Interval{} : range;
-  }
-}
-
-std::vector<Term> FormulaSizes::terms_of(NodeId formula) const {
-  if (graph_[formula].op != Op::sum) return {{formula, 1}};
-  return {graph_.terms(formula).begin(), graph_.terms(formula).end()};
-}
+    : graph_(model.graph), enclosures_(enclose_nodes(graph_, typical_box(model, typical_sizes))) {}
 
 Interval FormulaSizes::terms(NodeId formula) const {
   std::vector<double> sizes;
-  for (const Term& term : terms_of(formula)) {
-    const Interval range = ranges_[term.node];
+  for (const Term& term : terms_of(graph_, formula)) {
+    const Interval range = enclosures_[term.node].range;
     const bool varies = range.width() > kNoise * range.magnitude();
     sizes.push_back(std::abs(term.coefficient) * (!range.bounded() ? 1 : (varies ? range.width() : 0)));
   }
@@ -69,7 +55,7 @@ Interval FormulaSizes::terms(NodeId formula) const {
 
 Interval FormulaSizes::terms(const ConstraintData& row) const {
   std::vector<double> constants;
-  const double constant = graph_[row.body].op == Op::sum ? graph_[row.body].value : 0;
+  const double constant = constant_of(graph_, row.body);
   for (const double side : {row.lower, row.upper}) {
     if (std::isfinite(side)) constants.push_back(std::abs(constant - side));
   }
@@ -79,8 +65,8 @@ Interval FormulaSizes::terms(const ConstraintData& row) const {
     return sizes;
   }
   if (graph_.is_constant(row.body)) return sizes;
-  for (const Term& term : terms_of(row.body))
-    constants.push_back(std::abs(term.coefficient) * ranges_[term.node].magnitude());
+  for (const Term& term : terms_of(graph_, row.body))
+    constants.push_back(std::abs(term.coefficient) * range(term.node).magnitude());
   return extremes(constants);
 }
 

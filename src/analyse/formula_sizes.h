@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "evaluate/interval.h"
+#include "analyse/enclosures.h"
 #include "model/model_data.h"
 
 namespace stackel {
@@ -15,7 +15,7 @@ class FormulaSizes {
   /// Covers the nodes that the graph has now. The model must outlive this.
   FormulaSizes(const ModelData& model, std::span<const double> typical_sizes);
 
-  Interval range(NodeId formula) const { return ranges_[formula]; }
+  Interval range(NodeId formula) const { return enclosures_[formula].range; }
   /// From the least to the largest variation among the formula's terms; empty if none of them varies.
   Interval terms(NodeId formula) const;
   /// The same, with the least also covering the row's constants. A row in which nothing varies has the sizes
@@ -23,10 +23,10 @@ class FormulaSizes {
   Interval terms(const ConstraintData& row) const;
 
  private:
-  std::vector<Term> terms_of(NodeId formula) const;
+  
 
   const Graph& graph_;
-  std::vector<Interval> ranges_;
+  std::vector<Enclosure> enclosures_;
 };
 
 }  // namespace stackel

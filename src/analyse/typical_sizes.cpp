@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "evaluate/interval.h"
+#include "model/algebra.h"
 
 namespace stackel {
 namespace {
@@ -50,7 +51,7 @@ class Quantities {
     add_operands(model);
     for (const ConstraintData& row : model.constraints) {
       const double side = std::isfinite(row.upper) && row.upper != 0 ? row.upper : row.lower;
-      add_terms(row.body, constant_of(row.body) - (std::isfinite(side) ? side : 0));
+      add_terms(row.body, constant_of(graph_, row.body) - (std::isfinite(side) ? side : 0));
     }
     for (const BlockData& block : model.blocks) add_terms(block.objective, 0);
   }
@@ -63,7 +64,7 @@ class Quantities {
   }
 
  private:
-  double constant_of(NodeId id) const { return graph_[id].op == Op::sum ? graph_[id].value : 0; }
+  
 
   /// A sum that is only a row or an objective is no operand.
   void add_operands(const ModelData& model) {

@@ -11,13 +11,6 @@ namespace {
 constexpr std::size_t kMostFactors = 200;
 constexpr int kDeepestPerspective = 2;
 
-std::vector<Term> terms_of(const Graph& graph, NodeId id) {
-  if (graph[id].op != Op::sum) return {{id, 1}};
-  return {graph.terms(id).begin(), graph.terms(id).end()};
-}
-
-double constant_of(const Graph& graph, NodeId id) { return graph[id].op == Op::sum ? graph[id].value : 0; }
-
 // The bases of a product, with their exponents as coefficients; none if there are too many.
 std::vector<Term> factors_of(const Graph& graph, NodeId id) {
   std::vector<Term> factors;

@@ -19,7 +19,29 @@ int power_degree(int base, double exponent) {
   return static_cast<int>(std::min<double>(base * exponent, kNotPolynomial));
 }
 
+/// The node's operation on the images of its operands. The graphs may be the same.
+template <class Image>
+NodeId rebuilt(const Graph& from, NodeId id, Graph& to, const Image& image) {
+  const Node node = from[id];
+  if (node.op == Op::constant) return to.constant(node.value);
+  if (node.op == Op::power) return to.power(image(node.a), node.value);
+  if (is_binary(node.op)) return to.binary(node.op, image(node.a), image(node.b));
+  if (is_unary(node.op)) return to.unary(node.op, image(node.a));
+  std::vector<Term> terms = terms_of(from, id);
+  for (Term& term : terms) term.node = image(term.node);
+  return to.sum(terms, node.value);
+}
+
 }  // namespace
+
+std::vector<Term> terms_of(const Graph& graph, NodeId formula) {
+  if (graph[formula].op == Op::sum) return {graph.terms(formula).begin(), graph.terms(formula).end()};
+  return graph.is_constant(formula) ? std::vector<Term>() : std::vector<Term>{{formula, 1}};
+}
+
+double constant_of(const Graph& graph, NodeId formula) {
+  return graph[formula].op == Op::sum || graph.is_constant(formula) ? graph[formula].value : 0;
+}
 
 std::vector<NodeId> reachable(const Graph& graph, std::span<const NodeId> roots) {
   // Users have larger ids than operands, so a max-heap yields all copies of a node together.
@@ -66,29 +88,25 @@ std::vector<NodeId> substitute(Graph& graph, std::span<const NodeId> roots,
     const auto found = replacements.find(id);
     return found == replacements.end() ? id : found->second;
   };
-  std::vector<Term> terms;
   for (const NodeId id : reachable(graph, roots)) {
     bool changed = false;
     graph.for_each_operand(id, [&](NodeId operand) { changed = changed || replacements.contains(operand); });
-    if (!changed || replacements.contains(id)) continue;
-    const Node node = graph[id];
-    NodeId rebuilt = kNoNode;
-    if (node.op == Op::sum) {
-      terms.clear();
-      for (const Term& term : graph.terms(id)) terms.push_back({image(term.node), term.coefficient});
-      rebuilt = graph.sum(terms, node.value);
-    } else if (node.op == Op::power) {
-      rebuilt = graph.power(image(node.a), node.value);
-    } else if (is_binary(node.op)) {
-      rebuilt = graph.binary(node.op, image(node.a), image(node.b));
-    } else {
-      rebuilt = graph.unary(node.op, image(node.a));
-    }
-    replacements.emplace(id, rebuilt);
+    if (changed && !replacements.contains(id)) replacements.emplace(id, rebuilt(graph, id, graph, image));
   }
   std::vector<NodeId> images(roots.size());
   std::transform(roots.begin(), roots.end(), images.begin(), image);
   return images;
+}
+
+std::vector<NodeId> copy_formulas(const Graph& from, std::span<const NodeId> roots, Graph& to,
+                                  std::unordered_map<NodeId, NodeId> images) {
+  const auto image = [&](NodeId id) { return images.at(id); };
+  for (const NodeId id : reachable(from, roots)) {
+    if (from[id].op != Op::variable) images.emplace(id, rebuilt(from, id, to, image));
+  }
+  std::vector<NodeId> copies(roots.size());
+  std::transform(roots.begin(), roots.end(), copies.begin(), image);
+  return copies;
 }
 
 int degree(const Graph& graph, NodeId root, const std::function<bool(int)>& counts) {

@@ -20,6 +20,10 @@ using StopTest = std::function<bool()>;
 /// The nodes that the roots are built from, themselves included, operands before users.
 std::vector<NodeId> reachable(const Graph& graph, std::span<const NodeId> roots);
 
+/// A formula as a sum: its terms, of which a constant has none, and its constant.
+std::vector<Term> terms_of(const Graph& graph, NodeId formula);
+double constant_of(const Graph& graph, NodeId formula);
+
 /// The indices of the variables in a formula, ascending.
 std::vector<int> variables_of(const Graph& graph, NodeId root);
 
@@ -29,6 +33,10 @@ double value_at(const Graph& graph, NodeId root, std::span<const double> point);
 /// The formulas with each key of `replacements` (a variable or any other node) replaced by its value.
 std::vector<NodeId> substitute(Graph& graph, std::span<const NodeId> roots,
                                std::unordered_map<NodeId, NodeId> replacements);
+
+/// The formulas in another graph. `images` holds each of their variables' nodes there.
+std::vector<NodeId> copy_formulas(const Graph& from, std::span<const NodeId> roots, Graph& to,
+                                  std::unordered_map<NodeId, NodeId> images);
 
 /// The partial derivatives by the given variable indices. They are undefined at the kinks of abs, min and
 /// max. The list ends early if the work was stopped.

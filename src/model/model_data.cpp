@@ -137,18 +137,24 @@ int ModelData::dual_variable(int index) {
   return constraint.dual;
 }
 
-bool ModelData::substitute_everywhere(std::unordered_map<NodeId, NodeId> replacements) {
+std::vector<NodeId> ModelData::formulas() const {
   std::vector<NodeId> formulas;
+  formulas.reserve(constraints.size() + 2 * blocks.size());
   for (const ConstraintData& constraint : constraints) formulas.push_back(constraint.body);
   for (const BlockData& block : blocks) formulas.insert(formulas.end(), {block.objective, block.offset});
-  const std::vector<NodeId> images = substitute(graph, formulas, std::move(replacements));
+  return formulas;
+}
+
+bool ModelData::substitute_everywhere(std::unordered_map<NodeId, NodeId> replacements) {
+  const std::vector<NodeId> before = formulas();
+  const std::vector<NodeId> images = substitute(graph, before, std::move(replacements));
   auto image = images.begin();
   for (ConstraintData& constraint : constraints) constraint.body = *image++;
   for (BlockData& block : blocks) {
     block.objective = *image++;
     block.offset = *image++;
   }
-  return images != formulas;
+  return images != before;
 }
 
 void ModelData::validate() const {
@@ -167,6 +173,12 @@ std::vector<int> ModelData::blocks_of(BlockKind kind) const {
     if (blocks[block].kind == kind) indices.push_back(block);
   }
   return indices;
+}
+
+std::vector<char> ModelData::marks_of(BlockKind kind) const {
+  std::vector<char> marks(variables.size());
+  for (std::size_t k = 0; k < marks.size(); ++k) marks[k] = static_cast<char>(blocks[variables[k].block].kind == kind);
+  return marks;
 }
 
 ProblemClass ModelData::problem_class() const {

@@ -85,6 +85,10 @@ struct ModelData {
   NodeId node(int variable) const { return graph.variable(variable); }
   /// The indices of the blocks of one kind.
   std::vector<int> blocks_of(BlockKind kind) const;
+  /// For each variable, whether it belongs to a block of this kind.
+  std::vector<char> marks_of(BlockKind kind) const;
+  /// The constraints' bodies, and then each block's objective and offset.
+  std::vector<NodeId> formulas() const;
   ProblemClass problem_class() const;
   bool uses_duals() const;
   /// A follower's multiplier of the constraint, for its minimised objective, per unit of `constraint.dual`.

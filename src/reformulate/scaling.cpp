@@ -1,6 +1,5 @@
 // Every factor is a power of two, so it rounds nothing. A positive factor on a row or an objective, or a
-// change of a continuous variable's unit, changes no solution; nor does dropping terms that a follower cannot
-// move, as long as their domains are kept. So the model stays exact however poor the estimates of size are.
+// change of a continuous variable's unit, changes no solution. So the model stays exact however poor the estimates of size are.
 //
 // A formula is only ever enlarged, which tightens its tolerance. Shrinking it would loosen what the user
 // asked for; a large formula gets an allowance for rounding instead (model/tolerances.h).
@@ -9,13 +8,13 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
-#include <tuple>
-#include <unordered_set>
+
 
 #include "analyse/formula_sizes.h"
 #include "analyse/typical_sizes.h"
 #include "model/algebra.h"
 #include "stackel/error.h"
+#include "reformulate/offsets.h"
 
 namespace stackel {
 namespace {
@@ -45,54 +44,6 @@ double factor_for(Interval terms) {
   return power_of_two_near(std::max({for_largest, for_least, 1.0}));
 }
 
-/// A follower's objective as the terms that it can move, and the rest.
-class ObjectiveSplit {
- public:
-  ObjectiveSplit(ModelData& model, int block) : graph_(model.graph) {
-    const NodeId objective = model.blocks[block].objective;
-    for (const NodeId id : reachable(graph_, {&objective, 1})) {
-      bool moves = graph_[id].op == Op::variable && model.variables[graph_[id].a].block == block;
-      graph_.for_each_operand(id, [&](NodeId operand) { moves = moves || moving_.contains(operand); });
-      if (moves) moving_.insert(id);
-    }
-    std::tie(own, rest) = split(objective, true);
-  }
-
-  NodeId own;
-  NodeId rest;
-
- private:
-  /// With `nested`, it also looks into sums that the leader's variables multiply or divide.
-  std::pair<NodeId, NodeId> split(NodeId formula, bool nested) {
-    std::vector<Term> terms = {{formula, 1}};
-    const double constant = graph_[formula].op == Op::sum ? graph_[formula].value : 0;
-    if (graph_[formula].op == Op::sum)
-      terms.assign(graph_.terms(formula).begin(), graph_.terms(formula).end());
-    std::vector<Term> fixed;
-    for (Term& term : terms) {
-      const auto [moved, left] = !moving_.contains(term.node) ? std::pair(Graph::kZero, term.node)
-                                 : nested                     ? split_product(term.node)
-                                                              : std::pair(term.node, Graph::kZero);
-      fixed.push_back({left, term.coefficient});
-      term.node = moved;
-    }
-    return {graph_.sum(terms), graph_.sum(fixed, constant)};
-  }
-
-  std::pair<NodeId, NodeId> split_product(NodeId id) {
-    Node node = graph_[id];
-    if (node.op == Op::product && !moving_.contains(node.a)) std::swap(node.a, node.b);
-    const bool splits = (node.op == Op::product || node.op == Op::quotient) && !moving_.contains(node.b) &&
-                        graph_[node.a].op == Op::sum;
-    if (!splits) return {id, Graph::kZero};
-    const auto [moved, left] = split(node.a, false);
-    return {graph_.binary(node.op, moved, node.b), graph_.binary(node.op, left, node.b)};
-  }
-
-  Graph& graph_;
-  std::unordered_set<NodeId> moving_;
-};
-
 void multiply(Graph& graph, ConstraintData& row, double factor) {
   if (factor == 1) return;
   row.body = graph.affine(factor, row.body);
@@ -108,26 +59,14 @@ void multiply(Graph& graph, BlockData& block, double factor) {
   block.scale = factor;
 }
 
-void drop_offset(ModelData& model, int index, const ObjectiveSplit& split) {
-  BlockData& block = model.blocks[index];
-  block.objective = split.own;
-  block.offset = split.rest;
-  if (degree(model.graph, split.rest) == kNotPolynomial)
-    model.add_constraint(ModelData::kLeader, block.objective_name, split.rest, -kInfinity, kInfinity);
-}
-
 void scale_formulas(ModelData& model, std::span<const double> typical) {
-  const std::vector<int> followers = model.blocks_of(BlockKind::follower);
-  std::vector<ObjectiveSplit> splits;
-  splits.reserve(followers.size());
-  for (const int block : followers) splits.emplace_back(model, block);
+  const std::vector<ObjectiveSplit> splits = split_objectives(model);
   const FormulaSizes sizes(model, typical);
   for (ConstraintData& row : model.constraints) multiply(model.graph, row, factor_for(sizes.terms(row)));
-  for (std::size_t k = 0; k < followers.size(); ++k) {
-    const Interval own = sizes.terms(splits[k].own);
-    if (sizes.range(splits[k].rest).magnitude() > kLargeOffset * std::max(own.hi, 0.0))
-      drop_offset(model, followers[k], splits[k]);
-    multiply(model.graph, model.blocks[followers[k]], factor_for(own));
+  for (const ObjectiveSplit& split : splits) {
+    const Interval own = sizes.terms(split.own);
+    if (sizes.range(split.rest).magnitude() > kLargeOffset * std::max(own.hi, 0.0)) drop_offset(model, split);
+    multiply(model.graph, model.blocks[split.block], factor_for(own));
   }
   // Only the gap refers to the leader's objective, and a faint term may well be within it.
   const Interval terms = sizes.terms(model.leader().objective);

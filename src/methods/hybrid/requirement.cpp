@@ -6,7 +6,7 @@
 
 #include "evaluate/box_evaluator.h"
 #include "evaluate/compiled_problem.h"
-#include "lower_level/parametric/parallel_rows.h"
+#include "analyse/parallel_rows.h"
 #include "model/algebra.h"
 #include "stackel/error.h"
 

@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "lower_level/parametric/parallel_rows.h"
+#include "analyse/parallel_rows.h"
 #include "model/algebra.h"
 #include "model/tolerances.h"
 

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <vector>
+
+#include "model/model_data.h"
+#include "search/budget.h"
+
+namespace stackel {
+
+/// A model of its own, cut out of a larger one. Blocks, variables and constraints keep their names.
+struct Part {
+  ModelData model;
+  std::vector<int> variables;  ///< the larger model's index of each
+};
+
+/// What the blocks' lists hold, in parts that can be solved alone; at least one. The leader's objective is the
+/// sum of theirs and `constant`, which is zero if there is one part.
+std::vector<Part> independent_parts(ModelData& model, double& constant, Budget& budget);
+
+}  // namespace stackel

@@ -1,0 +1,76 @@
+#include "reformulate/reformulation.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+#include <numeric>
+
+#include "reformulate/offsets.h"
+#include "reformulate/presolve.h"
+#include "reformulate/split_blocks.h"
+
+namespace stackel {
+namespace {
+
+void drop_offsets(ModelData& model) {
+  for (const ObjectiveSplit& split : split_objectives(model)) {
+    if (split.rest != Graph::kZero) drop_offset(model, split);
+  }
+}
+
+Part as_one_part(ModelData model) {
+  std::vector<int> variables(model.variables.size());
+  std::iota(variables.begin(), variables.end(), 0);
+  return {std::move(model), std::move(variables)};
+}
+
+}  // namespace
+
+Reformulation::Reformulation(const ModelData& model, bool enabled, Budget& budget) {
+  if (!enabled) {
+    parts_.push_back(as_one_part(model));
+    return;
+  }
+  draft_.model = model;
+  drop_offsets(draft_.model);
+  steps_ = presolve(draft_);
+  if (!draft_.removals.empty()) drop_offsets(draft_.model);
+  parts_ = independent_parts(draft_.model, constant_, budget);
+  for (Part& part : parts_) split_blocks(part.model);
+  describe_parts();
+  describe_pieces();
+}
+
+void Reformulation::describe_parts() {
+  if (parts_.size() == 1) return;
+  Names firsts;
+  for (const Part& part : parts_) {
+    const std::vector<VariableData>& variables = part.model.variables;
+    const auto is_decision = [&](const VariableData& v) { return part.model.blocks[v.block].kind != BlockKind::forall; };
+    if (const auto first = std::ranges::find_if(variables, is_decision); first != variables.end()) firsts.push_back(first->name);
+  }
+  steps_.push_back(fmt::format("Split into {} independent parts, which are solved alone: those of {}.", parts_.size(), listed(firsts)));
+}
+
+void Reformulation::describe_pieces() {
+  std::map<int, int> pieces;  // by the model's block
+  for (const Part& part : parts_) {
+    for (const BlockData& block : part.model.blocks) {
+      if (block.variables.empty() || (block.kind != BlockKind::follower && block.kind != BlockKind::exists)) continue;
+      ++pieces[draft_.model.variables[part.variables[block.variables[0]]].block];
+    }
+  }
+  for (const auto& [index, count] : pieces) {
+    const BlockData& block = draft_.model.blocks[index];
+    if (count > 1) steps_.push_back(fmt::format("Split '{}' into {} independent pieces.", block.name, count));
+    if (block.kind == BlockKind::follower) pieces_of_a_follower_ = std::max(pieces_of_a_follower_, count);
+  }
+}
+
+void Reformulation::scatter(std::size_t part, std::span<const double> values, std::vector<double>& whole) const {
+  const std::vector<int>& variables = parts_[part].variables;
+  for (std::size_t k = 0; k < std::min(variables.size(), values.size()); ++k) whole[variables[k]] = values[k];
+}
+
+}  // namespace stackel
