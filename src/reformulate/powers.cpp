@@ -1,8 +1,8 @@
 // A graph holds b^e as exp(e * log(b)), which leaves out b = 0, and b < 0 where e is whole.
 //
-// For b >= 0 it becomes exp(k * e * log(max(b^(1/k), t))), with t near the least double. That is the same
+// For b >= 0 it becomes exp(k * e * log(max(b^(1/k), t))), with t^k below the least double. That is the same
 // function of every positive double b, and the root keeps negative ones out. At b = 0 it is t^(k * e): one
-// for e = 0, and by underflow and overflow zero or undefined as soon as |e| exceeds about 1/k.
+// for e = 0, and by underflow and overflow zero or undefined as soon as k * |e| exceeds 17.
 #include "reformulate/powers.h"
 
 #include <fmt/core.h>
@@ -19,9 +19,11 @@
 namespace stackel {
 namespace {
 
-constexpr double kLeastRoot = 1e-300;
+/// A much smaller t would give the relaxations slopes that they cannot use.
+constexpr double kLeastRoot = 1e-20;
+constexpr double kShallowestRoot = 32;
 /// Each doubling of k costs a binary digit.
-constexpr double kDeepestRoot = 4096;
+constexpr double kDeepestRoot = 16384;
 /// A base above this is zero but for rounding.
 constexpr double kNegative = -1e-9;
 constexpr std::int64_t kProofNodes = 500;
@@ -91,8 +93,8 @@ void find_roots(const ModelData& model, int index, Budget& budget, std::map<Node
     if (base.lo < kNegative && std::ceil(exponent.lo) <= exponent.hi)
       refuse_negative_base(model, region, power, budget);
     if (base.lo > 0 || exponent.hi < 0) continue;
-    double& root = roots.try_emplace(power.node, 2).first->second;
-    while (root < kDeepestRoot && root * exponent.lo < 1.1) root *= 2;
+    double& root = roots.try_emplace(power.node, kShallowestRoot).first->second;
+    while (root < kDeepestRoot && root * exponent.lo < 17) root *= 2;
   }
 }
 

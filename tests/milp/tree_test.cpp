@@ -5,6 +5,7 @@
 #include <cmath>
 #include <random>
 
+#include "single_level/milp/convex_costs.h"
 #include "single_level/milp/from_problem.h"
 
 namespace stackel {
@@ -158,9 +159,10 @@ TEST(FromProblem, TreatsFixedUnknownsAsConstants) {
 }
 
 TEST(FromProblem, TellsSemidefiniteFromIndefinite) {
-  EXPECT_TRUE(is_convex(std::vector<QuadraticCost>{{0, 0, 1}, {0, 1, 2}, {1, 1, 1}}));
-  EXPECT_FALSE(is_convex(std::vector<QuadraticCost>{{0, 0, 1}, {0, 1, 2.000001}, {1, 1, 1}}));
-  EXPECT_FALSE(is_convex(std::vector<QuadraticCost>{{0, 0, 1}, {0, 1, 1e-9}}));
+  Budget budget;
+  EXPECT_TRUE(is_convex(std::vector<QuadraticCost>{{0, 0, 1}, {0, 1, 2}, {1, 1, 1}}, budget));
+  EXPECT_FALSE(is_convex(std::vector<QuadraticCost>{{0, 0, 1}, {0, 1, 2.000001}, {1, 1, 1}}, budget));
+  EXPECT_FALSE(is_convex(std::vector<QuadraticCost>{{0, 0, 1}, {0, 1, 1e-9}}, budget));
 }
 
 }  // namespace

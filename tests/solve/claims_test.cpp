@@ -129,6 +129,10 @@ TEST(Powers, RefuseANegativeBaseOnlyWhereItMatters) {
   EXPECT_NEAR(
       parse(variables + "var e >= 1, <= 3; s.t. c: x >= y + 2;" + objective).solve().objective.value_or(0), 2,
       1e-3);
+  EXPECT_NEAR(parse(variables + "var e >= 1, <= 2; s.t. c: 0 <= x - y <= 2; maximize f: (x - y)^e;")
+                  .solve()
+                  .objective.value_or(0),
+              4, 1e-3);
   EXPECT_NEAR(parse(variables + "var e >= 0.6, <= 0.9;" + objective).solve().objective.value_or(1), 0, 1e-3);
 }
 

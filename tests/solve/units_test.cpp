@@ -96,6 +96,14 @@ TEST(Units, BudgetsAreNotOverspent) {
   }
 }
 
+TEST(Units, NoSmallFlowPassesAShutBigM) {
+  for (const std::string demand : {"1e-6", "1e-10"}) {
+    expect_optimum("var x >= 0; var s >= 0; var b binary; minimize F: 10*b + 1000/" + demand + "*s;" +
+                       "s.t. need: x + s >= " + demand + "; s.t. open: x <= 1e6*b;",
+                   10);
+  }
+}
+
 TEST(Units, FaintMultipliersCount) {
   for (const Method method : {Method::kkt, Method::penalty}) {
     for (const std::string cap : {"", ", <= 100"}) {

@@ -10,6 +10,10 @@ namespace {
 /// All values are magnified by this, which divides the LP's tolerances by it.
 constexpr double kZoom = 0x1p16;
 
+/// Continuous columns can meet a row, so they may miss it by no more than this share of their size. Otherwise
+/// a small flow could pass a big-M that is shut.
+constexpr double kContinuousShare = 1e-8;
+
 Rounding rounding_of(const SparseRows& rows, int row, std::span<const double> point) {
   Rounding rounding;
   const double activity = rows.activity(row, point);
@@ -24,14 +28,19 @@ Rounding rounding_of(const SparseRows& rows, int row, std::span<const double> po
 bool meets_row(const Milp& milp, int row, std::span<const double> point, double tolerance) {
   const auto columns = milp.rows.columns(row);
   long double activity = 0;
-  double continuous = 1;
+  double terms = 0;  // of the continuous columns
+  double coefficients = 0;
   for (size_t k = 0; k < columns.size(); ++k) {
     const long double term = static_cast<long double>(milp.rows.values(row)[k]) * point[columns[k]];
     activity += term;
-    if (!milp.integer[columns[k]]) continuous += std::abs(static_cast<double>(term));
+    if (milp.integer[columns[k]]) continue;
+    terms += std::abs(static_cast<double>(term));
+    coefficients += std::abs(milp.rows.values(row)[k]);
   }
+  if (coefficients > 0) tolerance = std::min(tolerance, kContinuousShare * (coefficients + terms));
   if (row < std::ssize(milp.exact) && milp.exact[row])
-    tolerance = std::min(tolerance, kExactTolerance * continuous);
+    tolerance = std::min(tolerance, kExactTolerance * (1 + terms));
+  tolerance = std::max(tolerance, kExactTolerance);
   const long double excess = std::max(milp.rows.lower[row] - activity, activity - milp.rows.upper[row]);
   return excess <= tolerance + rounding_of(milp.rows, row, point).allowance(kSearchRounding);
 }
@@ -67,7 +76,7 @@ bool meets_rows(const Milp& milp, std::span<const double> point, double toleranc
     const double activity = milp.rows.activity(row, point);
     if (std::max(milp.rows.lower[row] - activity, activity - milp.rows.upper[row]) <= kExactTolerance)
       continue;
-    if (!meets_row(milp, row, point, std::max(tolerance, kExactTolerance))) return false;
+    if (!meets_row(milp, row, point, tolerance)) return false;
   }
   return true;
 }
