@@ -96,6 +96,8 @@ std::string description_text(const Description& description) {
                     level.variables, level.integer_variables, level.constraints, level.nonlinear_constraints,
                     level.equalities, level.objective.empty() ? "-" : level.objective);
   }
+  if (!description.reformulations.empty()) text += "\nReformulations:\n";
+  for (const std::string& step : description.reformulations) text += fmt::format("  {}\n", step);
   return text + fmt::format("\nMethod: {}, because {}.\n", to_string(description.method), description.reason);
 }
 

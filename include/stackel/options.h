@@ -74,6 +74,10 @@ struct Options {
   /// For debugging: whatever usually begins only after much work or on a large problem, such as restarts,
   /// threads and the sparse solvers, begins at once. Answers stay valid, but take longer.
   bool eager = false;
+
+  /// Presolve the model, and solve its independent parts alone. Without it the method gets the model as
+  /// written, apart from its scaling.
+  bool reformulate = true;
 };
 
 }  // namespace stackel

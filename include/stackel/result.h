@@ -88,6 +88,7 @@ struct Result {
   double seconds = 0;
   Counts counts;
   Record record;
+  std::vector<std::string> reformulations;  ///< a sentence for each step that was applied
 
   /// The value of a variable. Throws InputError when the result holds none.
   double operator[](const Var& variable) const;

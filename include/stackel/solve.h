@@ -28,7 +28,8 @@ struct Description {
   std::vector<LevelSummary> levels;
   Method method = Method::automatic;  ///< the one that `solve` would run
   std::string reason;
-  std::vector<std::string> notes;  ///< the reader's remarks
+  std::vector<std::string> notes;           ///< the reader's remarks
+  std::vector<std::string> reformulations;  ///< a sentence for each step that would apply
 };
 
 /// What was understood of the model, and how it would be solved.

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "analyse/stated_bounds.h"
 #include "model/algebra.h"
 
 namespace stackel {
@@ -11,9 +12,8 @@ namespace {
 constexpr double kNoise = 1e-13;
 
 /// The ends of the bounds are left out, since formulas tend to have their poles there.
-Interval typical_range(const VariableData& variable, double size) {
-  const Interval bounds{variable.lower, variable.upper};
-  if (bounds.empty()) return Interval::point(variable.lower);
+Interval typical_range(Interval bounds, double size) {
+  if (bounds.empty()) return Interval::point(bounds.lo);
   const double centre = bounds.clamp(0);
   const Interval range = intersect(bounds, {centre - size, centre + size});
   const double margin = 0.02 * range.width();
@@ -21,8 +21,8 @@ Interval typical_range(const VariableData& variable, double size) {
 }
 
 std::vector<Interval> typical_box(const ModelData& model, std::span<const double> sizes) {
-  std::vector<Interval> box(sizes.size());
-  for (std::size_t k = 0; k < box.size(); ++k) box[k] = typical_range(model.variables[k], sizes[k]);
+  std::vector<Interval> box = stated_bounds(model);
+  for (std::size_t k = 0; k < box.size(); ++k) box[k] = typical_range(box[k], sizes[k]);
   return box;
 }
 

@@ -4,10 +4,12 @@
 #include "analyse/typical_sizes.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numeric>
 #include <utility>
 
+#include "analyse/stated_bounds.h"
 #include "evaluate/interval.h"
 #include "model/algebra.h"
 
@@ -27,6 +29,20 @@ double dot(const std::vector<double>& a, const std::vector<double>& b) {
 }
 
 double log_size(double value) { return std::log2(std::abs(value)); }
+
+/// Does one binary outweigh all else in an inequality? Its coefficient is then a big-M, and says nothing.
+bool is_switched(const ModelData& model, const ConstraintData& row) {
+  constexpr double kBigM = 1e3;
+  if (model.graph[row.body].op != Op::sum || std::isinf(row.lower) == std::isinf(row.upper)) return false;
+  std::array<double, 2> largest{};  // of the other terms, and of the binaries
+  for (const Term& term : model.graph.terms(row.body)) {
+    const Node& node = model.graph[term.node];
+    const bool is_binary = node.op == Op::variable && model.variables[node.a].integer &&
+                           model.variables[node.a].upper - model.variables[node.a].lower <= 1;
+    largest[is_binary ? 1 : 0] = std::max(largest[is_binary ? 1 : 0], std::abs(term.coefficient));
+  }
+  return largest[1] > kBigM * largest[0];
+}
 
 /// A model's formulas as quantities: the variables, the number one, and then operands before their users. The
 /// logarithm of each one's size is a weighted sum over its links.
@@ -51,7 +67,8 @@ class Quantities {
     add_operands(model);
     for (const ConstraintData& row : model.constraints) {
       const double side = std::isfinite(row.upper) && row.upper != 0 ? row.upper : row.lower;
-      add_terms(row.body, constant_of(graph_, row.body) - (std::isfinite(side) ? side : 0));
+      if (!is_switched(model, row))
+        add_terms(row.body, constant_of(graph_, row.body) - (std::isfinite(side) ? side : 0));
     }
     for (const BlockData& block : model.blocks) add_terms(block.objective, 0);
   }
@@ -64,8 +81,6 @@ class Quantities {
   }
 
  private:
-  
-
   /// A sum that is only a row or an objective is no operand.
   void add_operands(const ModelData& model) {
     std::vector<char> used(graph_.size());
@@ -134,9 +149,11 @@ class Quantities {
 /// The least-squares problem, in the logarithms of the variables' sizes.
 class Fit {
  public:
-  explicit Fit(const ModelData& model) : quantities_(model), logs_(quantities_.size()) {
-    for (const VariableData& variable : model.variables) {
-      const double reach = std::max(std::abs(variable.lower), std::abs(variable.upper));
+  Fit(const ModelData& model, std::span<const Interval> bounds)
+      : quantities_(model), logs_(quantities_.size()) {
+    for (std::size_t k = 0; k < bounds.size(); ++k) {
+      const VariableData& variable = model.variables[k];
+      const double reach = std::abs(bounds[k].magnitude());
       const bool is_bounded = std::isfinite(reach) && reach > 0;
       const bool is_known = variable.lower >= variable.upper || (variable.integer && reach <= kFewValues);
       guesses_.push_back({is_bounded ? log_size(reach) : 0, is_bounded ? kBoundWeight : 0, is_known});
@@ -242,11 +259,12 @@ class Fit {
 }  // namespace
 
 std::vector<double> typical_sizes(const ModelData& model) {
-  std::vector<double> sizes = Fit(model).solve();
+  const std::vector<Interval> bounds = stated_bounds(model);
+  std::vector<double> sizes = Fit(model, bounds).solve();
   for (std::size_t k = 0; k < sizes.size(); ++k) {
     const VariableData& variable = model.variables[k];
     const double size = std::isnan(sizes[k]) ? 1 : std::exp2(std::clamp(sizes[k], -100.0, 100.0));
-    const double width = variable.upper - variable.lower;
+    const double width = bounds[k].width();
     sizes[k] = width > 0 ? std::max(std::min(size, width), variable.integer ? 1 : 0x1p-100) : 1;
   }
   return sizes;

@@ -81,6 +81,7 @@ std::string to_json(const Result& result) {
   }
   add("violation", json_number(result.violation));
   add("message", json_string(result.message));
+  add("reformulations", "[" + joined(result.reformulations, ",\n  ", json_string) + "]");
   add("seconds", fmt::format("{:.6f}", result.seconds));
   add("counts", fmt::format(R"({{"iterations": {}, "nodes": {}, "subproblems": {}}})",
                             result.counts.iterations, result.counts.nodes, result.counts.subproblems));
@@ -97,10 +98,12 @@ std::string to_json(const Description& description) {
         json_string(summary.objective));
   };
   return fmt::format(
-      R"({{"format": 1, "problem_class": {}, "method": {}, "reason": {},{} "levels": [{}],{} "notes": [{}]}}{})",
+      R"({{"format": 1, "problem_class": {}, "method": {}, "reason": {},{} "levels": [{}],{} "notes": [{}], )"
+      R"("reformulations": [{}]}}{})",
       json_string(to_string(description.problem_class)), json_string(to_string(description.method)),
       json_string(description.reason), '\n', joined(description.levels, ",\n  ", level), '\n',
-      joined(description.notes, ", ", json_string), '\n');
+      joined(description.notes, ", ", json_string), joined(description.reformulations, ", ", json_string),
+      '\n');
 }
 
 std::string to_json(const Verification& verification) {

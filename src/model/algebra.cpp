@@ -43,6 +43,13 @@ double constant_of(const Graph& graph, NodeId formula) {
   return graph[formula].op == Op::sum || graph.is_constant(formula) ? graph[formula].value : 0;
 }
 
+std::optional<LinearEntry> sole_variable(const Graph& graph, NodeId formula) {
+  const Term term =
+      graph[formula].op == Op::sum && graph[formula].b == 1 ? graph.terms(formula)[0] : Term{formula, 1};
+  if (graph[term.node].op != Op::variable) return std::nullopt;
+  return LinearEntry{graph[term.node].a, term.coefficient};
+}
+
 std::vector<NodeId> reachable(const Graph& graph, std::span<const NodeId> roots) {
   // Users have larger ids than operands, so a max-heap yields all copies of a node together.
   std::priority_queue<NodeId> pending(roots.begin(), roots.end());

@@ -54,6 +54,9 @@ struct LinearEntry {
   double coefficient;
 };
 
+/// The variable and its coefficient, if the formula is no more than that and a constant.
+std::optional<LinearEntry> sole_variable(const Graph& graph, NodeId formula);
+
 struct QuadraticEntry {
   int first;  // first <= second
   int second;

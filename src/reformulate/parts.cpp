@@ -1,16 +1,18 @@
-// Variables are coupled if they share a row, or a term of an objective. A minimum of a sum over a product of sets
-// is the sum of the minima, for a follower as for the leader, so groups that are not coupled are problems of
-// their own. The same holds for the existence of recourse.
+// Variables are coupled if they share a row, or a term of an objective. A minimum of a sum over a product of
+// sets is the sum of the minima, for a follower as for the leader, so groups that are not coupled are
+// problems of their own. The same holds for the existence of recourse.
 //
-// Scenarios couple nothing: what must hold in every scenario must do so row by row, and each part gets a copy of
-// the scenario variables that it needs. That takes a set of scenarios which is not empty and which no design
-// moves; otherwise the block stays whole.
+// Scenarios couple nothing: what must hold in every scenario must do so row by row, and each part gets a copy
+// of the scenario variables that it needs. That takes a set of scenarios which is not empty and which no
+// design moves; otherwise the block stays whole.
 #include "reformulate/parts.h"
 
 #include <algorithm>
 #include <map>
+#include <utility>
 
 #include "analyse/coupling.h"
+#include "evaluate/compiled_problem.h"
 #include "model/algebra.h"
 #include "single_level/solve_globally.h"
 
@@ -26,8 +28,8 @@ struct Selection {
   std::map<int, std::vector<Summand>> objectives;  // by block
 };
 
-bool has_scenarios_whatever_the_design(const ModelData& model, const BlockData& block, const Coupling& decisions,
-                                       Budget& budget) {
+bool has_scenarios_whatever_the_design(const ModelData& model, const BlockData& block,
+                                       const Coupling& decisions, Budget& budget) {
   Problem problem{.graph = &model.graph};
   for (const int variable : block.variables) problem.unknowns.push_back(unknown_of(model, variable));
   for (const int condition : block.conditions) {
@@ -42,8 +44,11 @@ bool has_scenarios_whatever_the_design(const ModelData& model, const BlockData& 
 class Grouping {
  public:
   explicit Grouping(const ModelData& model)
-      : model_(model), decisions_(model.graph, decision_marks(model)), scenarios_(model.graph, model.marks_of(BlockKind::forall)),
-        anchors_(model.constraints.size(), -1), is_whole_(model.blocks.size()) {
+      : model_(model),
+        decisions_(model.graph, decision_marks(model)),
+        scenarios_(model.graph, model.marks_of(BlockKind::forall)),
+        anchors_(model.constraints.size(), -1),
+        is_whole_(model.blocks.size()) {
     for (const BlockData& block : model.blocks) {
       for (const int index : block.constraints) {
         const ConstraintData& row = model.constraints[index];
@@ -72,13 +77,14 @@ class Grouping {
     for (const int row : rows) anchors_[row] = anchor;
   }
 
-  /// Numbers the groups that have a row or a nonlinear term. All the others together get the next number, unless
-  /// they would be all that makes a split. Returns how many there are.
+  /// Numbers the groups that have a row or a nonlinear term. All the others together get the next number,
+  /// unless they would be all that makes a split. Returns how many there are.
   int number_groups() {
     numbers_.assign(model_.variables.size(), -1);
     int count = 0;
     const auto number = [&](int variable) {
-      if (variable >= 0 && numbers_[decisions_.group(variable)] < 0) numbers_[decisions_.group(variable)] = count++;
+      if (variable >= 0 && numbers_[decisions_.group(variable)] < 0)
+        numbers_[decisions_.group(variable)] = count++;
     };
     for (const int anchor : anchors_) number(anchor);
     for (const std::vector<Summand>& summands : summands_) {
@@ -106,7 +112,8 @@ class Grouping {
         if (summand.variable >= 0) of(summand.variable).objectives[index].push_back(summand);
       }
     }
-    if (rest_ > 0 && selections.back().variables.empty() && selections.back().constraints.empty()) selections.pop_back();
+    if (rest_ > 0 && selections.back().variables.empty() && selections.back().constraints.empty())
+      selections.pop_back();
     return selections;
   }
 
@@ -125,14 +132,17 @@ class Grouping {
       add_if_whole(model_.constraints[row].block);
     }
     for (const NodeId id : reachable(model_.graph, bodies)) {
-      if (model_.graph[id].op == Op::variable && scenarios_.variable_in(id) >= 0) groups.push_back(scenario_group(model_.graph[id].a));
+      if (model_.graph[id].op == Op::variable && scenarios_.variable_in(id) >= 0)
+        groups.push_back(scenario_group(model_.graph[id].a));
     }
     std::ranges::sort(groups);
     groups.erase(std::unique(groups.begin(), groups.end()), groups.end());
     for (const int group : groups) {
       const Selection& members = members_[group];
-      selection.variables.insert(selection.variables.end(), members.variables.begin(), members.variables.end());
-      selection.constraints.insert(selection.constraints.end(), members.constraints.begin(), members.constraints.end());
+      selection.variables.insert(selection.variables.end(), members.variables.begin(),
+                                 members.variables.end());
+      selection.constraints.insert(selection.constraints.end(), members.constraints.begin(),
+                                   members.constraints.end());
     }
   }
 
@@ -151,7 +161,8 @@ class Grouping {
 
   void list_scenario_groups() {
     for (const int forall : model_.blocks_of(BlockKind::forall)) {
-      for (const int variable : model_.blocks[forall].variables) members_[scenario_group(variable)].variables.push_back(variable);
+      for (const int variable : model_.blocks[forall].variables)
+        members_[scenario_group(variable)].variables.push_back(variable);
       for (const int condition : model_.blocks[forall].conditions) {
         const int variable = scenarios_.variable_in(model_.constraints[condition].body);
         members_[variable < 0 ? -1 - forall : scenario_group(variable)].constraints.push_back(condition);
@@ -162,10 +173,10 @@ class Grouping {
   const ModelData& model_;
   Coupling decisions_;  // of all variables but the scenarios
   Coupling scenarios_;
-  std::vector<int> anchors_;  // by constraint: a variable of its group, or -1
-  std::vector<char> is_whole_;  // by block
+  std::vector<int> anchors_;                    // by constraint: a variable of its group, or -1
+  std::vector<char> is_whole_;                  // by block
   std::vector<std::vector<Summand>> summands_;  // by block
-  std::vector<int> numbers_;  // by the first variable of a group
+  std::vector<int> numbers_;                    // by the first variable of a group
   int rest_ = 0;
   std::map<int, Selection> members_;  // by group of scenario variables
 };
@@ -187,11 +198,13 @@ class Extraction {
     selection_.objectives[ModelData::kLeader].push_back({Graph::kOne, constant, -1});
     std::vector<NodeId> formulas;
     for (const int row : selection_.constraints) formulas.push_back(whole_.constraints[row].body);
-    for (const auto& [block, summands] : selection_.objectives) formulas.push_back(sum_of(whole_.graph, summands));
+    for (const auto& [block, summands] : selection_.objectives)
+      formulas.push_back(sum_of(whole_.graph, summands));
     formulas = copy_formulas(whole_.graph, formulas, part_.model.graph, std::move(variable_nodes_));
     auto formula = formulas.begin();
     for (ConstraintData& row : part_.model.constraints) row.body = *formula++;
-    for (const auto& entry : selection_.objectives) part_.model.blocks[block_for(entry.first)].objective = *formula++;
+    for (const auto& entry : selection_.objectives)
+      part_.model.blocks[block_for(entry.first)].objective = *formula++;
     return std::move(part_);
   }
 
@@ -203,7 +216,8 @@ class Extraction {
     block.maximize = source.maximize;
     block.objective_name = source.objective_name;
     block.scale = source.scale;
-    if (whole_.graph.is_constant(source.offset)) block.offset = part_.model.graph.constant(whole_.graph[source.offset].value);
+    if (whole_.graph.is_constant(source.offset))
+      block.offset = part_.model.graph.constant(whole_.graph[source.offset].value);
   }
 
   int block_for(int index) {
@@ -223,13 +237,17 @@ class Extraction {
 
   void add_variable(int index) {
     const VariableData& source = whole_.variables[index];
-    note_variable(index, part_.model.add_variable(block_for(source.block), source.name, source.lower, source.upper, source.integer));
+    note_variable(index, part_.model.add_variable(block_for(source.block), source.name, source.lower,
+                                                  source.upper, source.integer));
   }
 
   void add_constraint(int index) {
     const ConstraintData& source = whole_.constraints[index];
-    const auto add = std::ranges::binary_search(whole_.blocks[source.block].conditions, index) ? &ModelData::add_condition : &ModelData::add_constraint;
-    const int row = (part_.model.*add)(block_for(source.block), source.name, Graph::kZero, source.lower, source.upper);
+    const auto add = std::ranges::binary_search(whole_.blocks[source.block].conditions, index)
+                         ? &ModelData::add_condition
+                         : &ModelData::add_constraint;
+    const int row =
+        (part_.model.*add)(block_for(source.block), source.name, Graph::kZero, source.lower, source.upper);
     part_.model.constraints[row].scale = source.scale;
     if (source.dual >= 0) note_variable(source.dual, part_.model.dual_variable(row));
   }

@@ -1,6 +1,6 @@
-// Each of these leaves every level's feasible set as it was, at every choice of the levels above. So a row only
-// ever acts on its own block: a leader's row never restricts a follower. A row whose dual is used stays as it
-// is. So do the demands of forall and exists blocks, whose margins are reported.
+// Each of these leaves every level's feasible set as it was, at every choice of the levels above. So a row
+// only ever acts on its own block: a leader's row never restricts a follower. A row whose dual is used stays
+// as it is. So do the demands of forall and exists blocks, whose margins are reported.
 #include <algorithm>
 #include <cmath>
 #include <optional>
@@ -8,6 +8,7 @@
 #include "analyse/coupling.h"
 #include "analyse/enclosures.h"
 #include "analyse/parallel_rows.h"
+#include "model/algebra.h"
 #include "reformulate/presolve.h"
 
 namespace stackel {
@@ -37,27 +38,29 @@ Names remove_rows_if(Draft& draft, Predicate is_spent) {
 
 /// The bound at which coefficient * variable + constant meets a side. A row forgives the rounding of its
 /// numbers and a bound does not, so that of a continuous variable must come out without any.
-std::optional<double> bound_at(double side, Term term, double constant, bool integer, bool is_upper) {
-  if (std::isinf(side)) return side * term.coefficient;
+std::optional<double> bound_at(double side, double coefficient, double constant, bool integer,
+                               bool is_upper) {
+  if (std::isinf(side)) return side * coefficient;
   if (integer) {
-    const Interval bound = (datum(side) - datum(constant)) / datum(term.coefficient);
+    const Interval bound = (datum(side) - datum(constant)) / datum(coefficient);
     return is_upper ? std::floor(bound.hi) : std::ceil(bound.lo);
   }
-  const Interval bound = (Interval::point(side) - Interval::point(constant)) / datum(term.coefficient);
+  const Interval bound = (Interval::point(side) - Interval::point(constant)) / datum(coefficient);
   return bound.width() == 0 ? std::optional(bound.lo + 0.0) : std::nullopt;
 }
 
 /// Bounds that would cross are left to the method, which has a tolerance for rows.
 bool absorb_as_bounds(ModelData& model, const ConstraintData& row) {
-  const Node& body = model.graph[row.body];
-  const Term term = body.op == Op::sum && body.b == 1 ? model.graph.terms(row.body)[0] : Term{row.body, 1};
-  if (model.graph[term.node].op != Op::variable) return false;
-  VariableData& variable = model.variables[model.graph[term.node].a];
+  const std::optional<LinearEntry> entry = sole_variable(model.graph, row.body);
+  if (!entry) return false;
+  VariableData& variable = model.variables[entry->variable];
   if (variable.block != row.block || variable.dual_of >= 0) return false;
-  const double constant = body.op == Op::sum ? body.value : 0;
-  const bool rises = term.coefficient > 0;
-  const auto lower = bound_at(rises ? row.lower : row.upper, term, constant, variable.integer, false);
-  const auto upper = bound_at(rises ? row.upper : row.lower, term, constant, variable.integer, true);
+  const double constant = constant_of(model.graph, row.body);
+  const bool rises = entry->coefficient > 0;
+  const auto lower =
+      bound_at(rises ? row.lower : row.upper, entry->coefficient, constant, variable.integer, false);
+  const auto upper =
+      bound_at(rises ? row.upper : row.lower, entry->coefficient, constant, variable.integer, true);
   if (!lower || !upper) return false;
   const Interval bounds = intersect({variable.lower, variable.upper}, {*lower, *upper});
   if (bounds.empty()) return false;
@@ -116,7 +119,8 @@ Names merge_parallel_constraints(Draft& draft) {
       merged[indices[kept[k]]] = 0;
     }
   }
-  return remove_rows_if(draft, [&](const ConstraintData& row) { return merged[&row - model.constraints.data()] != 0; });
+  return remove_rows_if(
+      draft, [&](const ConstraintData& row) { return merged[&row - model.constraints.data()] != 0; });
 }
 
 }  // namespace stackel

@@ -1,5 +1,6 @@
 // Every factor is a power of two, so it rounds nothing. A positive factor on a row or an objective, or a
-// change of a continuous variable's unit, changes no solution. So the model stays exact however poor the estimates of size are.
+// change of a continuous variable's unit, changes no solution. So the model stays exact however poor the
+// estimates of size are.
 //
 // A formula is only ever enlarged, which tightens its tolerance. Shrinking it would loosen what the user
 // asked for; a large formula gets an allowance for rounding instead (model/tolerances.h).
@@ -9,12 +10,11 @@
 #include <cmath>
 #include <numbers>
 
-
 #include "analyse/formula_sizes.h"
 #include "analyse/typical_sizes.h"
 #include "model/algebra.h"
-#include "stackel/error.h"
 #include "reformulate/offsets.h"
+#include "stackel/error.h"
 
 namespace stackel {
 namespace {
@@ -60,7 +60,8 @@ void multiply(Graph& graph, BlockData& block, double factor) {
 }
 
 void scale_formulas(ModelData& model, std::span<const double> typical) {
-  const std::vector<ObjectiveSplit> splits = split_objectives(model);
+  std::vector<ObjectiveSplit> splits = split_objectives(model);
+  if (!model.uses_duals()) level_factors(model, splits);
   const FormulaSizes sizes(model, typical);
   for (ConstraintData& row : model.constraints) multiply(model.graph, row, factor_for(sizes.terms(row)));
   for (const ObjectiveSplit& split : splits) {

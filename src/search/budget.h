@@ -64,8 +64,8 @@ class Budget {
   /// Takes over a lane's counts, the mechanisms that it reached, and the limit that it met.
   void absorb(Budget& lane);
 
-  /// Turns on the debug mode. The point must outlive the budget.
-  void watch(const KnownOptimum& known) { known_optimum_ = &known; }
+  /// Turns on the debug mode. Null turns it off; the point must last until then.
+  void watch(const KnownOptimum* known) { known_optimum_ = known; }
   /// Null outside the debug mode.
   const KnownOptimum* known_optimum() const { return known_optimum_; }
 

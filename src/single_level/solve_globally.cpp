@@ -1,7 +1,11 @@
 #include "single_level/solve_globally.h"
 
+#include <algorithm>
+
+#include "evaluate/compiled_problem.h"
 #include "single_level/milp/from_problem.h"
 #include "single_level/outer_approx/outer_approx.h"
+#include "single_level/piecewise_solver.h"
 
 namespace stackel {
 namespace {
@@ -22,7 +26,44 @@ bool is_imprecise(const Outcome& outcome, const Query& query) {
          query.node_limit == Query().node_limit;
 }
 
+/// Fewer free unknowns gain nothing from being split.
+constexpr int kFewestToSplit = 3;
+
+std::vector<char> free_in(std::span<const Interval> box) {
+  std::vector<char> is_free(box.size());
+  std::ranges::transform(box, is_free.begin(), [](Interval range) { return range.lo != range.hi; });
+  return is_free;
+}
+
+std::unique_ptr<PiecewiseSolver> split_solver(const Problem& problem, const std::vector<char>& is_free) {
+  if (!problem.disjunctions.empty() || std::ranges::count(is_free, 1) < kFewestToSplit) return nullptr;
+  std::unique_ptr<SplitProblem> split = split_problem(problem, is_free);
+  return split ? std::make_unique<PiecewiseSolver>(std::move(split)) : nullptr;
+}
+
+/// One LP is cheaper than many, but the trees of independent pieces would multiply.
+std::optional<Outcome> solve_integers_in_pieces(const Problem& problem, const Query& query, Budget& budget) {
+  if (query.top_level || std::ranges::none_of(problem.unknowns, &Unknown::integer)) return std::nullopt;
+  const std::vector<Interval> box = box_of(problem);
+  const std::unique_ptr<PiecewiseSolver> pieces = split_solver(problem, free_in(box));
+  return pieces ? std::optional(pieces->solve(box, query, budget, {})) : std::nullopt;
+}
+
 }  // namespace
+
+GlobalSolver::GlobalSolver(const Problem& problem) : problem_(problem), spatial_(problem) {}
+GlobalSolver::~GlobalSolver() = default;
+
+// A split stays valid while no parameter becomes free.
+PiecewiseSolver* GlobalSolver::pieces_in(std::span<const Interval> box) {
+  if (box.size() < kFewestToSplit) return nullptr;
+  std::vector<char> is_free = free_in(box);
+  if (is_free.size() != is_free_.size() || !std::ranges::equal(is_free, is_free_, std::less_equal())) {
+    pieces_ = split_solver(problem_, is_free);
+    is_free_ = std::move(is_free);
+  }
+  return pieces_.get();
+}
 
 Outcome merged(Outcome a, const Outcome& b, const Query& query) {
   if (a.status != Status::limit) return a;
@@ -52,6 +93,9 @@ std::optional<Outcome> GlobalSolver::solve_if_convex(std::span<const Interval> b
 
 Outcome GlobalSolver::solve(std::span<const Interval> box, const Query& query, Budget& budget,
                             const SpatialHints& hints) {
+  if (PiecewiseSolver* pieces =
+          hints.use_convexity && !hints.branching.integers_only ? pieces_in(box) : nullptr)
+    return pieces->solve(box, query, budget, hints);
   if (!hints.use_convexity || !problem_.disjunctions.empty() || unproved_ >= kMostUnproved ||
       query.node_limit < 8 * kTrialNodes) {
     return spatial_.solve(box, query, budget, hints);
@@ -74,6 +118,8 @@ Outcome GlobalSolver::solve(std::span<const Interval> box, const Query& query, B
 }
 
 Outcome solve_globally(const Problem& problem, const Query& query, Budget& budget) {
+  if (std::optional<Outcome> pieces = solve_integers_in_pieces(problem, query, budget))
+    return std::move(*pieces);
   if (std::optional<Outcome> linear = solve_as_milp(problem, query, budget)) {
     if (!is_imprecise(*linear, query) || (query.top_level ? budget.finished() : budget.exhausted()))
       return std::move(*linear);

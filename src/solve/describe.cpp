@@ -34,13 +34,14 @@ LevelSummary summarise(const ModelData& model, const BlockData& block) {
 
 Description describe(const Model& model, const Options& options) {
   Budget budget(options);
-  const PreparedModel prepared(model.data(), options, budget);
-  const ModelData& data = prepared.written();
-  const Route route = choose_route(prepared.scaled(), options, budget);
+  const Plan plan(model.data(), options, budget);
+  const ModelData& data = plan.model.written();
+  const Route& route = plan.main_route();
   Description description{.problem_class = data.problem_class(),
                           .method = route.method,
                           .reason = options.method == Method::automatic ? route.reason : "it was asked for",
-                          .notes = data.notes};
+                          .notes = data.notes,
+                          .reformulations = plan.reformulation.steps()};
   for (const BlockData& block : data.blocks) description.levels.push_back(summarise(data, block));
   for (std::string& note : notes_on_followers(data)) description.notes.push_back(std::move(note));
   return description;

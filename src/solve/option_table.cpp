@@ -39,6 +39,8 @@ OptionGroup general_options() {
                      "scales the work that a search does before it starts threads; 0 for none"),
        flag_option("eager", STACKEL_FIELD(eager),
                    "for debugging: begin at once what only long or large solves use"),
+       flag_option("reformulate", STACKEL_FIELD(reformulate),
+                   "presolve the model, and solve its independent parts alone"),
        flag_option("relax-follower", STACKEL_FIELD(relax_follower), "drop the followers' integrality"),
        flag_option("assume-convex", STACKEL_FIELD(assume_convex),
                    "trust convexity that cannot be proved; the result says so")}};

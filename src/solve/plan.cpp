@@ -2,10 +2,9 @@
 
 #include <fmt/core.h>
 
-#include "reformulate/powers.h"
 #include "reformulate/scaling.h"
+#include "solve/verify.h"
 #include "stackel/error.h"
-#include "stackel/option_table.h"
 
 namespace stackel {
 namespace {
@@ -26,27 +25,48 @@ Method general_method(ProblemClass problem_class) {
   return problem_class == ProblemClass::bilevel ? Method::sandwich : Method::hybrid;
 }
 
-std::optional<ModelData> changed_for(const ModelData& model, const Options& options, Budget& budget) {
-  validate(options);
-  model.validate();
-  if (!options.relax_follower && !model.graph.has_varying_powers()) return std::nullopt;
-  ModelData changed = model;
-  for (VariableData& variable : changed.variables) {
-    if (options.relax_follower && model.blocks[variable.block].kind == BlockKind::follower)
-      variable.integer = false;
-  }
-  if (model.graph.has_varying_powers()) complete_powers(changed, budget);
-  return changed;
-}
-
 Outcome stop_at_once(const ModelData& /*model*/, const Options& /*options*/, Budget& /*budget*/) {
   return {};
 }
 
 }  // namespace
 
-PreparedModel::PreparedModel(const ModelData& model, const Options& options, Budget& budget)
-    : original_(model), changed_(changed_for(model, options, budget)), scaled_(stackel::scaled(written())) {}
+Plan::Plan(const ModelData& source, const Options& options, Budget& budget)
+    : model(source, options, budget), reformulation(model.scaled(), reformulates(options), budget) {
+  // A named method runs wherever it is of the right class. One of the wrong class is refused as it would be
+  // for the whole.
+  const ProblemClass whole = source.problem_class();
+  const bool is_mixed =
+      whole == ProblemClass::semi_infinite && !source.blocks_of(BlockKind::follower).empty();
+  Options automatic = options;
+  automatic.method = Method::automatic;
+  bool has_own_class = false;
+  for (const Part& part : reformulation.parts()) {
+    const bool is_own_class = part.model.problem_class() == whole;
+    has_own_class = has_own_class || is_own_class;
+    routes.push_back(choose_route(part.model, is_own_class ? options : automatic, budget));
+  }
+  if (is_mixed || (!has_own_class && options.method != Method::automatic))
+    choose_route(model.scaled(), options, budget);
+}
+
+const Route& Plan::main_route() const {
+  const auto rank = [&](const Part& part) {
+    return std::pair(part.model.problem_class() == model.scaled().problem_class(), part.variables.size());
+  };
+  const std::vector<Part>& parts = reformulation.parts();
+  return routes[std::ranges::max_element(parts, {}, rank) - parts.begin()];
+}
+
+bool reformulates(const Options& options) {
+  return options.reformulate && options.method != Method::sandwich_2014 &&
+         options.method != Method::sandwich_2020 && !options.sandwich.trace;
+}
+
+std::vector<double> known_point(const Plan& plan, const Options& options) {
+  if (options.known_optimum.empty()) return {};
+  return to_scaled(plan.model.scaled(), point_from(plan.model.written(), options.known_optimum));
+}
 
 Route choose_route(const ModelData& model, const Options& options, Budget& budget) {
   const bool automatic = options.method == Method::automatic;

@@ -1,26 +1,30 @@
 #pragma once
 
-#include <optional>
-
+#include "reformulate/reformulation.h"
+#include "solve/prepared_model.h"
 #include "solve/route.h"
 
 namespace stackel {
 
-/// A model made ready for the options. Throws InputError if either cannot be used.
-class PreparedModel {
- public:
-  PreparedModel(const ModelData& model, const Options& options, Budget& budget);
+/// All that is decided before a search: the model, its parts, and a method for each. Throws InputError if the
+/// model or the options cannot be used.
+struct Plan {
+  Plan(const ModelData& source, const Options& options, Budget& budget);
 
-  /// In the user's own units, with the followers' integrality dropped if the options ask for it.
-  const ModelData& written() const { return changed_ ? *changed_ : original_; }
-  /// What the methods get.
-  const ModelData& scaled() const { return scaled_; }
+  /// The route of the largest part among those of the model's own class.
+  const Route& main_route() const;
 
- private:
-  const ModelData& original_;
-  std::optional<ModelData> changed_;
-  ModelData scaled_;
+  PreparedModel model;
+  Reformulation reformulation;  ///< of the scaled model
+  std::vector<Route> routes;    ///< by part
 };
+
+/// The paper presets get the model as written. So does a search that is traced, whose boxes list all
+/// variables.
+bool reformulates(const Options& options);
+
+/// The debug mode's point in the scaled model; empty outside that mode.
+std::vector<double> known_point(const Plan& plan, const Options& options);
 
 /// The route that the options name, or the best that accepts the model. Throws InputError if there is none.
 /// If the budget runs out before that is known, the route does nothing but stop.

@@ -1,11 +1,11 @@
 #include "stackel/solve.h"
 
-#include "model/algebra.h"
 #include "reformulate/scaling.h"
-#include "search/known_optimum.h"
+
 #include "solve/explain.h"
 #include "solve/notes.h"
 #include "solve/plan.h"
+#include "solve/solve_parts.h"
 #include "solve/units.h"
 #include "solve/verify.h"
 #include "solve/verify_ray.h"
@@ -105,30 +105,17 @@ void check_gap(const BlockData& leader, const Options& options, Result& result) 
   append(result.message, "The gap could not be closed within the precision of the arithmetic.");
 }
 
-Outcome run(const Route& route, const ModelData& model, const Options& options, Budget& budget) {
-  KnownOptimum known{};
-  if (!options.known_optimum.empty()) {
-    known.point = to_scaled(model, point_from(model, options.known_optimum));
-    known.objective = value_at(model.graph, model.leader().objective, known.point);
-    budget.watch(known);
-  }
-  Outcome outcome = route.run(model, options, budget);
-  if (outcome.status == Status::infeasible && budget.known_optimum() != nullptr)
-    KnownOptimum::lost("when the problem was called infeasible");
-  budget.report(outcome.objective, outcome.bound, 0, true);
-  return outcome;
-}
-
 /// Verifies or explains what the method claims.
-Result conclude(const PreparedModel& prepared, Outcome outcome, const Options& options,
-                const Budget& budget) {
+Result conclude(const Plan& plan, Outcome outcome, const Options& options, const Budget& budget) {
+  const PreparedModel& prepared = plan.model;
   const ModelData& model = prepared.scaled();
   Result result{.status = outcome.status,
                 .stop_reason = outcome.status == Status::limit ? budget.stop_reason() : StopReason::proved,
                 .problem_class = model.problem_class(),
-                .method = std::string(to_string(options.method)),
+                .method = std::string(to_string(plan.main_route().method)),
                 .scenarios = std::move(outcome.scenarios),
-                .message = std::move(outcome.message)};
+                .message = std::move(outcome.message),
+                .reformulations = plan.reformulation.steps()};
   if (outcome.status == Status::error) result.stop_reason = StopReason::failure;
   if (outcome.status == Status::optimal || outcome.status == Status::limit) {
     if (std::isfinite(outcome.bound))
@@ -152,13 +139,11 @@ Result conclude(const PreparedModel& prepared, Outcome outcome, const Options& o
 Result solve(const Model& model, const Options& requested) {
   Options options = requested;
   Budget budget(options, model.data().leader().sign());
-  const PreparedModel prepared(model.data(), options, budget);
-  const ModelData& scaled = prepared.scaled();
+  const Plan plan(model.data(), options, budget);
+  const ModelData& scaled = plan.model.scaled();
   scale_options(scaled, options);
   budget.scale_objective(scaled.leader().scale);
-  const Route route = choose_route(scaled, options, budget);
-  options.method = route.method;
-  Result result = conclude(prepared, run(route, scaled, options, budget), options, budget);
+  Result result = conclude(plan, solve_parts(plan, options, budget), options, budget);
   result.counts = budget.counts;
   result.record = written_record(scaled, std::move(budget.record));
   result.seconds = budget.elapsed();

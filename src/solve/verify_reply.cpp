@@ -33,7 +33,9 @@ double largest_coefficient(const Graph& graph, NodeId formula) {
 class ReplyVerifier {
  public:
   ReplyVerifier(const PreparedModel& model, int block, std::span<const double> point, Budget& budget)
-      : model_(model.scaled()),
+      : original_(model.written()),
+        model_(model.scaled()),
+        index_(block),
         block_(model_.blocks[block]),
         point_(to_scaled(model_, {point.begin(), point.end()})),
         problem_(follower_problem(model_, block, point_)),
@@ -66,6 +68,12 @@ class ReplyVerifier {
     return block_.sign() * (written_ + (objective - claimed_) / block_.scale) + 0.0;
   }
 
+  double written_objective(std::vector<double> point) const {
+    return block_.sign() * value_at(original_.graph, original_.blocks[index_].objective,
+                                    to_written(model_, std::move(point))) +
+           0.0;
+  }
+
   std::vector<double> with_reply(const Outcome& reply) const {
     std::vector<double> point = point_;
     for (std::size_t k = 0; k < block_.variables.size(); ++k) point[block_.variables[k]] = reply.point[k];
@@ -92,7 +100,8 @@ class ReplyVerifier {
     if (!best.has_point() || meets_rows(with_reply(best), kExact)) return best;
     query.feas_tol = kExact;
     query.node_limit = kExactNodes;
-    Outcome exact = Spatial(problem_).solve(query, budget_);
+    GlobalSolver solver(problem_);
+    Outcome exact = solver.solve(solver.spatial().box(), query, budget_);
     return exact.status == Status::limit ? std::move(best) : std::move(exact);
   }
 
@@ -108,7 +117,7 @@ class ReplyVerifier {
                   Verdict::undecided);
     fail(fmt::format("'{}' would not answer so: with {} its objective is {:.8g} instead of {:.8g}.",
                      block_.name, model_.format_values(block_.variables, with_reply(best)),
-                     as_written(best.objective), as_written(claimed_)));
+                     written_objective(with_reply(best)), as_written(claimed_)));
   }
 
   // A continuous reply that is nearly feasible is near a feasible one. That is not so for integers.
@@ -178,7 +187,9 @@ class ReplyVerifier {
          best.has_point() ? Verdict::infeasible : Verdict::undecided);
   }
 
+  const ModelData& original_;
   const ModelData& model_;
+  int index_;
   const BlockData& block_;
   std::vector<double> point_;
   Problem problem_;

@@ -4,7 +4,7 @@
 #include <string>
 
 #include "search/budget.h"
-#include "solve/plan.h"
+#include "solve/prepared_model.h"
 #include "stackel/solve.h"
 
 namespace stackel {
