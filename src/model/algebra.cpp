@@ -13,6 +13,22 @@ std::size_t position(const std::vector<NodeId>& order, NodeId id) {
   return std::lower_bound(order.begin(), order.end(), id) - order.begin();
 }
 
+/// Sweeping over so many nodes costs about as much as one step of a heap.
+constexpr std::size_t kNodesPerHeapStep = 16;
+
+std::vector<NodeId> reachable_by_marks(const Graph& graph, std::span<const NodeId> roots) {
+  std::vector<char> marked(*std::ranges::max_element(roots) + 1);
+  for (const NodeId root : roots) marked[root] = 1;
+  std::vector<NodeId> order;
+  for (auto id = static_cast<NodeId>(marked.size()) - 1; id >= 0; --id) {
+    if (marked[id] == 0) continue;
+    order.push_back(id);
+    graph.for_each_operand(id, [&](NodeId operand) { marked[operand] = 1; });
+  }
+  std::reverse(order.begin(), order.end());
+  return order;
+}
+
 int power_degree(int base, double exponent) {
   if (base == 0) return 0;
   if (exponent < 0 || !is_whole(exponent)) return kNotPolynomial;
@@ -55,6 +71,8 @@ std::vector<NodeId> reachable(const Graph& graph, std::span<const NodeId> roots)
   std::priority_queue<NodeId> pending(roots.begin(), roots.end());
   std::vector<NodeId> order;
   while (!pending.empty()) {
+    if (kNodesPerHeapStep * (pending.size() + order.size()) > graph.size())
+      return reachable_by_marks(graph, roots);
     const NodeId id = pending.top();
     pending.pop();
     if (!order.empty() && order.back() == id) continue;

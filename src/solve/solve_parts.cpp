@@ -40,7 +40,7 @@ Outcome run_method(const Plan& plan, std::size_t index, const std::vector<double
     own.objective = value_at(part.model.graph, part.model.leader().objective, own.point);
   }
   budget.watch(known.empty() ? nullptr : &own);
-  Outcome outcome = plan.routes[index].run(part.model, options, budget);
+  Outcome outcome = budget.exhausted() ? Outcome{} : plan.routes[index].run(part.model, options, budget);
   if (outcome.status == Status::infeasible && !known.empty())
     KnownOptimum::lost("when the problem was called infeasible");
   budget.report(outcome.objective, outcome.bound, 0, true);

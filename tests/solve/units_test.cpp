@@ -104,6 +104,23 @@ TEST(Units, NoSmallFlowPassesAShutBigM) {
   }
 }
 
+TEST(Units, NoiseInAReplyExcludesNoChoice) {
+  const Model model = parse(
+      "var a binary; var b binary; minimize F: a - 4*b + 2*y - 0.007*u + 8*v;"
+      "follower { var y binary; var u >= 0; var v >= 0; minimize f: 4e9*y - 1e6*u; s.t. cu: u <= 2000; s.t. "
+      "cv: v <= 9;"
+      "  s.t. r0: -5*a + 4*b + 6*y + 0.001*u - 2*v <= 12; s.t. r1: u <= 1e9*y; }");
+  for (const bool reformulate : {false, true})
+    EXPECT_NEAR(model.solve({.reformulate = reformulate}).objective.value_or(0), -4, 1e-6);
+}
+
+TEST(Units, TheLeaderMayScaleAFollowersObjective) {
+  expect_optimum(
+      "var T >= 300, <= 900; minimize F: y + (T - 300)/100;"
+      "follower { var y >= -1, <= 1; maximize f: exp(-30000/T)*(y^2 + 0.1*y); }",
+      1);
+}
+
 TEST(Units, FaintMultipliersCount) {
   for (const Method method : {Method::kkt, Method::penalty}) {
     for (const std::string cap : {"", ", <= 100"}) {

@@ -34,6 +34,29 @@ class StartHooks : public TreeHooks {
   const Reply* start_;
 };
 
+// How far below the true optimum a reply's value may lie. Its continuous columns meet the rows only to the
+// last digits, and a bound on the objective that ignored this would exclude every exact reply.
+double error_of_value(const Milp& columns, std::span<const double> point, double value) {
+  Rounding rounding;
+  double continuous = 0;
+  for (int k = 0; k < columns.column_count(); ++k) {
+    rounding.add_term(columns.cost[k], point[k]);
+    if (!columns.integer[k]) continuous += std::abs(columns.cost[k]) * (1 + std::abs(point[k]));
+  }
+  return rounding.allowance(kSearchRounding) +
+         std::min(kExactTolerance * continuous, 1e-9 * (1 + std::abs(value)));
+}
+
+// What a certified bound may lose to rounding. Large costs leave so much of a gap at an optimum of zero.
+double error_of_bound(const Milp& columns) {
+  double magnitude = 0;
+  for (int k = 0; k < columns.column_count(); ++k) {
+    const double reach = std::max(-columns.lower[k], columns.upper[k]);
+    if (std::isfinite(reach)) magnitude += std::abs(columns.cost[k] * reach);
+  }
+  return kVerifyingRounding * magnitude;
+}
+
 double grid_ceiling(double value, double grid) {
   return grid * std::ceil((value - 1e-9 - 1e-13 * std::abs(value)) / grid);
 }
@@ -168,11 +191,11 @@ std::shared_ptr<const Reply> LinearFollower::search(std::span<const double> lead
   auto reply = std::make_shared<Reply>();
   reply->status = outcome.status;
   if (!outcome.has_point()) return reply;
+  if (outcome.objective - outcome.bound <= error_of_bound(columns_) && !budget.exhausted())
+    reply->status = Status::optimal;
   reply->point = outcome.point;
   reply->value = dot(shape_.costs, outcome.point);
-  Rounding rounding;
-  for (size_t k = 0; k < shape_.costs.size(); ++k) rounding.add_term(shape_.costs[k], outcome.point[k]);
-  reply->rounding = rounding.allowance(kSearchRounding);
+  reply->rounding = error_of_value(columns_, outcome.point, reply->value);
   std::vector<double> activities(sides_.size());
   reply->escapes.resize(sides_.size());
   for (int side = 0; side < side_count(); ++side) {

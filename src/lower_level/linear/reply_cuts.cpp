@@ -28,8 +28,8 @@ void ReplyCuts::remember(std::shared_ptr<const Reply> reply) {
   memory_.push_back(std::move(reply));
 }
 
-Cut ReplyCuts::at_most(double value) const {
-  return {follower_.shape().columns, follower_.shape().costs, -kInfinity, value + 1e-12 * std::abs(value)};
+Cut ReplyCuts::at_most(const Reply& reply) const {
+  return {follower_.shape().columns, follower_.shape().costs, -kInfinity, reply.value + reply.rounding};
 }
 
 // A reply is rated by the way out that is nearest to the vertex, as a share of the room that there is for it.
@@ -69,7 +69,7 @@ std::optional<Cut> ReplyCuts::from_memory(Tree& tree) {
   const Reply& reply = *memory_.back();
   bool has_escape = false;
   for (int side = 0; side < parts.size(); ++side) has_escape = has_escape || can_escape(reply, side);
-  if (!has_escape) return at_most(reply.value);
+  if (!has_escape) return at_most(reply);
   if (!intersection_.start(tree)) return std::nullopt;
   intersection_.add_facet(follower_.shape().columns, follower_.shape().costs, 1, reply.value);
   for (int side = 0; side < parts.size(); ++side) {
@@ -91,7 +91,7 @@ std::optional<Cut> ReplyCuts::value_bound(Tree& tree, double below, Budget& budg
   if (reply->status == Status::unbounded) return Cut{.lower = 1};  // Then no reply is ever optimal.
   if (reply->point.empty()) return std::nullopt;
   remember(reply);
-  return at_most(reply->value);
+  return at_most(*reply);
 }
 
 }  // namespace stackel

@@ -25,7 +25,7 @@ class ReplyCuts {
   std::optional<Cut> value_bound(Tree& tree, double below, Budget& budget);
 
  private:
-  Cut at_most(double value) const;
+  Cut at_most(const Reply& reply) const;
 
   LinearFollower& follower_;
   IntersectionCut intersection_;

@@ -81,6 +81,21 @@ bool meets_rows(const Milp& milp, std::span<const double> point, double toleranc
   return true;
 }
 
+double gain_from_violations(const Lp& lp, std::span<const double> point) {
+  const SparseRows& rows = lp.data().rows;
+  const std::span<const double> duals = lp.row_duals();
+  double gain = 0;
+  for (int row = 0; row < std::min<int>(rows.size(), duals.size()); ++row) {
+    if (duals[row] == 0) continue;
+    const double activity = rows.activity(row, point);
+    const double excess = std::max(rows.lower[row] - activity, activity - rows.upper[row]);
+    if (excess > 0)
+      gain += std::abs(duals[row]) *
+              std::max(0.0, excess - rounding_of(rows, row, point).allowance(kSearchRounding));
+  }
+  return gain;
+}
+
 SharpSolution solve_sharply(const LpData& data, std::span<const double> near, Budget& budget) {
   Lp lp;
   lp.set_budget(budget);

@@ -14,6 +14,9 @@ namespace stackel {
 /// Does the point meet every row within `tolerance`, the exact ones without it, up to rounding?
 bool meets_rows(const Milp& milp, std::span<const double> point, double tolerance);
 
+/// What the point's violations, beyond rounding, are worth at the multipliers of the LP's last solve.
+double gain_from_violations(const Lp& lp, std::span<const double> point);
+
 struct SharpSolution {
   LpStatus status = LpStatus::failed;
   std::vector<double> point;

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <utility>
 
+#include "model/tolerances.h"
 #include "search/known_optimum.h"
 #include "single_level/milp/sharp_solve.h"
 #include "single_level/milp/tree.h"
@@ -143,7 +144,10 @@ double Tree::round_point() {
 Tree::Step Tree::on_integral() {
   const Verdict verdict = hooks_->check(*this, rounded_);
   if (verdict != Verdict::accept) return follow(verdict);
-  return meets_rows(milp_, rounded_, query_.feas_tol) ? accept_point() : on_inexact();
+  const bool is_clean =
+      meets_rows(milp_, rounded_, query_.feas_tol) &&
+      gain_from_violations(lp_, rounded_) <= std::max(query_.gap_at(node_bound_), kExactTolerance);
+  return is_clean ? accept_point() : on_inexact();
 }
 
 // The point owes something to the LP's tolerance, so a sharper solve of the node takes its place.
