@@ -1,6 +1,5 @@
 add_executable(stackel_command main.cpp arguments.cpp commands.cpp progress_table.cpp)
 set_target_properties(stackel_command PROPERTIES OUTPUT_NAME stackel)
-target_include_directories(stackel_command PRIVATE ${PROJECT_SOURCE_DIR}/src)
 target_compile_definitions(stackel_command PRIVATE STACKEL_VERSION="${PROJECT_VERSION}")
 target_link_libraries(stackel_command PRIVATE stackel fmt::fmt)
 

@@ -4,9 +4,9 @@
 
 #include <algorithm>
 
-#include "io/suggest.h"
 #include "stackel/error.h"
 #include "stackel/option_table.h"
+#include "stackel/suggest.h"
 
 namespace stackel::app {
 namespace {
@@ -30,7 +30,7 @@ constexpr CommandOption kCommandOptions[] = {
      &Arguments::trace},
     {"quiet", "", "", "print no progress table and no notes", nullptr, &Arguments::quiet},
     {"aux", "FILE", "", "the .aux file of an .mps model, where the stems differ", &Arguments::aux},
-    {"reformulation", "", "check", "also print the single-level problem that the method derives", nullptr,
+    {"reformulation", "", "check", "also print the model that results from the reformulations", nullptr,
      &Arguments::reformulation}};
 
 [[noreturn]] void fail_unknown(const std::string& word, const std::string& name) {

@@ -9,16 +9,10 @@
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
+#include <filesystem>
 
-#include "io/json.h"
-#include "io/nl/nl_reader.h"
-#include "io/result_text.h"
-#include "io/text.h"
-#include "io/trace.h"
-#include "lower_level/convex/kkt_system.h"
 #include "progress_table.h"
-#include "solve/plan.h"
-#include "solve/reply_samples.h"
+#include "stackel/ampl.h"
 #include "stackel/error.h"
 #include "stackel/io.h"
 #include "stackel/option_table.h"
@@ -51,7 +45,7 @@ Model read_model(const Arguments& arguments) {
   std::vector<std::string> companions(arguments.files.begin() + 1, arguments.files.end());
   if (!arguments.aux.empty()) companions.push_back(arguments.aux);
   Model model = read(arguments.files[0], companions);
-  for (const std::string& note : model.data().notes) {
+  for (const std::string& note : model.notes()) {
     if (!arguments.quiet) std::fputs(fmt::format("note: {}\n", note).c_str(), stderr);
   }
   return model;
@@ -61,7 +55,9 @@ void check_destination(const Arguments& arguments, const std::string& path) {
   if (path.empty()) return;
   check_writable(path);
   for (const std::string& input : arguments.files) {
-    if (same_file(path, input)) fail_file(path, "this is an input file, and will not be overwritten");
+    std::error_code missing;
+    if (std::filesystem::equivalent(path, input, missing))
+      throw InputError(path + ": this is an input file, and will not be overwritten");
   }
 }
 
@@ -82,36 +78,16 @@ void collect_trace(const Model& model, Options& options, std::string& lines) {
                     "model, add --method sandwich",
                     method));
   }
-  options.sandwich.trace = [&](const SandwichNode& node) { lines += trace_line(model.data(), node); };
+  options.sandwich.trace = [&](const SandwichNode& node) { lines += trace_line(model, node); };
 }
 
-std::string description_text(const Description& description) {
-  std::string text = fmt::format("A {} problem.\n\n", to_string(description.problem_class));
-  constexpr const char* kRow = "{:<20} {:>9} {:>8} {:>12} {:>10} {:>11}  {}\n";
-  text += fmt::format(kRow, "level", "variables", "integer", "constraints", "nonlinear", "equalities",
-                      "objective");
-  for (const LevelSummary& level : description.levels) {
-    text +=
-        fmt::format(kRow, level.name == level.kind ? level.kind : level.kind + " " + level.name,
-                    level.variables, level.integer_variables, level.constraints, level.nonlinear_constraints,
-                    level.equalities, level.objective.empty() ? "-" : level.objective);
-  }
-  if (!description.reformulations.empty()) text += "\nReformulations:\n";
-  for (const std::string& step : description.reformulations) text += fmt::format("  {}\n", step);
-  return text + fmt::format("\nMethod: {}, because {}.\n", to_string(description.method), description.reason);
-}
-
-std::string verification_text(const Verification& verification) {
-  using Verdict = Verification::Verdict;
-  std::string text = verification.verdict == Verdict::feasible     ? "The point is feasible.\n"
-                     : verification.verdict == Verdict::infeasible ? "The point is not feasible.\n"
-                                                                   : "The point could not be judged.\n";
-  for (const std::string& fault : verification.faults) text += fmt::format("  {}\n", fault);
-  text += fmt::format("\nobjective  {}\nviolation  {:.2g}\n", short_number(verification.objective),
-                      verification.violation);
-  for (const FollowerResult& follower : verification.followers) {
-    text += fmt::format("{}: objective {}, proven bound on its best reply {}\n", follower.name,
-                        short_number(follower.objective), short_number(follower.bound));
+std::string reformulation_text(const Model& model, const Options& options) {
+  const std::vector<Model> parts = reformulate(model, options);
+  std::string text;
+  for (std::size_t k = 0; k < parts.size(); ++k) {
+    text += parts.size() == 1 ? "\n" : fmt::format("\n# Part {} of {}\n", k + 1, parts.size());
+    const std::optional<std::string> conditions = kkt_text(parts[k]);
+    text += conditions ? *conditions : to_mod(parts[k]);
   }
   return text;
 }
@@ -145,7 +121,7 @@ void apply_settings(Arguments& arguments, const std::string& settings) {
 
 void print(const std::string& text) {
   if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
-    fail_file("standard output", fmt::format("cannot write: {}", std::strerror(errno)));
+    throw InputError(fmt::format("standard output: cannot write: {}", std::strerror(errno)));
   }
 }
 
@@ -166,7 +142,7 @@ int run_solve(Arguments arguments) {
   if (!arguments.output.empty()) write_file(arguments.output, to_json(result));
   if (!arguments.trace.empty()) write_file(arguments.trace, trace);
   if (!arguments.report.empty()) {
-    add_reply_samples(model.data(), options, result);
+    add_reply_samples(model, options, result);
     const std::string& path = arguments.files[0];
     write_file(arguments.report, to_html(model, result, path.substr(path.rfind('/') + 1)));
   }
@@ -179,11 +155,10 @@ int run_solve(Arguments arguments) {
 int run_check(const Arguments& arguments) {
   const Model model = read_model(arguments);
   const Description description = describe(model, arguments.options);
-  std::string text = arguments.json ? to_json(description) : description_text(description);
+  std::string text = arguments.json ? description_json(description) : description_text(description);
   if (arguments.reformulation) {
     if (arguments.json) throw InputError("--reformulation prints text, so it cannot be combined with --json");
-    Budget unlimited;
-    text += "\n" + kkt_reformulation(PreparedModel(model.data(), arguments.options, unlimited).written());
+    text += reformulation_text(model, arguments.options);
   }
   print(text);
   return kProved;
@@ -198,7 +173,7 @@ int run_verify(Arguments arguments) {
   const std::vector<NamedValue> point = read_point(result_path);
   catch_interrupts(arguments.options);
   const Verification verification = verify(model, point, arguments.options);
-  print(arguments.json ? to_json(verification) : verification_text(verification));
+  print(arguments.json ? verification_json(verification) : verification_text(verification));
   return verification.verdict == Verification::Verdict::feasible ? kProved : kStoppedEarly;
 }
 
@@ -208,17 +183,15 @@ int run_ampl(const std::string& stub, std::span<const std::string> settings) {
   for (const std::string& setting : settings) apply_settings(arguments, setting);
   const bool has_extension = stub.ends_with(".nl") || stub.ends_with(".NL");
   const std::string stem = has_extension ? stub.substr(0, stub.size() - 3) : stub;
-  nl::NlFile file = nl::read_nl(has_extension ? stub : stub + ".nl");
-  const Model model(std::move(file.model));
+  const AmplProblem problem(has_extension ? stub : stub + ".nl");
   check_writable(stem + ".sol");
   Result result;
   try {
-    result = solve_with_progress(model, arguments.options, arguments.quiet);
+    result = solve_with_progress(problem.model(), arguments.options, arguments.quiet);
   } catch (const InputError& refusal) {  // the client shows what the .sol file says
     result.message = refusal.what();
   }
-  const std::string answer =
-      nl::sol_text(file.options, model.data().variables.size(), model.data().constraints.size(), result);
+  const std::string answer = problem.to_sol(result);
   write_file(stem + ".sol", answer);
   print(answer.substr(0, answer.find('\n') + 1));
   return kProved;  // clients take any other code for a crash, and would not read the file

@@ -5,9 +5,9 @@
 #include <new>
 
 #include "commands.h"
-#include "io/suggest.h"
 #include "stackel/error.h"
 #include "stackel/io.h"
+#include "stackel/suggest.h"
 
 namespace stackel::app {
 namespace {

@@ -4,7 +4,6 @@ execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir OUTPUT_VARI
 find_package(nanobind CONFIG REQUIRED)
 
 nanobind_add_module(_core NB_STATIC NB_SUPPRESS_WARNINGS bindings.cpp)
-target_include_directories(_core PRIVATE ${PROJECT_SOURCE_DIR}/src)
 target_compile_definitions(_core PRIVATE STACKEL_VERSION="${PROJECT_VERSION}")
 target_link_libraries(_core PRIVATE stackel)
 target_link_options(_core PRIVATE LINKER:--exclude-libs,ALL)

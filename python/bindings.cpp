@@ -9,13 +9,6 @@
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
-#include <cmath>
-
-#include "api/access.h"
-#include "io/json.h"
-#include "io/suggest.h"
-#include "model/algebra.h"
-#include "solve/reply_samples.h"
 #include "stackel/stackel.h"
 
 namespace nb = nanobind;
@@ -39,37 +32,19 @@ Relation returned(Relation relation) { return relation; }
 /// One solve or verification. It works on its own copy of the model, so that other threads may go on
 /// building.
 struct Run {
-  explicit Run(const Model& source) : model(source.data()), original(&source.data()) {
-    options.interrupt = &stop;
-  }
+  explicit Run(const Model& source) : model(source.clone()), original(source) { options.interrupt = &stop; }
 
   double value(const Expr& formula) {
-    const ApiAccess::Owner& owner = ApiAccess::owner(formula);
-    if (!owner) return ApiAccess::constant(formula);
-    if (owner.get() != original) throw InputError("the formula belongs to another model");
-    if (!result.objective)
-      throw InputError("the result holds no point: its status is " + std::string(to_string(result.status)));
-    if (point.size() < owner->variables.size()) {
-      point.assign(owner->variables.size(), std::nan(""));
-      for (const NamedValue& known : result.variables)
-        point[owner->variable_by_name.at(known.name)] = known.value;
-    }
-    const NodeId node = ApiAccess::node(formula, *owner);
-    const double found = value_at(owner->graph, node, point);
-    for (const int variable : std::isnan(found) ? variables_of(owner->graph, node) : std::vector<int>()) {
-      if (!std::isnan(point[variable])) continue;
-      throw InputError("the result has no value for '" + owner->variables[variable].name +
-                       "'; the variables of forall and exists blocks are in result.scenarios");
-    }
-    return found;
+    if (!evaluator) evaluator.emplace(original, result);
+    return (*evaluator)(formula);
   }
 
   Model model;
-  const ModelData* original;
+  Model original;
   Options options;
   std::atomic<bool> stop = false;
   Result result;
-  std::vector<double> point;
+  std::optional<Evaluator> evaluator;
 };
 
 // The product of a matrix in compressed rows and a vector of formulas.
@@ -80,7 +55,7 @@ std::vector<Formula> sparse_product(const Vector<std::int64_t>& starts, const Ve
     if (starts(row) < 0 || starts(row + 1) > std::min(columns.size(), values.size()))
       throw InputError("the sparse matrix is malformed");
     for (std::int64_t k = starts(row); k < starts(row + 1); ++k)
-      ApiAccess::accumulate(rows[row], values(k), formulas.at(columns(k)));
+      rows[row].add_term(values(k), formulas.at(columns(k)));
   }
   return rows;
 }
@@ -158,10 +133,9 @@ void bind_models(nb::module_& module) {
       .def("variable", &Model::variable)
       .def("variables", &Model::variables)
       .def("to_mod", to_mod)
-      .def("notes", [](const Model& model) { return model.data().notes; })
+      .def("notes", &Model::notes)
       .def("sizes", [](const Model& model) {
-        const ModelData& data = model.data();
-        return std::tuple(to_string(data.problem_class()), data.variables.size(), data.constraints.size());
+        return std::tuple(to_string(model.problem_class()), model.variable_count(), model.constraint_count());
       });
   module.def("read", read, nb::call_guard<nb::gil_scoped_release>());
   module.def("parse", parse, nb::call_guard<nb::gil_scoped_release>());
@@ -181,7 +155,7 @@ void bind_runs(nb::module_& module) {
     };
     const nb::gil_scoped_release released;
     run.result = solve(run.model, options);
-    if (record) add_reply_samples(run.model.data(), options, run.result);
+    if (record) add_reply_samples(run.model, options, run.result);
     return to_json(run.result);
   };
   const auto verify_run = [](const Run& run, const std::vector<std::string>& names,
@@ -189,17 +163,17 @@ void bind_runs(nb::module_& module) {
     std::vector<NamedValue> point;
     point.reserve(names.size());
     for (std::size_t k = 0; k < names.size(); ++k) point.push_back({names[k], values.at(k)});
-    return to_json(verify(run.model, point, run.options));
+    return verification_json(verify(run.model, point, run.options));
   };
   nb::class_<Run>(module, "Run")
-      .def(nb::init<const Model&>(), nb::keep_alive<1, 2>())
+      .def(nb::init<const Model&>())
       .def("set_option", [](Run& run, std::string_view name,
                             std::string_view value) { set_option(run.options, name, value); })
       .def("stop", [](Run& run) { run.stop = true; })
       .def("solve", solve_run, nb::arg("record"), nb::arg("callback").none())
       .def("verify", verify_run, nb::call_guard<nb::gil_scoped_release>())
       .def(
-          "describe", [](const Run& run) { return to_json(describe(run.model, run.options)); },
+          "describe", [](const Run& run) { return description_json(describe(run.model, run.options)); },
           nb::call_guard<nb::gil_scoped_release>())
       .def("value", &Run::value)
       .def("text", [](const Run& run) { return to_text(run.result); })

@@ -20,6 +20,8 @@ class Expr {
   Expr& operator-=(const Expr& other);
   Expr& operator*=(const Expr& other);
   Expr& operator/=(const Expr& other);
+  /// The same as `*this += factor * other`, and faster in a long loop.
+  Expr& add_term(double factor, const Expr& other);
 
   /// The formula in the model language.
   std::string to_string() const;

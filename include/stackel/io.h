@@ -6,6 +6,7 @@
 
 #include "stackel/model.h"
 #include "stackel/result.h"
+#include "stackel/solve.h"
 
 // Files in and out. Every function throws InputError for a file that cannot be used.
 namespace stackel {
@@ -21,6 +22,15 @@ Model parse(const std::string& text, const std::string& name = "<text>");
 /// The result as the command prints it, for people and with --json.
 std::string to_text(const Result& result);
 std::string to_json(const Result& result);
+
+/// What `stackel check` and `stackel verify` print, for people and with --json.
+std::string description_text(const Description& description);
+std::string description_json(const Description& description);
+std::string verification_text(const Verification& verification);
+std::string verification_json(const Verification& verification);
+
+/// A node of the Branch-and-Sandwich tree as one line of JSON. An infinite bound is null.
+std::string trace_line(const Model& model, const SandwichNode& node);
 
 /// A self-contained page. Its pictures need a result solved with Options::record.
 std::string to_html(const Model& model, const Result& result, const std::string& title = "stackel");

@@ -64,6 +64,7 @@ class Block {
   friend class Model;
 };
 
+enum class ProblemClass;
 struct Options;
 struct Result;
 
@@ -79,6 +80,15 @@ class Model : public Block {
   /// The variable of this name, on any level.
   Var variable(const std::string& name) const;
   std::vector<Var> variables() const;
+
+  std::size_t variable_count() const;
+  std::size_t constraint_count() const;
+  ProblemClass problem_class() const;
+  /// The reader's remarks, such as commands that it skipped.
+  const std::vector<std::string>& notes() const;
+
+  /// A model of its own, which later changes to this one do not reach. Plain copies are handles to one model.
+  Model clone() const;
 
   Result solve() const;
   Result solve(const Options& options) const;

@@ -12,6 +12,10 @@ namespace stackel {
 /// Solves the model and verifies the answer. Throws InputError for a model or options that cannot be used.
 Result solve(const Model& model, const Options& options = {});
 
+/// For a model with one leader and one follower variable, adds the follower's optimal replies at evenly
+/// spaced choices of the leader to the result's record, for `to_html` to draw. Takes a second at most.
+void add_reply_samples(const Model& model, const Options& options, Result& result);
+
 struct LevelSummary {
   std::string kind;  ///< leader, follower, forall or exists
   std::string name;
@@ -34,6 +38,14 @@ struct Description {
 
 /// What was understood of the model, and how it would be solved.
 Description describe(const Model& model, const Options& options = {});
+
+/// The independent parts that `solve` would hand to its methods, in the model's own names and units. Their
+/// optima add up to the model's.
+std::vector<Model> reformulate(const Model& model, const Options& options = {});
+
+/// The single-level problem that the followers' KKT conditions make of a bilevel model, as text; nothing if
+/// there is none.
+std::optional<std::string> kkt_text(const Model& model);
 
 struct Verification {
   enum class Verdict { feasible, infeasible, undecided };

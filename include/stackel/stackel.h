@@ -1,7 +1,9 @@
 #pragma once
 
 // The whole public interface.
+#include "stackel/ampl.h"
 #include "stackel/error.h"
+#include "stackel/evaluator.h"
 #include "stackel/expr.h"
 #include "stackel/io.h"
 #include "stackel/model.h"
@@ -9,3 +11,4 @@
 #include "stackel/options.h"
 #include "stackel/result.h"
 #include "stackel/solve.h"
+#include "stackel/suggest.h"

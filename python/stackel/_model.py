@@ -252,7 +252,9 @@ class Model(Block):
         """The model's levels and class, and the method that `solve` would run."""
         fields = json.loads(self._run(options).describe())
         levels = [Level(**level) for level in fields["levels"]]
-        return Description(fields["problem_class"], fields["method"], fields["reason"], levels)
+        return Description(
+            fields["problem_class"], fields["method"], fields["reason"], levels, fields["reformulations"]
+        )
 
     def verify(
         self, point: Result | Mapping[str, float] | Mapping[Var, float], **options: Option

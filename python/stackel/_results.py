@@ -1,7 +1,7 @@
 """What a solve, a check and a verification return."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import overload
 
 import numpy as np
@@ -62,6 +62,7 @@ class Description:
     method: str
     reason: str
     levels: list[Level]
+    reformulations: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -101,6 +102,7 @@ class Result:
         self.message: str = fields["message"]
         self.seconds: float = fields["seconds"]
         self.counts: dict[str, int] = fields["counts"]
+        self.reformulations: list[str] = fields["reformulations"]
 
     @overload
     def __getitem__(self, key: Expr | str) -> float: ...

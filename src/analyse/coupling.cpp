@@ -10,8 +10,8 @@ NodeId sum_of(Graph& graph, std::span<const Summand> summands) {
   for (std::size_t k = 0; k < summands.size(); ++k) {
     const Summand& summand = summands[k];
     (summand.factor == kNoNode ? terms : inner).push_back({summand.node, summand.coefficient});
-    const bool goes_on =
-        k + 1 < summands.size() && summands[k + 1].factor == summand.factor && summands[k + 1].op == summand.op;
+    const bool goes_on = k + 1 < summands.size() && summands[k + 1].factor == summand.factor &&
+                         summands[k + 1].op == summand.op;
     if (inner.empty() || goes_on) continue;
     terms.push_back({graph.binary(summand.op, graph.sum(inner), summand.factor), 1});
     inner.clear();

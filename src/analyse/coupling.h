@@ -20,8 +20,8 @@ struct Summand {
 /// The summands as one formula again.
 NodeId sum_of(Graph& graph, std::span<const Summand> summands);
 
-/// Which of a graph's free variables have to be chosen together. The others are parameters, and couple nothing.
-/// All calls together take time linear in the graph. Nodes that are built later are unknown to it.
+/// Which of a graph's free variables have to be chosen together. The others are parameters, and couple
+/// nothing. All calls together take time linear in the graph. Nodes that are built later are unknown to it.
 class Coupling {
  public:
   /// `is_free` is indexed by variable. The graph must outlive this.

@@ -23,8 +23,6 @@ class FormulaSizes {
   Interval terms(const ConstraintData& row) const;
 
  private:
-  
-
   const Graph& graph_;
   std::vector<Enclosure> enclosures_;
 };

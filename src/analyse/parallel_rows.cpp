@@ -25,7 +25,8 @@ struct Normalised {
   std::size_t key() const {
     std::size_t key = 0;
     for (const Term& term : terms)
-      key = 1000003 * key + term.node + 31 * std::size_t{std::bit_cast<std::uint32_t>(static_cast<float>(term.coefficient))};
+      key = 1000003 * key + term.node +
+            31 * std::size_t{std::bit_cast<std::uint32_t>(static_cast<float>(term.coefficient))};
     return key;
   }
 
@@ -45,11 +46,13 @@ bool make_equality(Row& row, const Normalised& own, const Normalised& other) {
   return true;
 }
 
-/// Makes `row` stand for `other` too, which has the same terms, if one row can do so without new numbers. It is
-/// left at least as large as either, so that neither's tolerance is loosened.
+/// Makes `row` stand for `other` too, which has the same terms, if one row can do so without new numbers. It
+/// is left at least as large as either, so that neither's tolerance is loosened.
 bool absorb(Graph& graph, Row& row, const Row& other, const Normalised& others) {
   const Normalised own(graph, row);
-  const auto same_coefficient = [](Term a, Term b) { return a.node == b.node && agree(a.coefficient, b.coefficient); };
+  const auto same_coefficient = [](Term a, Term b) {
+    return a.node == b.node && agree(a.coefficient, b.coefficient);
+  };
   if (!std::ranges::equal(own.terms, others.terms, same_coefficient)) return false;
   const bool is_kept = own.range.within(others.range) || make_equality(row, own, others);
   if (!is_kept && !others.range.within(own.range)) return false;

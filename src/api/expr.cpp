@@ -105,6 +105,11 @@ Expr& Expr::operator-=(const Expr& other) {
   return *this;
 }
 
+Expr& Expr::add_term(double factor, const Expr& other) {
+  Api::accumulate(*this, factor, other);
+  return *this;
+}
+
 Expr& Expr::operator*=(const Expr& other) {
   if (Api::is_number(other)) return *this = scaled(other.constant_, *this);
   return *this = Api::is_number(*this) ? scaled(constant_, other) : binary(Op::product, *this, other);

@@ -82,4 +82,11 @@ std::vector<Var> Model::variables() const {
   return all;
 }
 
+std::size_t Model::variable_count() const { return model_->variables.size(); }
+std::size_t Model::constraint_count() const { return model_->constraints.size(); }
+ProblemClass Model::problem_class() const { return model_->problem_class(); }
+const std::vector<std::string>& Model::notes() const { return model_->notes; }
+
+Model Model::clone() const { return Model(*model_); }
+
 }  // namespace stackel

@@ -88,7 +88,7 @@ std::string to_json(const Result& result) {
   return text + "}\n";
 }
 
-std::string to_json(const Description& description) {
+std::string description_json(const Description& description) {
   const auto level = [](const LevelSummary& summary) {
     return fmt::format(
         R"({{"kind": {}, "name": {}, "variables": {}, "integer_variables": {}, "constraints": {}, )"
@@ -106,7 +106,7 @@ std::string to_json(const Description& description) {
       '\n');
 }
 
-std::string to_json(const Verification& verification) {
+std::string verification_json(const Verification& verification) {
   constexpr const char* kVerdicts[] = {"feasible", "infeasible", "undecided"};
   return fmt::format(
       R"({{"format": 1, "verdict": "{}", "objective": {}, "violation": {}, "followers": [{}], "faults": [{}]}}{})",

@@ -96,4 +96,35 @@ std::string to_text(const Result& result) {
                             result.method, effort(result.counts), result.seconds);
 }
 
+std::string description_text(const Description& description) {
+  std::string text = fmt::format("A {} problem.\n\n", to_string(description.problem_class));
+  constexpr const char* kRow = "{:<20} {:>9} {:>8} {:>12} {:>10} {:>11}  {}\n";
+  text += fmt::format(kRow, "level", "variables", "integer", "constraints", "nonlinear", "equalities",
+                      "objective");
+  for (const LevelSummary& level : description.levels) {
+    text +=
+        fmt::format(kRow, level.name == level.kind ? level.kind : level.kind + " " + level.name,
+                    level.variables, level.integer_variables, level.constraints, level.nonlinear_constraints,
+                    level.equalities, level.objective.empty() ? "-" : level.objective);
+  }
+  if (!description.reformulations.empty()) text += "\nReformulations:\n";
+  for (const std::string& step : description.reformulations) text += fmt::format("  {}\n", step);
+  return text + fmt::format("\nMethod: {}, because {}.\n", to_string(description.method), description.reason);
+}
+
+std::string verification_text(const Verification& verification) {
+  using Verdict = Verification::Verdict;
+  std::string text = verification.verdict == Verdict::feasible     ? "The point is feasible.\n"
+                     : verification.verdict == Verdict::infeasible ? "The point is not feasible.\n"
+                                                                   : "The point could not be judged.\n";
+  for (const std::string& fault : verification.faults) text += fmt::format("  {}\n", fault);
+  text += fmt::format("\nobjective  {}\nviolation  {:.2g}\n", short_number(verification.objective),
+                      verification.violation);
+  for (const FollowerResult& follower : verification.followers) {
+    text += fmt::format("{}: objective {}, proven bound on its best reply {}\n", follower.name,
+                        short_number(follower.objective), short_number(follower.bound));
+  }
+  return text;
+}
+
 }  // namespace stackel

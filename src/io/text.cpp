@@ -6,7 +6,6 @@
 
 #include <algorithm>
 #include <cerrno>
-#include <charconv>
 #include <cmath>
 #include <cstring>
 #include <memory>
@@ -114,18 +113,6 @@ std::string read_bytes(const std::string& path) {
 
 SourceText read_text(const std::string& path) { return decode_text(path, read_bytes(path)); }
 
-bool try_number(std::string_view word, double& value) {
-  if (word.size() > 1 && word[0] == '+' && word[1] != '-') word.remove_prefix(1);
-  const char* const end = word.data() + word.size();
-  const auto [stop, error] = std::from_chars(word.data(), end, value);
-  if (error == std::errc() && stop != end && (*stop == 'd' || *stop == 'D')) {  // Fortran's exponent
-    std::string copy(word);
-    copy[stop - word.data()] = 'e';
-    return try_number(copy, value);
-  }
-  return error == std::errc() && stop == end && !std::isnan(value);
-}
-
 double parse_number(const SourceText& source, std::string_view word) {
   double value = 0;
   if (try_number(word, value)) return value;
@@ -159,13 +146,6 @@ std::string sibling_file(const std::string& path, std::string_view extension) {
     }
   }
   return "";
-}
-
-bool same_file(const std::string& first, const std::string& second) {
-  struct stat a {};
-  struct stat b {};
-  return stat(first.c_str(), &a) == 0 && stat(second.c_str(), &b) == 0 && a.st_dev == b.st_dev &&
-         a.st_ino == b.st_ino;
 }
 
 }  // namespace stackel

@@ -3,6 +3,8 @@
 #include <string>
 #include <string_view>
 
+#include "model/number_text.h"
+
 // The one place where files become text, for every format.
 namespace stackel {
 
@@ -30,10 +32,7 @@ SourceText decode_text(const std::string& path, std::string bytes);
 
 SourceText read_text(const std::string& path);
 
-// Reads all of `word` as a number, which may be infinite but not NaN.
-bool try_number(std::string_view word, double& value);
-
-// As above for a view into `source`; the error names a decimal comma where there is one.
+// As try_number for a view into `source`; the error names a decimal comma where there is one.
 double parse_number(const SourceText& source, std::string_view word);
 
 // In lower case with its dot, ignoring a final ".gz".
@@ -41,7 +40,5 @@ std::string extension_of(const std::string& path);
 
 // The existing file that has `path`'s stem and this extension in either case, or "".
 std::string sibling_file(const std::string& path, std::string_view extension);
-
-bool same_file(const std::string& first, const std::string& second);
 
 }  // namespace stackel

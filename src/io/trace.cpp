@@ -1,16 +1,17 @@
-#include "io/trace.h"
-
 #include <fmt/core.h>
 
 #include "io/json.h"
+#include "model/model_data.h"
+#include "stackel/io.h"
 
 namespace stackel {
 
-std::string trace_line(const ModelData& model, const SandwichNode& node) {
+std::string trace_line(const Model& model, const SandwichNode& node) {
   std::string box;
   std::string point;
   for (std::size_t k = 0; k < node.lower.size(); ++k) {
-    const std::string key = fmt::format("{}{}: ", k == 0 ? "" : ", ", json_string(model.variables[k].name));
+    const std::string key =
+        fmt::format("{}{}: ", k == 0 ? "" : ", ", json_string(model.data().variables[k].name));
     box += fmt::format("{}[{}, {}]", key, json_number(node.lower[k]), json_number(node.upper[k]));
     if (!node.point.empty()) point += key + json_number(node.point[k]);
   }

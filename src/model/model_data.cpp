@@ -177,7 +177,8 @@ std::vector<int> ModelData::blocks_of(BlockKind kind) const {
 
 std::vector<char> ModelData::marks_of(BlockKind kind) const {
   std::vector<char> marks(variables.size());
-  for (std::size_t k = 0; k < marks.size(); ++k) marks[k] = static_cast<char>(blocks[variables[k].block].kind == kind);
+  for (std::size_t k = 0; k < marks.size(); ++k)
+    marks[k] = static_cast<char>(blocks[variables[k].block].kind == kind);
   return marks;
 }
 

@@ -21,7 +21,8 @@ struct Draft {
   void restore(std::vector<double>& point) const;
   void restore(Ray& ray) const;
 
-  /// Takes the marked variables and constraints out of their blocks' lists. Either list of marks may be empty.
+  /// Takes the marked variables and constraints out of their blocks' lists. Either list of marks may be
+  /// empty.
   void remove(const std::vector<char>& variables, const std::vector<char>& constraints);
 
   ModelData model;

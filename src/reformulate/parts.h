@@ -13,8 +13,8 @@ struct Part {
   std::vector<int> variables;  ///< the larger model's index of each
 };
 
-/// What the blocks' lists hold, in parts that can be solved alone; at least one. The leader's objective is the
-/// sum of theirs and `constant`, which is zero if there is one part.
+/// What the blocks' lists hold, in parts that can be solved alone; at least one. The leader's objective is
+/// the sum of theirs and `constant`, which is zero if there is one part.
 std::vector<Part> independent_parts(ModelData& model, double& constant, Budget& budget);
 
 }  // namespace stackel

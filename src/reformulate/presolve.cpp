@@ -37,7 +37,8 @@ std::vector<std::string> presolve(Draft& draft) {
   }
   std::vector<std::string> sentences;
   for (std::size_t k = 0; k < names.size(); ++k) {
-    if (!names[k].empty()) sentences.push_back(fmt::format(fmt::runtime(kReductions[k].sentence), listed(names[k])));
+    if (!names[k].empty())
+      sentences.push_back(fmt::format(fmt::runtime(kReductions[k].sentence), listed(names[k])));
   }
   return sentences;
 }

@@ -1,6 +1,7 @@
 // A fixed variable has one value. A defined one occurs in one row of its own block, and otherwise only as a
-// term of the objectives. If that row is an equality, or its block's objective drives the variable against one
-// side, and its own bounds never stop it, then the row gives its value in every optimal choice of that block.
+// term of the objectives. If that row is an equality, or its block's objective drives the variable against
+// one side, and its own bounds never stop it, then the row gives its value in every optimal choice of that
+// block.
 #include <algorithm>
 #include <cmath>
 #include <optional>
@@ -27,8 +28,9 @@ std::vector<char> fixed_variables(const ModelData& model) {
   for (const BlockData& block : model.blocks) {
     for (const int index : block.variables) {
       const VariableData& variable = model.variables[index];
-      fixed[index] = static_cast<char>(is_decided_by_a_level(model, variable) && variable.lower == variable.upper &&
-                                       (!variable.integer || is_whole(variable.lower)));
+      fixed[index] =
+          static_cast<char>(is_decided_by_a_level(model, variable) && variable.lower == variable.upper &&
+                            (!variable.integer || is_whole(variable.lower)));
     }
   }
   return fixed;
@@ -44,7 +46,8 @@ std::vector<NodeId> delicate_operands(const Graph& graph, NodeId id, const Coupl
   if (graph[id].op != Op::sum) return enclosures[id].defined ? std::vector<NodeId>() : constants;
   Interval total = datum(graph[id].value);
   for (const Term& term : graph.terms(id)) {
-    if (free.variable_in(term.node) < 0) total = total + datum(term.coefficient) * enclosures[term.node].range;
+    if (free.variable_in(term.node) < 0)
+      total = total + datum(term.coefficient) * enclosures[term.node].range;
   }
   return total.width() <= kFoldingError * total.magnitude() ? std::vector<NodeId>() : constants;
 }
@@ -56,7 +59,8 @@ void spare_delicate_variables(const ModelData& model, std::vector<char>& fixed) 
   const std::vector<Enclosure> enclosures = enclose_nodes(model);
   std::vector<NodeId> delicate;
   for (const NodeId id : reachable(model.graph, model.formulas())) {
-    for (const NodeId operand : delicate_operands(model.graph, id, free, enclosures)) delicate.push_back(operand);
+    for (const NodeId operand : delicate_operands(model.graph, id, free, enclosures))
+      delicate.push_back(operand);
   }
   for (const NodeId id : reachable(model.graph, delicate)) {
     if (model.graph[id].op == Op::variable) fixed[model.graph[id].a] = 0;
@@ -69,7 +73,8 @@ struct Uses {
     std::vector<NodeId> inner;
     const auto note_terms = [&](NodeId formula, const auto& note) {
       for (const Term& term : terms_of(model.graph, formula))
-        model.graph[term.node].op == Op::variable ? note(model.graph[term.node].a, term) : inner.push_back(term.node);
+        model.graph[term.node].op == Op::variable ? note(model.graph[term.node].a, term)
+                                                  : inner.push_back(term.node);
     };
     for (const ConstraintData& row : model.constraints) note_terms(row.body, [&](int k, Term) { ++rows[k]; });
     for (int block = 0; block < static_cast<int>(model.blocks.size()); ++block) {
@@ -97,7 +102,8 @@ std::optional<NodeId> definition(ModelData& model, const ConstraintData& row, Te
   std::erase(others, term);
   const double constant = constant_of(model.graph, row.body) - side;
   Interval rest = Interval::point(constant);
-  for (const Term& other : others) rest = rest + Interval::point(other.coefficient) * enclosures[other.node].range;
+  for (const Term& other : others)
+    rest = rest + Interval::point(other.coefficient) * enclosures[other.node].range;
   if (!(rest / Interval::point(-term.coefficient)).within(enclosures[term.node].range)) return std::nullopt;
   return model.graph.quotient(model.graph.sum(others, constant), model.graph.constant(-term.coefficient));
 }
@@ -107,7 +113,8 @@ std::optional<Draft::Removal> defined_by(ModelData& model, const ConstraintData&
   constexpr int kMostTried = 3;  // the widest; so that a long row does not take quadratic time
   if (row.dual >= 0 || !enclosures[row.body].defined) return std::nullopt;
   std::vector<Term> terms = terms_of(model.graph, row.body);
-  std::ranges::stable_sort(terms, std::greater(), [&](const Term& term) { return enclosures[term.node].range.width(); });
+  std::ranges::stable_sort(terms, std::greater(),
+                           [&](const Term& term) { return enclosures[term.node].range.width(); });
   int tried = 0;
   for (const Term& term : terms) {
     if (model.graph[term.node].op != Op::variable) continue;
@@ -116,14 +123,16 @@ std::optional<Draft::Removal> defined_by(ModelData& model, const ConstraintData&
     if (uses.rows[index] != 1 || variable.block != row.block || variable.integer ||
         !is_decided_by_a_level(model, variable))
       continue;
-    if (const auto formula = definition(model, row, term, uses.own_cost[index], enclosures)) return Draft::Removal{index, *formula};
+    if (const auto formula = definition(model, row, term, uses.own_cost[index], enclosures))
+      return Draft::Removal{index, *formula};
     if (++tried == kMostTried) break;
   }
   return std::nullopt;
 }
 
 /// Puts the values in, and takes the variables and the rows out.
-Names substitute_values(Draft& draft, const std::vector<Draft::Removal>& removals, const std::vector<char>& spent_rows) {
+Names substitute_values(Draft& draft, const std::vector<Draft::Removal>& removals,
+                        const std::vector<char>& spent_rows) {
   ModelData& model = draft.model;
   std::unordered_map<NodeId, NodeId> values;
   std::vector<char> removed(model.variables.size());
@@ -162,7 +171,8 @@ Names substitute_defined_variables(Draft& draft) try {
   std::vector<Draft::Removal> removals;
   std::vector<char> spent(draft.model.constraints.size());
   for (std::size_t k = 0; k < spent.size(); ++k) {
-    const std::optional<Draft::Removal> removal = defined_by(draft.model, draft.model.constraints[k], uses, enclosures);
+    const std::optional<Draft::Removal> removal =
+        defined_by(draft.model, draft.model.constraints[k], uses, enclosures);
     if (removal) removals.push_back(*removal);
     spent[k] = static_cast<char>(removal.has_value());
   }

@@ -47,17 +47,22 @@ void Reformulation::describe_parts() {
   Names firsts;
   for (const Part& part : parts_) {
     const std::vector<VariableData>& variables = part.model.variables;
-    const auto is_decision = [&](const VariableData& v) { return part.model.blocks[v.block].kind != BlockKind::forall; };
-    if (const auto first = std::ranges::find_if(variables, is_decision); first != variables.end()) firsts.push_back(first->name);
+    const auto is_decision = [&](const VariableData& v) {
+      return part.model.blocks[v.block].kind != BlockKind::forall;
+    };
+    if (const auto first = std::ranges::find_if(variables, is_decision); first != variables.end())
+      firsts.push_back(first->name);
   }
-  steps_.push_back(fmt::format("Split into {} independent parts, which are solved alone: those of {}.", parts_.size(), listed(firsts)));
+  steps_.push_back(fmt::format("Split into {} independent parts, which are solved alone: those of {}.",
+                               parts_.size(), listed(firsts)));
 }
 
 void Reformulation::describe_pieces() {
   std::map<int, int> pieces;  // by the model's block
   for (const Part& part : parts_) {
     for (const BlockData& block : part.model.blocks) {
-      if (block.variables.empty() || (block.kind != BlockKind::follower && block.kind != BlockKind::exists)) continue;
+      if (block.variables.empty() || (block.kind != BlockKind::follower && block.kind != BlockKind::exists))
+        continue;
       ++pieces[draft_.model.variables[part.variables[block.variables[0]]].block];
     }
   }
@@ -68,7 +73,8 @@ void Reformulation::describe_pieces() {
   }
 }
 
-void Reformulation::scatter(std::size_t part, std::span<const double> values, std::vector<double>& whole) const {
+void Reformulation::scatter(std::size_t part, std::span<const double> values,
+                            std::vector<double>& whole) const {
   const std::vector<int>& variables = parts_[part].variables;
   for (std::size_t k = 0; k < std::min(variables.size(), values.size()); ++k) whole[variables[k]] = values[k];
 }

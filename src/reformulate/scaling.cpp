@@ -56,7 +56,7 @@ void multiply(Graph& graph, BlockData& block, double factor) {
   if (factor == 1) return;
   block.objective = graph.affine(factor, block.objective);
   block.offset = graph.affine(factor, block.offset);
-  block.scale = factor;
+  block.scale *= factor;
 }
 
 void scale_formulas(ModelData& model, std::span<const double> typical) {
@@ -102,7 +102,7 @@ void change_units(ModelData& model, std::span<const double> units) {
   }
   for (std::size_t k = 0; k < units.size(); ++k) {
     VariableData& variable = model.variables[k];
-    variable.unit = units[k];
+    variable.unit *= units[k];
     variable.lower /= units[k];
     variable.upper /= units[k];
     if (variable.start) *variable.start /= units[k];
@@ -130,6 +130,16 @@ ModelData scaled(ModelData model) {
   for (const BlockData& block : model.blocks) {
     for (const int condition : block.conditions) shrink_condition(model, model.constraints[condition]);
   }
+  return model;
+}
+
+ModelData unscaled(ModelData model) {
+  std::vector<double> units;
+  units.reserve(model.variables.size());
+  for (const VariableData& variable : model.variables) units.push_back(1 / variable.unit);
+  change_units(model, units);
+  for (ConstraintData& row : model.constraints) multiply(model.graph, row, 1 / row.scale);
+  for (BlockData& block : model.blocks) multiply(model.graph, block, 1 / block.scale);
   return model;
 }
 

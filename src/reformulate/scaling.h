@@ -11,6 +11,9 @@ namespace stackel {
 /// their indices, and record what was done to them; the leader may gain constraints after the others.
 ModelData scaled(ModelData model);
 
+/// A scaled model, or a part of one, in the written units again.
+ModelData unscaled(ModelData model);
+
 /// A point or a direction of the written model in the units of the scaled one, and back. Values beyond the
 /// model's variables are dropped.
 std::vector<double> to_scaled(const ModelData& scaled, std::vector<double> point);

@@ -1,6 +1,6 @@
-// Once the levels above have chosen, a block's variables fall into groups that share no row and no term of its
-// objective. A reply is then optimal exactly if each group's share of it is, and recourse exists exactly if it
-// does for each group. A row's multipliers are those that it has in its own group.
+// Once the levels above have chosen, a block's variables fall into groups that share no row and no term of
+// its objective. A reply is then optimal exactly if each group's share of it is, and recourse exists exactly
+// if it does for each group. A row's multipliers are those that it has in its own group.
 #include "reformulate/split_blocks.h"
 
 #include <algorithm>
@@ -14,15 +14,17 @@ namespace {
 /// The methods keep a little of the whole model for each block, so more pieces than this share blocks.
 constexpr int kMostPieces = 64;
 
-/// The piece of each group that has a row or a nonlinear term. The others are too simple to gain from a block of
-/// their own, and stay in the first.
-std::map<int, int> number_pieces(const ModelData& model, const BlockData& block, std::span<const Summand> summands,
-                                 Coupling& coupling) {
+/// The piece of each group that has a row or a nonlinear term. The others are too simple to gain from a block
+/// of their own, and stay in the first.
+std::map<int, int> number_pieces(const ModelData& model, const BlockData& block,
+                                 std::span<const Summand> summands, Coupling& coupling) {
   for (const int row : block.constraints) coupling.tie(model.constraints[row].body);
   std::map<int, int> pieces;
-  for (const int row : block.constraints) pieces[coupling.group(coupling.variable_in(model.constraints[row].body))];
+  for (const int row : block.constraints)
+    pieces[coupling.group(coupling.variable_in(model.constraints[row].body))];
   for (const Summand& summand : summands) {
-    if (model.graph[summand.node].op != Op::variable || summand.factor != kNoNode) pieces[coupling.group(summand.variable)];
+    if (model.graph[summand.node].op != Op::variable || summand.factor != kNoNode)
+      pieces[coupling.group(summand.variable)];
   }
   pieces.erase(-1);
   int count = 0;

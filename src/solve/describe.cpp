@@ -1,6 +1,8 @@
 #include <fmt/core.h>
 
+#include "lower_level/convex/kkt_system.h"
 #include "model/algebra.h"
+#include "reformulate/scaling.h"
 #include "solve/notes.h"
 #include "solve/plan.h"
 #include "stackel/solve.h"
@@ -45,6 +47,26 @@ Description describe(const Model& model, const Options& options) {
   for (const BlockData& block : data.blocks) description.levels.push_back(summarise(data, block));
   for (std::string& note : notes_on_followers(data)) description.notes.push_back(std::move(note));
   return description;
+}
+
+std::vector<Model> reformulate(const Model& model, const Options& options) {
+  Budget budget(options);
+  const Plan plan(model.data(), options, budget);
+  std::vector<Model> parts;
+  for (const Part& part : plan.reformulation.parts()) {
+    ModelData data = part.model;
+    NodeId& objective = data.blocks[ModelData::kLeader].objective;
+    if (parts.empty()) objective = data.graph.affine(1, objective, plan.reformulation.constant());
+    parts.emplace_back(unscaled(std::move(data)));
+  }
+  return parts;
+}
+
+std::optional<std::string> kkt_text(const Model& model) {
+  Budget unlimited;
+  model.data().validate();
+  if (kkt_refusal(model.data(), unlimited)) return std::nullopt;
+  return kkt_reformulation(model.data());
 }
 
 }  // namespace stackel

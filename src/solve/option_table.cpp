@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "io/suggest.h"
-#include "io/text.h"
+#include "model/number_text.h"
 #include "stackel/error.h"
+#include "stackel/suggest.h"
 
 namespace stackel {
 namespace {

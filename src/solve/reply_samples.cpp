@@ -1,13 +1,13 @@
-#include "solve/reply_samples.h"
-
-#include "io/report/pictures.h"
+#include "model/plane.h"
 #include "single_level/spatial/spatial.h"
+#include "stackel/solve.h"
 
 namespace stackel {
 
-void add_reply_samples(const ModelData& model, const Options& options, Result& result) {
+void add_reply_samples(const Model& source, const Options& options, Result& result) {
   constexpr int kSteps = 200;
-  if (!report::has_plane(model)) return;
+  const ModelData& model = source.data();
+  if (!has_plane(model)) return;
   const int x = model.leader().variables[0];
   const int y = model.blocks[1].variables[0];
   const VariableData& leader = model.variables[x];

@@ -191,7 +191,7 @@ TEST(Kkt, PaysPriceTimesQuantity) {
   const std::string text =
       std::string("var offer >= 0, <= 90; maximize income: balance.dual * own - offer;") + kMarket;
   expect_from_kkt_methods(text, 29 * 60);
-  EXPECT_NE(kkt_reformulation(parse(text).data()).find("rewritten"), std::string::npos);
+  EXPECT_NE(kkt_text(parse(text)).value_or("").find("rewritten"), std::string::npos);
 }
 
 TEST(Kkt, GivesADualTheSignOfTheFollowersOwnObjective) {
@@ -213,12 +213,11 @@ TEST(Kkt, RefusesANonconvexFollower) {
   const Model model =
       parse("var x >= 0, <= 1; minimize F: y; follower { var y >= -1, <= 1; minimize f: x*y - y^2; }");
   EXPECT_THROW(model.solve({.method = Method::kkt}), InputError);
-  EXPECT_THROW(kkt_reformulation(model.data()), InputError);
+  EXPECT_EQ(kkt_text(model), std::nullopt);
 }
 
 TEST(Kkt, PrintsFreeMultipliersForEqualitiesAndPairsForBounds) {
-  const std::string text =
-      kkt_reformulation(parse(std::string("var offer; minimize F: own;") + kMarket).data());
+  const std::string text = kkt_text(parse(std::string("var offer; minimize F: own;") + kMarket)).value_or("");
   EXPECT_NE(text.find("var balance.multiplier;"), std::string::npos);
   EXPECT_NE(text.find("dear.upper_multiplier >= 0 complements dear <= 100;"), std::string::npos);
 }

@@ -23,7 +23,8 @@ bool proved_convex(const std::string& formula) {
   std::vector<Interval> box;
   box.reserve(model.variables.size());
   for (const VariableData& variable : model.variables) box.push_back({variable.lower, variable.upper});
-  const std::optional<ConvexSum> sum = Convexity(model.graph, box).convex_sum(model.leader().objective, 1);
+  const std::optional<ConvexSum> sum =
+      Convexity(model.graph, box, [] { return false; }).convex_sum(model.leader().objective, 1);
   if (!sum) return false;
   std::mt19937 random(1);
   for (int sample = 0; sample < 40; ++sample) {

@@ -1,14 +1,13 @@
 // Each problem is solved by the automatic choice, in a rewritten form, and with other options or on two
-// threads. STACKEL_RANDOM_CASES sets the number of problems in each class, and STACKEL_RANDOM_SEED the first
-// seed.
+// threads. One of the runs goes without reformulations.
 
 #include <gtest/gtest.h>
 
 #include <cmath>
-#include <cstdlib>
 
 #include "random/brute_force.h"
 #include "random/generator.h"
+#include "random/series.h"
 #include "random/spelling.h"
 #include "stackel/error.h"
 #include "stackel/io.h"
@@ -20,11 +19,6 @@ namespace {
 
 /// Nodes limit the runs. This many seconds only keep a rare hard subproblem from holding up a long series.
 constexpr double kPatience = 10;
-
-unsigned setting(const char* name, unsigned fallback) {
-  const char* text = std::getenv(name);
-  return text == nullptr ? fallback : static_cast<unsigned>(std::strtoul(text, nullptr, 10));
-}
 
 struct ProblemSet {
   const char* name;
@@ -97,6 +91,8 @@ class Case {
         .method = method, .time_limit = kPatience, .node_limit = set_.node_limit, .threads = threads ? 2 : 1};
     options.threads_after = 0;
     options.eager = eager;
+    options.reformulate = runs_ != 1 + seed_ % 3;
+    if (!options.reformulate) label += " --no-reformulate";
     if (spelling.objective_error() > 0) options.rel_gap = 0;  // the offset would widen the gap
     if (!reference_.feasible.empty()) options.known_optimum = spelling.written_point(reference_.feasible);
     if (const std::vector<Setting> all = variants(method); variant > 0 && !all.empty()) {
@@ -185,8 +181,8 @@ class RandomProblems : public testing::TestWithParam<ProblemSet> {};
 
 TEST_P(RandomProblems, AgreeWithBruteForceAndEachOther) {
   const ProblemSet& set = GetParam();
-  const unsigned first = setting("STACKEL_RANDOM_SEED", 0);
-  const unsigned cases = setting("STACKEL_RANDOM_CASES", set.cases);
+  const unsigned first = first_seed();
+  const unsigned cases = case_count(set.cases);
   constexpr unsigned kRewrites = static_cast<unsigned>(Rewrite::count) - 1;
   Tally tally;
   for (unsigned seed = first; seed < first + cases; ++seed) {

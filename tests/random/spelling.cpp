@@ -135,9 +135,52 @@ class Spelling::Writer {
     return "var on binary;\nvar spare binary;\ns.t. either: on + spare >= 1;\ns.t. first: on >= spare;\n";
   }
 
+  std::string defined_objective(const Formula& objective) {
+    const std::string name = fresh("t");
+    spelling_.defined_.emplace_back(name, &objective);
+    std::string text = "var " + name + ";\ns.t. " + fresh("c") + ": " + name;
+    text += (sign() > 0 ? " = " : " >= ") + written(objective) + ";\n";
+    return text + "minimize " + fresh("f") + ": " + name + ";\n";
+  }
+
+  /// Copies of the leader's rows that hold none of the followers' variables.
+  std::string leaders_rows() {
+    const std::vector<int> own = model_.leader.variables();
+    std::string text;
+    for (const Row& each : model_.leader.rows) {
+      bool is_own = true;
+      for (const Product& product : each.body.products) {
+        for (const Factor& factor : product.factors) {
+          for (const Factor::Entry& entry : factor.entries)
+            is_own = is_own && std::ranges::count(own, entry.variable) > 0;
+        }
+      }
+      if (is_own) text += row("s.t.", each.body, each.equality);
+    }
+    return text;
+  }
+
+  std::string redundant_rows(const Level& level, const std::string& keyword) {
+    std::string text;
+    for (const Row& each : level.rows) {
+      text += keyword + " " + fresh("c") + ": " + times(-2, written(each.body));
+      text += " >= -" + number(static_cast<double>(engine_() % 2)) + ";\n";
+    }
+    std::string sum;
+    double most = 0;
+    for (const int variable : level.variables()) {
+      add(sum, 1, name_of(variable));
+      most += model_.variables[variable].upper;
+    }
+    return sum.empty() ? text
+                       : text + keyword + " " + fresh("c") + ": " + sum + " <= " + number(most) + ";\n";
+  }
+
   std::string deciding(const Level& own, Unit unit) {
     std::string text = level(own, "s.t.");
     if (!zero_.empty()) spelling_.added_.push_back(fixed_);
+    if (does(Rewrite::defined_objectives)) return text + defined_objective(own.objective);
+    if (does(Rewrite::redundant_rows) && &own != &model_.leader) text += leaders_rows();
     text += (unit.factor < 0 ? "maximize " : "minimize ") + fresh("f") + ": ";
     text += times(unit.factor, written(own.objective));
     add(text, unit.shift, "");
@@ -183,6 +226,7 @@ class Spelling::Writer {
     for (const Definition& definition : level.definitions)
       lines.push_back(row(keyword, definition.residual(), true));
     for (const Row& each : level.rows) lines.push_back(row(keyword, each.body, each.equality));
+    if (does(Rewrite::redundant_rows)) lines.push_back(redundant_rows(level, keyword));
     return joined(lines);
   }
 
@@ -209,6 +253,7 @@ std::vector<int> Spelling::reported() const {
 
 std::vector<NamedValue> Spelling::written_point(const Point& point) const {
   std::vector<NamedValue> values = added_;
+  for (const auto& [name, formula] : defined_) values.push_back({name, formula->at(point)});
   for (const int k : reported()) {
     const Unit& unit = variables_[k];
     const double value = unit.factor * (point[k] + unit.shift);

@@ -22,7 +22,9 @@ enum class Rewrite {
   rescaled,           ///< each continuous variable by 1e-9 to 1e9, after a small shift
   big_m,              ///< inequalities have a switch of up to 1e9, which other rows keep on
   fixed_variables,    ///< each level has one, in all of its formulas
-  other_units,        ///< `scaled_rows` to `rescaled` together
+  redundant_rows,  ///< looser multiples of rows, rows that bounds imply, and a leader's row in the followers
+  defined_objectives,  ///< each is a variable, which an equality or an inequality defines
+  other_units,         ///< `scaled_rows` to `rescaled` together
   count
 };
 
@@ -59,6 +61,7 @@ class Spelling {
   Unit objective_;
   double least_row_factor_ = 1;
   std::vector<NamedValue> added_;
+  std::vector<std::pair<std::string, const Formula*>> defined_;
   std::string text_;
 };
 

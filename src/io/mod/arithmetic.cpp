@@ -6,7 +6,7 @@
 #include <numbers>
 
 #include "io/mod/interpreter.h"
-#include "io/suggest.h"
+#include "stackel/suggest.h"
 
 namespace stackel::mod {
 namespace {

@@ -8,8 +8,8 @@
 #include "io/mod/lexer.h"
 #include "io/mod/syntax.h"
 #include "io/suffixes.h"
-#include "io/suggest.h"
 #include "stackel/error.h"
+#include "stackel/suggest.h"
 
 namespace stackel::mod {
 namespace {

@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "io/mps/mps_file.h"
-#include "io/suggest.h"
+#include "stackel/suggest.h"
 
 namespace stackel::mps {
 namespace {

@@ -273,34 +273,8 @@ class Reader {
   bool has_ranges_ = false;
 };
 
-int solve_code(const Result& result) {
-  switch (result.status) {
-    case Status::optimal: return 0;
-    case Status::infeasible: return 200;
-    case Status::unbounded: return 300;
-    case Status::limit: return 400;
-    default: return 500;
-  }
-}
-
 }  // namespace
 
 NlFile read_nl(const std::string& path) { return Reader(path).run(); }
-
-std::string sol_text(const std::vector<int>& options, std::size_t variables, std::size_t constraints,
-                     const Result& result) {
-  std::string message = result.message;
-  std::replace(message.begin(), message.end(), '\n', ' ');  // an empty line would end it
-  std::string text = fmt::format("stackel: {}", to_string(result.status));
-  if (result.objective) text += fmt::format("; objective {}", *result.objective);
-  if (result.bound) text += fmt::format("; bound {}", *result.bound);
-  text += fmt::format("{}{}\n\nOptions\n{}\n", message.empty() ? "" : "; ", message, options.size());
-  // A second option of 3 would announce a tolerance for basic variables, which there is none of.
-  for (std::size_t k = 0; k < options.size(); ++k)
-    text += fmt::format("{}\n", k == 1 && options[k] == 3 ? 1 : options[k]);
-  text += fmt::format("{}\n0\n{}\n{}\n", constraints, variables, result.variables.size());
-  for (const NamedValue& variable : result.variables) text += fmt::format("{}\n", variable.value);
-  return text + fmt::format("objno 0 {}\n", solve_code(result));
-}
 
 }  // namespace stackel::nl

@@ -16,8 +16,4 @@ struct NlFile {
 // Text or binary. Names come from the .col and .row files beside it, if there are any.
 NlFile read_nl(const std::string& path);
 
-// The .sol file that answers a model of this size.
-std::string sol_text(const std::vector<int>& options, std::size_t variables, std::size_t constraints,
-                     const Result& result);
-
 }  // namespace stackel::nl

@@ -7,6 +7,7 @@
 
 #include "io/report/chart.h"
 #include "io/result_text.h"
+#include "model/plane.h"
 
 namespace stackel::report {
 namespace {
@@ -107,11 +108,6 @@ std::string bounds_over_time(const Result& result) {
   chart.legend("objective", "best point");
   chart.legend("bound", "proven bound");
   return chart.html("Bounds over time");
-}
-
-bool has_plane(const ModelData& model) {
-  return model.problem_class() == ProblemClass::bilevel && model.blocks.size() == 2 &&
-         model.leader().variables.size() == 1 && model.blocks[1].variables.size() == 1;
 }
 
 std::string leader_follower_plane(const ModelData& model, const Result& result) {

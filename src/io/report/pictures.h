@@ -10,8 +10,6 @@ namespace stackel::report {
 
 std::string bounds_over_time(const Result& result);
 
-/// Is there one leader and one follower variable?
-bool has_plane(const ModelData& model);
 std::string leader_follower_plane(const ModelData& model, const Result& result);
 
 /// For each `forall` of one or two variables: where its binding scenarios lie.

@@ -66,7 +66,7 @@ bool has_linear_kkt_conditions(const ModelData& model);
 // cancel.
 std::optional<Milp> linear_form(KktSystem& system, Budget& budget);
 
-// The single-level problem as text. Throws InputError if the model has none.
+// The single-level problem as text, for a model that `kkt_refusal` accepts.
 std::string kkt_reformulation(const ModelData& model);
 
 }  // namespace stackel

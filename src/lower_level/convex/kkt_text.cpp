@@ -6,7 +6,6 @@
 
 #include "lower_level/convex/kkt_system.h"
 #include "model/algebra.h"
-#include "stackel/error.h"
 
 namespace stackel {
 namespace {
@@ -30,9 +29,6 @@ std::string relation(const std::string& body, const Row& row) {
 
 std::string kkt_reformulation(const ModelData& model) {
   Budget unlimited;
-  if (const std::optional<std::string> reason = kkt_refusal(model, unlimited)) {
-    throw InputError("there is no KKT reformulation: " + *reason);
-  }
   KktSystem system(model, unlimited);
   linear_form(system, unlimited);
   const bool rewritten = system.problem.objective != model.leader().objective;

@@ -4,9 +4,9 @@
 
 #include <numeric>
 
+#include "analyse/parallel_rows.h"
 #include "evaluate/box_evaluator.h"
 #include "evaluate/compiled_problem.h"
-#include "analyse/parallel_rows.h"
 #include "model/algebra.h"
 #include "stackel/error.h"
 

@@ -38,7 +38,8 @@ bool OuterUpper::improves(const std::vector<double>& point, int precision) {
     violation = std::max(violation, evaluator_.excess(row.function, row.range));
   const double allowed = bilevel_.options.feas_tol;
   // Where replies jump, a choice just outside the leader's rows can get one that no feasible choice gets.
-  const double leniency = bilevel_.can_jump ? 0.1 * kExactTolerance : std::pow(10.0, std::min(precision, 9) - 8);
+  const double leniency =
+      bilevel_.can_jump ? 0.1 * kExactTolerance : std::pow(10.0, std::min(precision, 9) - 8);
   if (violation <= std::min(0.9 * allowed, leniency)) return true;
   near_miss_ = near_miss_ || violation < 10 * allowed;
   return false;

@@ -144,7 +144,8 @@ bool Replies::is_on_a_jump(const std::vector<double>& candidate, double cutoff) 
     }
   }
   if (!follower_.has_integers() || !widened) return false;
-  const Query query{.abs_gap = 1e30, .feas_tol = kRoundingViolation, .cutoff = cutoff, .node_limit = kSharpNodes};
+  const Query query{
+      .abs_gap = 1e30, .feas_tol = kRoundingViolation, .cutoff = cutoff, .node_limit = kSharpNodes};
   Outcome rival = follower_.spatial().solve(box, query, bilevel_.budget);
   if (!rival.has_point()) return false;
   const auto holds_in = [&](const Box& choice) {

@@ -45,7 +45,6 @@ class Replies {
   void search(const Query& query, std::span<const double> start = {});
   void consider(std::vector<double> point, bool descend = false);
   void keep_if_better(std::vector<double> point);
-  
 
   Bilevel& bilevel_;
   LowerLevel& follower_;

@@ -1,4 +1,4 @@
-#include "io/suggest.h"
+#include "stackel/suggest.h"
 
 #include <algorithm>
 #include <cctype>
