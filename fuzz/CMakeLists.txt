@@ -9,7 +9,7 @@ find_package(ZLIB REQUIRED)
 add_compile_options(-O1 -gline-tables-only -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all)
 add_link_options(-fsanitize=fuzzer,address,undefined LINKER:--gc-sections)
 
-file(GLOB sources ${ROOT}/src/model/*.cpp ${ROOT}/src/api/*.cpp ${ROOT}/src/io/*.cpp
+file(GLOB sources ${ROOT}/src/text/*.cpp ${ROOT}/src/model/*.cpp ${ROOT}/src/api/*.cpp ${ROOT}/src/io/*.cpp
      ${ROOT}/src/io/mod/*.cpp ${ROOT}/src/io/mps/*.cpp ${ROOT}/src/io/nl/*.cpp)
 add_library(readers STATIC ${sources})
 target_include_directories(readers PUBLIC ${ROOT}/include ${ROOT}/src)

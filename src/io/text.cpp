@@ -12,6 +12,7 @@
 
 #include "io/limits.h"
 #include "stackel/error.h"
+#include "text/decode.h"
 
 namespace stackel {
 namespace {
@@ -109,6 +110,13 @@ std::string read_bytes(const std::string& path) {
     if (static_cast<std::size_t>(count) < chunk) return bytes;
     chunk *= 4;
   }
+}
+
+SourceText decode_text(const std::string& path, std::string bytes) {
+  SourceText source{path, decoded(std::move(bytes))};
+  if (source.text.find('\0') != std::string::npos)
+    fail_file(path, "this is not a text file: it holds zero bytes");
+  return source;
 }
 
 SourceText read_text(const std::string& path) { return decode_text(path, read_bytes(path)); }

@@ -3,7 +3,7 @@
 #include <string>
 #include <string_view>
 
-#include "model/number_text.h"
+#include "text/number_text.h"
 
 // The one place where files become text, for every format.
 namespace stackel {
@@ -26,8 +26,7 @@ struct SourceText {
 // The file's content, decompressed if it is gzipped.
 std::string read_bytes(const std::string& path);
 
-// Accepts UTF-8, UTF-16 and UTF-32, with or without a byte-order mark, and takes any other byte as
-// Windows-1252. Line ends become '\n'. Outside quotes, typographic symbols become their ASCII forms.
+// As `decoded`, but refuses what is not text.
 SourceText decode_text(const std::string& path, std::string bytes);
 
 SourceText read_text(const std::string& path);

@@ -5,9 +5,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "model/number_text.h"
 #include "stackel/error.h"
 #include "stackel/suggest.h"
+#include "text/decode.h"
+#include "text/number_text.h"
 
 namespace stackel {
 namespace {
@@ -126,7 +127,7 @@ const OptionSpec* find_option(std::string_view name) {
 void set_option(Options& options, std::string_view name, std::string_view value) {
   const OptionSpec* const spec = find_option(name);
   if (spec == nullptr) fail_unknown(name);
-  const double number = parse_value(*spec, decode_text(std::string(name), std::string(value)).text);
+  const double number = parse_value(*spec, decoded(std::string(value)));
   if (!allowed(*spec, number)) {
     const bool comma = spec->kind == Kind::real && value.find(',') != std::string_view::npos;
     throw InputError(fmt::format(

@@ -10,7 +10,7 @@ SOLVER_LIBRARY = re.compile(r"coin|Clp|Coin|Ip[A-Z]|nlopt|highs")
 # From the bottom. A folder sees the rows below its own, and no other folder of its row.
 LAYERS = [
     ["stackel"],
-    ["model"],
+    ["model", "text"],
     ["evaluate"],
     ["analyse"],
     ["search"],
@@ -27,7 +27,7 @@ LAYERS = [
 # These see less than their height would allow.
 SIGHT = {
     "api": {"stackel", "model"},
-    "io": {"stackel", "model"},
+    "io": {"stackel", "model", "text"},
     "app": {"stackel"},
     "python": {"stackel"},
 }

@@ -1,9 +1,9 @@
 // Bytes to UTF-8, and typography to ASCII.
+#include "text/decode.h"
+
 #include <algorithm>
 #include <string>
 #include <string_view>
-
-#include "io/text.h"
 
 namespace stackel {
 namespace {
@@ -140,13 +140,13 @@ std::string normalised(std::string_view bytes) {
 
 }  // namespace
 
-SourceText decode_text(const std::string& path, std::string bytes) {
+std::string decoded(std::string bytes) {
   const Encoding encoding = detect_encoding(bytes);
   if (encoding.unit_bytes > 1) bytes = from_wide(bytes, encoding);
-  if (bytes.find('\0') != std::string::npos) fail_file(path, "this is not a text file: it holds zero bytes");
+
   const bool plain = std::none_of(bytes.begin(), bytes.end(),
                                   [](unsigned char c) { return c >= 0x80 || c == '\r' || c == 0x1A; });
-  return {path, plain ? std::move(bytes) : normalised(bytes)};
+  return plain || bytes.find('\0') != std::string::npos ? std::move(bytes) : normalised(bytes);
 }
 
 }  // namespace stackel
