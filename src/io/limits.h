@@ -2,7 +2,7 @@
 
 #include <cstddef>
 
-// What the readers refuse. docs/language.md states these limits.
+// What the readers refuse. docs/reference/language.md states these limits.
 namespace stackel {
 
 inline constexpr std::size_t kMaxFileBytes = std::size_t{1} << 28;  // after decompression

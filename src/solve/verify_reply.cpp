@@ -19,6 +19,8 @@ using Verdict = Verification::Verdict;
 /// The tolerance and the nodes of a second look at a reply that seems better.
 constexpr double kExact = 1e-14;
 constexpr std::int64_t kExactNodes = 20000;
+/// Where a row only touches its limit, a reply can gain the square root of its violation, and more.
+constexpr double kMostGainFromTolerance = 1e-3;
 /// The share of a multiplier by which it may be off.
 constexpr double kMultiplierError = 1e-9;
 
@@ -102,7 +104,13 @@ class ReplyVerifier {
     query.node_limit = kExactNodes;
     GlobalSolver solver(problem_);
     Outcome exact = solver.solve(solver.spatial().box(), query, budget_);
-    return exact.status == Status::limit ? std::move(best) : std::move(exact);
+    if (exact.has_point() && !meets_rows(with_reply(exact), kExact)) {  // the convex solvers are not so exact
+      query.good_enough = claimed_ - tolerance_;
+      exact = solver.spatial().solve(solver.spatial().box(), query, budget_, {.start = best.point});
+    }
+    if (exact.status != Status::limit || exact.objective <= claimed_ - tolerance_) return exact;
+    const bool is_far_better = claimed_ - best.objective > kMostGainFromTolerance * (1 + std::abs(claimed_));
+    return is_far_better ? std::move(best) : Outcome{.bound = std::max(best.bound, exact.bound)};
   }
 
   // The reply is held against the proven bound on the follower's optimum, never against the best value found.

@@ -33,6 +33,16 @@ TEST(Rays, AreHeldAgainstBoundsRowsAndTheObjective) {
   EXPECT_TRUE(has(fault_of(model, {{9, 1, 0}, {1, 1, 0}}), "'c' is violated"));
 }
 
+TEST(Replies, AreNotRefutedByAPointThatLeansOnATangentRow) {
+  const Model model = parse(
+      "var x >= -2, <= 2; minimize F: 0.7*(x - 0.5*y) + 1.6*y + 1.8*y^3;"
+      "follower { var y >= -2, <= 2; minimize f: -1.4*(y - 0.5*x) + 0.7*(x - 0.75)^3*y;"
+      "  s.t. c: -1.4*tanh(y + 0.25) + 1.4*(x + 0.5*y - 0.5)*y + 0.5 <= 0; }");
+  const Result result = model.solve();
+  EXPECT_EQ(result.status, Status::optimal) << result.message;
+  EXPECT_NEAR(result.objective.value_or(0), 0.4469, 2e-4);
+}
+
 TEST(Rays, AreHeldAgainstTheFollowers) {
   const std::string model =
       "var x >= 0; minimize F: -y; follower { var y; minimize f: 1e-9*y; s.t. c: y >= x; }";

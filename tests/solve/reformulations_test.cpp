@@ -50,7 +50,7 @@ TEST(Presolve, RemovedVariablesGetTheirValues) {
       "follower { var y; var loss; minimize f: loss; s.t. l: loss >= (y - x)^2; s.t. b: 0 <= y <= 9; }",
       5);
   EXPECT_TRUE(did(result.reformulations, "fixed values: 'rate'"));
-  EXPECT_TRUE(did(result.reformulations, "definitions: 'cost', 'loss'"));
+  EXPECT_TRUE(did(result.reformulations, "definitions: 'loss' and 'cost'"));
   EXPECT_EQ(result["rate"], 2);
   EXPECT_NEAR(result["cost"], 5, 1e-3);
   EXPECT_NEAR(result["loss"], 0, 1e-6);
@@ -99,7 +99,7 @@ TEST(Parts, CloseTheGapOfASumThatCancels) {
   const Result result = parse(
                             "var a >= 0, <= 9; var b >= 0, <= 9; var c >= 0, <= 9; var d >= 0, <= 9;"
                             "minimize F: 1000*(sin(a)*cos(b) + 3*a/(1 + b^2)*(a - 1)^2) + 1000*exp(sin(c*d) "
-                            "+ 1); s.t. r: c + d >= 1;")
+                            "+ 1) - 68; s.t. r: c + d >= 1;")
                             .solve();
   ASSERT_EQ(result.status, Status::optimal);
   EXPECT_TRUE(did(result.reformulations, "2 independent parts"));
@@ -147,7 +147,7 @@ TEST(Parts, ArePrintedInTheWrittenUnits) {
   const std::vector<Model> parts =
       reformulate(parse("var a >= 0, <= 3e6; var b >= 0, <= 2e6; var c >= 0, <= 1e-5; var d >= 0, <= 1e-5; "
                         "maximize F: 1e-12*(a + b) + c/10 + 7;"
-                        "s.t. r: a + 2*b <= 4e6; s.t. s: c*d >= 4e-11;"));
+                        "s.t. r: a + 2*b <= 4e6; s.t. t: b - a <= 1e6; s.t. s: c*d >= 4e-11;"));
   ASSERT_EQ(parts.size(), 2U);
   EXPECT_EQ(parts[0].variable("a").upper(), 3e6);
   EXPECT_NE(to_mod(parts[0]).find("1e-12"), std::string::npos) << to_mod(parts[0]);

@@ -7,7 +7,7 @@
 
 namespace stackel::mod {
 
-// A model in the language of docs/language.md, with the text of its .dat files.
+// A model in the language of docs/reference/language.md, with the text of its .dat files.
 ModelData read_mod(SourceText model, std::vector<SourceText> data = {});
 
 }  // namespace stackel::mod

@@ -11,7 +11,7 @@ constexpr int kFewestRowsToRest = 40;
 constexpr int kIdleSolves = 3;
 constexpr int kIdleSolvesAfterWaking = 30;
 
-// A dense pivot costs in proportion to the tableau, a sparse one to the entries; docs/linear-subsolvers.md
+// A dense pivot costs in proportion to the tableau, a sparse one to the entries; docs/reference/benchmarks.md
 // has the measurements. Clp's QP method is slower and less accurate, so QPs stay dense as long as the tableau
 // is affordable.
 bool dense_is_faster(const LpData& data) {
