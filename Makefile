@@ -38,12 +38,12 @@ format: $(VENV)/installed
 	$(VENV)/ruff format
 
 docs: build
-	build/bin/stackel help --markdown > docs/options.md
+	build/bin/stackel help --markdown > docs/reference/options.md
 
 bench: build $(VENV)/installed
 	cmake --build build -j $(JOBS) --target stackel_dump
 	$(VENV)/pip install --quiet --requirement bench/requirements.txt
-	$(VENV)/python bench/peers.py build/bin $(PROBLEMS) --page docs/benchmarks.md
+	$(VENV)/python bench/peers.py build/bin $(PROBLEMS) --page docs/reference/benchmarks.md
 
 fuzz: test-packages
 	@scripts/install-packages fuzz/packages.txt

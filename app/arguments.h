@@ -25,7 +25,7 @@ Arguments parse_arguments(const std::string& command, std::span<const std::strin
 
 std::string help_text();
 
-// docs/options.md
+// docs/reference/options.md
 std::string options_markdown();
 
 }  // namespace stackel::app

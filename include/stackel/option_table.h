@@ -10,8 +10,8 @@
 
 namespace stackel {
 
-/// One option of a solve. The command line, Python's keywords, validation and docs/options.md all come from
-/// the table of these.
+/// One option of a solve. The command line, Python's keywords, validation and docs/reference/options.md all
+/// come from the table of these.
 struct OptionSpec {
   enum class Kind { flag, integer, real, choice };
 

@@ -69,7 +69,7 @@ def test_wheel_carries_its_libraries(tmp_path):
 
 def test_cmake_package_builds_the_manuals_example(tmp_path):
     run("cmake", "--install", ROOT / "build", "--prefix", tmp_path / "prefix", cwd=tmp_path)
-    page = (ROOT / "docs/install.md").read_text()
+    page = (ROOT / "docs/guide/install.md").read_text()
     for language, name in (("cmake", "CMakeLists.txt"), ("cpp", "main.cpp")):
         (tmp_path / name).write_text(re.search(f"```{language}\n(.*?)```", page, re.DOTALL)[1])
     run("cmake", "-G", "Ninja", "-B", "build", f"-DCMAKE_PREFIX_PATH={tmp_path / 'prefix'}", cwd=tmp_path)

@@ -8,11 +8,11 @@ from conftest import ROOT
 
 import stackel
 
-PAGES = [
-    ROOT / f"docs/{name}.md"
-    for name in ("command", "language", "outer-approximation", "pyomo", "python", "semi-infinite")
+PAGES = [page for page in sorted((ROOT / "docs/guide").glob("*.md")) if page.stem != "install"]
+PAGES += [
+    ROOT / f"docs/reference/{name}.md"
+    for name in ("command", "language", "outer-approximation", "reformulations", "semi-infinite")
 ]
-PAGES += sorted((ROOT / "docs").glob("tutorial-*.md"))
 NUMBER = r"(?<![\w.])-?\d+(?:\.\d+)?(?:e[-+]?\d+)?"
 
 
@@ -57,4 +57,22 @@ def test_page(page, command, tmp_path, monkeypatch):
 
 
 def test_option_reference_is_current(command):
-    assert (ROOT / "docs/options.md").read_text() == command("help", "--markdown").stdout, "run `make docs`"
+    assert (ROOT / "docs/reference/options.md").read_text() == command("help", "--markdown").stdout, "run `make docs`"
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_links_lead_somewhere_and_the_index_lists_every_page():
+    index, pages = ROOT / "docs/README.md", set((ROOT / "docs").rglob("*.md"))
+    indexed = {index}
+    for page in [ROOT / "README.md", *pages]:
+        for path, anchor in re.findall(r"\]\((?!https?:)([^)#\s]*)#?([^)\s]*)\)", page.read_text()):
+            target = (page.parent / path).resolve() if path else page
+            assert target.exists(), f"{page}: {path}"
+            assert not anchor or anchor in anchors(target), f"{page}: {path}#{anchor}"
+            if page == index:
+                indexed.add(target)
+    assert indexed == pages
