@@ -195,6 +195,8 @@ class Extraction {
   Part build(double constant) && {
     for (const int variable : selection_.variables) add_variable(variable);
     for (const int row : selection_.constraints) add_constraint(row);
+    // The methods take an empty list of values for no point.
+    if (part_.variables.empty()) part_.model.add_variable(ModelData::kLeader, "", 0, 0, false);
     selection_.objectives[ModelData::kLeader].push_back({Graph::kOne, constant, -1});
     std::vector<NodeId> formulas;
     for (const int row : selection_.constraints) formulas.push_back(whole_.constraints[row].body);

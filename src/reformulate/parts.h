@@ -10,7 +10,7 @@ namespace stackel {
 /// A model of its own, cut out of a larger one. Blocks, variables and constraints keep their names.
 struct Part {
   ModelData model;
-  std::vector<int> variables;  ///< the larger model's index of each
+  std::vector<int> variables;  ///< the larger model's index of each; a part with none has a dummy
 };
 
 /// What the blocks' lists hold, in parts that can be solved alone; at least one. The leader's objective is

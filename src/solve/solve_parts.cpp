@@ -37,6 +37,7 @@ Outcome run_method(const Plan& plan, std::size_t index, const std::vector<double
   KnownOptimum own{};
   if (!known.empty()) {
     for (const int variable : part.variables) own.point.push_back(known[variable]);
+    own.point.resize(part.model.variables.size());
     own.objective = value_at(part.model.graph, part.model.leader().objective, own.point);
   }
   budget.watch(known.empty() ? nullptr : &own);

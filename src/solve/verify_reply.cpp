@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "lower_level/parametric/edge_rival.h"
 #include "model/algebra.h"
 #include "model/tolerances.h"
 #include "reformulate/scaling.h"
@@ -55,6 +56,7 @@ class ReplyVerifier {
     tolerance_ = reply_tolerance(follower_tol, claimed_, value_at(model_.graph, block_.offset, point_)) +
                  rounding_at(model_.graph, block_.objective, point_);
     check_optimality();
+    if (result_.verdict == Verdict::feasible) check_edge();
     if (result_.verdict == Verdict::feasible) check_integers();
     if (result_.verdict == Verdict::feasible) check_duals();
     return std::move(result_);
@@ -123,6 +125,20 @@ class ReplyVerifier {
     if (!best.has_point())
       return fail(fmt::format("The reply of '{}' could not be proved optimal.", block_.name),
                   Verdict::undecided);
+    refute_by(best);
+  }
+
+  void check_edge() {
+    std::vector<double> reply;
+    reply.reserve(problem_.unknowns.size());
+    for (const Unknown& unknown : problem_.unknowns) reply.push_back(point_[unknown.index]);
+    const Outcome rival{.point = rival_at_edge(problem_, reply, 2 * tolerance_, budget_)};
+    if (rival.point.empty()) return;
+    result_.follower.bound.reset();
+    refute_by(rival);
+  }
+
+  void refute_by(const Outcome& best) {
     fail(fmt::format("'{}' would not answer so: with {} its objective is {:.8g} instead of {:.8g}.",
                      block_.name, model_.format_values(block_.variables, with_reply(best)),
                      written_objective(with_reply(best)), as_written(claimed_)));

@@ -43,6 +43,26 @@ TEST(Replies, AreNotRefutedByAPointThatLeansOnATangentRow) {
   EXPECT_NEAR(result.objective.value_or(0), 0.4469, 2e-4);
 }
 
+TEST(Replies, AreOptimalAtTheEdgeOfTheChoicesThatHaveOne) {
+  const std::string leader = "var x >= -1, <= 1100; minimize F: -x + 3*z; follower { var y >= 0, <= 10;";
+  const std::pair<std::string, double> cases[] = {
+      {"var z >= 0, <= 1; maximize f: z + y; s.t. c: 2*y/(y + 1) >= x; }", 3 - 20.0 / 11},
+      {"var z >= 0, <= 1; maximize f: z + 0.01*y*z; s.t. c: 2*sqrt(y) - y >= x; }", 2},
+      {"var z binary; maximize f: z + y; s.t. c: 0.7*y - y^2 >= x; }", 2.8775},
+      {"var z >= 0, <= 1; maximize f: z + y; s.t. c: 2*y/(y + 1) >= x; s.t. d: y*z <= 50*y + z^2; }",
+       3 - 20.0 / 11}};
+  for (const auto& [follower, optimum] : cases) {
+    const Result result = parse(leader + follower).solve({.node_limit = 200});
+    EXPECT_NEAR(result.objective.value_or(0), optimum, 1e-3) << follower << result.message;
+    EXPECT_LE(result.bound.value_or(0), optimum + 1e-9);
+  }
+  const Model model = parse(leader + cases[0].first);
+  EXPECT_EQ(model.solve().status, Status::optimal);
+  for (const double beyond : {0.0, 1e-15, 1e-12, 1e-8})
+    EXPECT_EQ(verify(model, {{"x", 20.0 / 11 + beyond}, {"y", 10}, {"z", 0}}).verdict, Verdict::infeasible)
+        << beyond;
+}
+
 TEST(Rays, AreHeldAgainstTheFollowers) {
   const std::string model =
       "var x >= 0; minimize F: -y; follower { var y; minimize f: 1e-9*y; s.t. c: y >= x; }";

@@ -124,6 +124,15 @@ TEST(Parts, ShareAScenarioSetAndReportWholeScenarios) {
   for (const Scenario& scenario : result.scenarios) EXPECT_EQ(scenario.values.size(), 2U);
 }
 
+TEST(Parts, MayBeLeftWithoutVariables) {
+  expect_both("var g >= 1, <= 1; minimize F: g; forall { var u >= 0, <= 1; s.t. r: g <= 5; }", 1);
+  expect_both("var g >= 1, <= 1; minimize F: g + y; follower { var y >= 2, <= 2; minimize f: g*y; }", 3);
+  expect_both(
+      "var a >= 0, <= 3; var b >= 0, <= 3; minimize F: a + b;"
+      "forall { var u >= 0, <= 1; s.t. p: a >= u; s.t. q: b >= u; s.t. r: 0*u*a <= 5; }",
+      2);
+}
+
 TEST(Parts, AnEmptyScenarioSetFreesAllRows) {
   expect_both(
       "var a >= 0, <= 9; var b >= 0, <= 9; minimize F: a + 0.1*b;"

@@ -3,11 +3,14 @@
 #include <unordered_set>
 
 #include "model/algebra.h"
+#include "model/disjoint_sets.h"
 
 namespace stackel {
 namespace {
 
 constexpr int kDeepestFactor = 4;
+/// Stands for all rows that need Fritz John multipliers.
+constexpr int kUnqualified = 0;
 
 Row at_most(NodeId body, double bound) { return {body, -kInfinity, bound}; }
 Row at_least(NodeId body, double bound) { return {body, bound, kInfinity}; }
@@ -44,7 +47,8 @@ Disjunction roots_of(Graph& graph, NodeId formula, NodeId variable) {
 
 class Derivation {
  public:
-  Derivation(Graph& graph, const LowerLevel& level) : graph_(graph), level_(level) {
+  Derivation(Graph& graph, const LowerLevel& level)
+      : graph_(graph), level_(level), groups_(level.own_count() + 1) {
     for (int k = 0; k < level.own_count(); ++k) {
       const Interval range = level.compiled().box[k];
       if (level.is_integer(k) || range.lo == range.hi) continue;
@@ -63,7 +67,7 @@ class Derivation {
       normalised_.push_back({weight, 1});
       result_.rows.push_back({graph_.sum(normalised_), 1, 1});
     }
-    add_gradient(gradient(graph_, level_.problem().objective, variables_), weight);
+    add_objective(weight);
 
     const std::vector<Alternative> exemptions = find_exemptions();
     for (std::size_t j = 0; j < variables_.size(); ++j) {
@@ -90,6 +94,27 @@ class Derivation {
     }
   }
 
+  /// Where no chain of rows links a variable to an unqualified one, the reply is optimal in that variable's
+  /// group under linear rows alone. So its conditions hold with a weight of one, also where the other weight
+  /// is zero.
+  void add_objective(NodeId weight) {
+    const std::vector<NodeId> partials = gradient(graph_, level_.problem().objective, variables_);
+    for (int j = 0; j < std::ssize(partials); ++j) {
+      const bool is_weighted = groups_.first(j + 1) == kUnqualified;
+      if (partials[j] != Graph::kZero)
+        residual_terms_[j].push_back({graph_.product(is_weighted ? weight : Graph::kOne, partials[j]), 1});
+    }
+  }
+
+  void link(const std::vector<NodeId>& partials, bool qualified) {
+    int anchor = qualified ? -1 : kUnqualified;
+    for (int j = 0; j < std::ssize(partials); ++j) {
+      if (partials[j] == Graph::kZero) continue;
+      if (anchor >= 0) groups_.join(anchor, j + 1);
+      anchor = j + 1;
+    }
+  }
+
   /// A row has one multiplier: positive at its upper side, negative at its lower.
   void add_row(const Row& row) {
     const std::vector<NodeId> partials = gradient(graph_, row.body, variables_);
@@ -102,6 +127,7 @@ class Derivation {
     const double limit = qualified ? kInfinity : 1;
     const NodeId multiplier = new_multiplier({has_lower ? -limit : 0, has_upper ? limit : 0});
     add_gradient(partials, multiplier);
+    link(partials, qualified);
     if (!qualified) {
       normalised_.push_back(has_lower && has_upper ? Term{graph_.unary(Op::abs, multiplier), 1}
                                                    : Term{multiplier, has_upper ? 1.0 : -1.0});
@@ -155,6 +181,7 @@ class Derivation {
 
   Graph& graph_;
   const LowerLevel& level_;
+  DisjointSets groups_;  // member j + 1 is variable j
   std::vector<int> positions_;
   std::vector<int> variables_;
   std::vector<std::vector<Term>> residual_terms_;

@@ -1,5 +1,7 @@
 #include "methods/sandwich/replies.h"
 
+#include "lower_level/parametric/edge_rival.h"
+
 namespace stackel {
 namespace {
 
@@ -126,7 +128,21 @@ Replies::Verdict Replies::judge(const std::vector<double>& candidate, int precis
   }
   if (is_beaten()) return value.lo < reply.value.hi + tolerance ? Verdict::near_miss : Verdict::rejected;
   const bool proved = reply.bound >= value.hi - tolerance;
-  return proved && !is_on_a_jump(candidate, value.lo - tolerance) ? Verdict::optimal : Verdict::near_miss;
+  if (!proved || is_on_a_jump(candidate, value.lo - tolerance)) return Verdict::near_miss;
+  return is_beaten_at_edge(candidate, tolerance) ? Verdict::near_miss : Verdict::optimal;
+}
+
+// The rival becomes the best reply, although it may be less feasible, so that it is offered next.
+bool Replies::is_beaten_at_edge(const std::vector<double>& candidate, double tolerance) {
+  if (follower_.problem().rows.empty()) return false;
+  Problem problem = follower_.problem();
+  for (int k = follower_.own_count(); k < follower_.size(); ++k)
+    problem.unknowns[k].lower = problem.unknowns[k].upper = candidate[k];
+  std::vector<double> rival = rival_at_edge(problem, candidate, tolerance, bilevel_.budget);
+  if (rival.empty()) return false;
+  current_->violation = kInfinity;
+  consider(std::move(rival));
+  return true;
 }
 
 // A last digit of a continuous parameter can shut out other integers, which count as feasible all the same.

@@ -42,6 +42,7 @@ class Replies {
 
  private:
   bool is_on_a_jump(const std::vector<double>& candidate, double cutoff);
+  bool is_beaten_at_edge(const std::vector<double>& candidate, double tolerance);
   void search(const Query& query, std::span<const double> start = {});
   void consider(std::vector<double> point, bool descend = false);
   void keep_if_better(std::vector<double> point);
