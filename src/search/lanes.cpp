@@ -21,8 +21,8 @@ constexpr std::chrono::milliseconds kLongestWait{20};
 /// The jobs of one run. The calling thread does jobs too, whenever the one that it waits for is not done.
 class Jobs {
  public:
-  Jobs(int lanes, Budget& budget, const LaneSteps& steps) : budget_(budget), steps_(steps) {
-    for (int lane = 0; lane < lanes; ++lane) lanes_.push_back({budget.for_lane()});
+  Jobs(std::span<Budget> shares, Budget& budget, const LaneSteps& steps) : budget_(budget), steps_(steps) {
+    for (Budget& share : shares) lanes_.push_back({share});
   }
 
   void run() {
@@ -41,7 +41,7 @@ class Jobs {
 
  private:
   struct Lane {
-    Budget budget;
+    Budget& budget;
     bool busy = false;
     bool done = false;
     std::exception_ptr failure;
@@ -125,12 +125,17 @@ class Jobs {
 int lane_count(const Budget& budget) { return kLanesPerThread * budget.threads(); }
 
 void run_lanes(int lanes, Budget& budget, const LaneSteps& steps) {
+  std::vector<Budget> shares(lanes, budget.for_lane());
+  run_lanes(shares, budget, steps);
+}
+
+void run_lanes(std::span<Budget> shares, Budget& budget, const LaneSteps& steps) {
   budget.reach(Late::lanes);
   // No exception may pass through oneTBB, which can have a C++ runtime other than the program's.
   std::exception_ptr failure;
   tbb::task_arena(std::min(budget.threads(), available_cores())).execute([&] {
     try {
-      Jobs(lanes, budget, steps).run();
+      Jobs(shares, budget, steps).run();
     } catch (...) {
       failure = std::current_exception();
     }

@@ -81,10 +81,10 @@ TEST(TreeWatch, ThrowsAtEachKindOfWrongStep) {
   enum Fault { cut, bound, prune };
   struct Faulty : TreeHooks {
     Faulty(Fault kind, int item) : fault(kind), column(item) {}
-    bool enter(Tree& tree) override {
-      if (fault == cut) tree.add_cut({{column}, {1}, -kInfinity, 0}, CutScope::global);
-      if (fault == bound) tree.tighten(column, 0, 0);
-      return fault != prune || tree.depth() < 2;
+    bool enter(NodeSolver& node) override {
+      if (fault == cut) node.add_cut({{column}, {1}, -kInfinity, 0}, CutScope::global);
+      if (fault == bound) node.tighten(column, 0, 0);
+      return fault != prune || node.depth() < 2;
     }
     Fault fault;
     int column;

@@ -112,10 +112,10 @@ TEST(Tree, AgreesWithDynamicProgrammingOnCorrelatedKnapsacks) {
 
 TEST(Tree, EnforcesLazyCuts) {
   struct Disc : TreeHooks {
-    Verdict check(Tree& tree, std::span<const double> x) override {
+    Verdict check(NodeSolver& node, std::span<const double> x) override {
       const double norm = std::hypot(x[0], x[1]);
       if (norm <= 7.5) return Verdict::accept;
-      tree.add_cut({{0, 1}, {x[0] / norm, x[1] / norm}, -kInfinity, 7.5}, CutScope::permanent);
+      node.add_cut({{0, 1}, {x[0] / norm, x[1] / norm}, -kInfinity, 7.5}, CutScope::permanent);
       return Verdict::reject;
     }
   } disc;

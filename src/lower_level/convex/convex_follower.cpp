@@ -9,11 +9,11 @@ namespace stackel {
 namespace {
 
 // The greatest value of `sign` times a row over the node's box.
-double greatest(const SparseRows& rows, int row, double sign, const Tree& tree) {
+double greatest(const SparseRows& rows, int row, double sign, const NodeSolver& node) {
   double sum = 0;
   for (size_t k = 0; k < rows.columns(row).size(); ++k) {
     const double value = sign * rows.values(row)[k];
-    sum += value * (value > 0 ? tree.upper(rows.columns(row)[k]) : tree.lower(rows.columns(row)[k]));
+    sum += value * (value > 0 ? node.upper(rows.columns(row)[k]) : node.lower(rows.columns(row)[k]));
   }
   return sum;
 }
@@ -138,13 +138,13 @@ ConvexFollower::Activity ConvexFollower::activity(const KktCondition& condition)
   return is_slack ? Activity::slack : Activity::binding;
 }
 
-void ConvexFollower::choose_multipliers(const Tree& tree, std::span<double> point) {
+void ConvexFollower::choose_multipliers(const NodeSolver& node, std::span<double> point) {
   const std::vector<KktCondition>& conditions = follower_.conditions;
   for (int k = 0; k < static_cast<int>(conditions.size()); ++k) {
     const KktCondition& condition = conditions[k];
     const bool is_free = condition.column < 0;
     multipliers_.set_column_bounds(k, is_free ? -kInfinity : 0,
-                                   !is_free && tree.upper(condition.multiplier) == 0 ? 0 : kInfinity);
+                                   !is_free && node.upper(condition.multiplier) == 0 ? 0 : kInfinity);
     multipliers_.set_cost(k, is_free ? 0 : std::abs(point[condition.column] - condition.side));
   }
   for (int k = 0; k < hessian_.size(); ++k) {
@@ -157,23 +157,23 @@ void ConvexFollower::choose_multipliers(const Tree& tree, std::span<double> poin
 }
 
 // The greatest value of sign * a . y in the node, given that the condition binds.
-double ConvexFollower::worst_side(const Tree& tree, const KktCondition& condition) const {
+double ConvexFollower::worst_side(const NodeSolver& node, const KktCondition& condition) const {
   if (condition.row < 0) return condition.sign * condition.side;
   const int row = own_row_[condition.row];
   const double side = condition.sign > 0 ? leader_in_rows_.lower[row] : leader_in_rows_.upper[row];
-  const double worst = condition.sign * side + greatest(leader_in_rows_, row, -condition.sign, tree);
-  if (condition.column >= 0) return std::min(worst, greatest(own_in_rows_, row, condition.sign, tree));
+  const double worst = condition.sign * side + greatest(leader_in_rows_, row, -condition.sign, node);
+  if (condition.column >= 0) return std::min(worst, greatest(own_in_rows_, row, condition.sign, node));
   // A free multiplier's product is bounded only if the other factor is fixed.
-  return worst == side - greatest(leader_in_rows_, row, 1, tree) ? worst : kInfinity;
+  return worst == side - greatest(leader_in_rows_, row, 1, node) ? worst : kInfinity;
 }
 
 // At a KKT point, y'Gy + (d + Hx) . y equals the sum of multiplier * sign * a . y.
-std::optional<Cut> ConvexFollower::duality_cut(const Tree& tree, std::span<const double> point) const {
+std::optional<Cut> ConvexFollower::duality_cut(const NodeSolver& node, std::span<const double> point) const {
   std::vector<double> row(point.size(), 0);
   double side = 0;
   for (const KktCondition& condition : follower_.conditions) {
-    if (condition.column >= 0 && tree.upper(condition.multiplier) == 0) continue;
-    row[condition.multiplier] = -worst_side(tree, condition);
+    if (condition.column >= 0 && node.upper(condition.multiplier) == 0) continue;
+    row[condition.multiplier] = -worst_side(node, condition);
   }
   for (int k = 0; k < hessian_.size(); ++k) {
     const int y = follower_.variables[k];
@@ -181,13 +181,13 @@ std::optional<Cut> ConvexFollower::duality_cut(const Tree& tree, std::span<const
     row[y] += leader_in_costs_.lower[k] + 2 * curved;
     side += curved * point[y];
     // McCormick: (y - y0)(h - h0) >= 0 at a corner (y0, h0) of the box, where h is the row of Hx.
-    const double least = -greatest(leader_in_costs_, k, -1, tree);
-    const double most = greatest(leader_in_costs_, k, 1, tree);
+    const double least = -greatest(leader_in_costs_, k, -1, node);
+    const double most = greatest(leader_in_costs_, k, 1, node);
     const double h = leader_in_costs_.activity(k, point);
-    const bool low = !((tree.upper(y) - point[y]) * (most - h) < (point[y] - tree.lower(y)) * (h - least));
+    const bool low = !((node.upper(y) - point[y]) * (most - h) < (point[y] - node.lower(y)) * (h - least));
     row[y] += low ? least : most;
     if (least == most) continue;
-    const double corner = low ? tree.lower(y) : tree.upper(y);
+    const double corner = low ? node.lower(y) : node.upper(y);
     side += corner * (low ? least : most);
     for (size_t l = 0; l < leader_in_costs_.columns(k).size(); ++l) {
       row[leader_in_costs_.columns(k)[l]] += corner * leader_in_costs_.values(k)[l];

@@ -49,16 +49,16 @@ class ConvexFollower {
   }
 
   // Replaces the point's multipliers by those allowed in the node that leave the least duality gap.
-  void choose_multipliers(const Tree& tree, std::span<double> point);
+  void choose_multipliers(const NodeSolver& node, std::span<double> point);
 
   // Strong duality, with each product bounded over the node's box and linearised at the point. T. Kleinert,
   // M. Labbé, F. Plein and M. Schmidt, "Closing the gap in linear bilevel optimization" (2021).
-  std::optional<Cut> duality_cut(const Tree& tree, std::span<const double> point) const;
+  std::optional<Cut> duality_cut(const NodeSolver& node, std::span<const double> point) const;
 
  private:
   void read_constraints(const Milp& milp);
   void read_stationarity(const Milp& milp, Budget& budget);
-  double worst_side(const Tree& tree, const KktCondition& condition) const;
+  double worst_side(const NodeSolver& node, const KktCondition& condition) const;
 
   const KktFollower& follower_;
   std::vector<int> own_column_;  // by the system's column; -1 for the others

@@ -10,10 +10,10 @@ constexpr double kNegligibleShare = 1e-6;
 
 }  // namespace
 
-bool IntersectionCut::start(Tree& tree) {
-  tree_ = &tree;
-  edges_ = tree.lp().nonbasic_variables();
-  const LpData& data = tree.lp().data();
+bool IntersectionCut::start(NodeSolver& node) {
+  node_ = &node;
+  edges_ = node.lp().nonbasic_variables();
+  const LpData& data = node.lp().data();
   directions_.resize(edges_.size());
   for (size_t k = 0; k < edges_.size(); ++k) {
     const int index = edges_[k].index;
@@ -32,13 +32,13 @@ void IntersectionCut::add_facet(std::span<const int> columns, std::span<const do
   double depth = -escape;
   double largest = 0;
   for (size_t k = 0; k < columns.size(); ++k) {
-    depth += sign * values[k] * tree_->lp().primal()[columns[k]];
+    depth += sign * values[k] * node_->lp().primal()[columns[k]];
     largest = std::max(largest, std::abs(values[k]));
   }
   usable_ = usable_ && depth > kLeastDepth * largest + 1e-9 * std::abs(escape);
   if (!usable_) return;
   rates_.assign(edges_.size(), 0);
-  tree_->lp().add_rates(columns, values, rates_);
+  node_->lp().add_rates(columns, values, rates_);
   for (size_t k = 0; k < edges_.size(); ++k) {
     if (std::abs(rates_[k]) <= 1e-14 * largest) continue;
     if (std::isnan(directions_[k])) usable_ = false;
@@ -48,7 +48,7 @@ void IntersectionCut::add_facet(std::span<const int> columns, std::span<const do
 
 std::optional<Cut> IntersectionCut::finish() {
   if (!usable_) return std::nullopt;
-  const LpData& data = tree_->lp().data();
+  const LpData& data = node_->lp().data();
   dense_.assign(data.column_count(), 0);
   double side = 1 - 1e-6;
   for (size_t k = 0; k < edges_.size(); ++k) {
@@ -57,7 +57,7 @@ std::optional<Cut> IntersectionCut::finish() {
     const int row = index - data.column_count();
     // An integer that moves at all moves by one, which then meets the cut alone.
     const double weight =
-        directions_[k] * (row < 0 && tree_->milp().integer[index] ? std::min(weights_[k], 1.0) : weights_[k]);
+        directions_[k] * (row < 0 && node_->milp().integer[index] ? std::min(weights_[k], 1.0) : weights_[k]);
     side += weight * edges_[k].value - 1e-10 * std::abs(weight * edges_[k].value);
     if (row < 0) {
       dense_[index] += weight;
@@ -73,7 +73,7 @@ std::optional<Cut> IntersectionCut::finish() {
 std::optional<Cut> IntersectionCut::tidy(double side) {
   double largest = 0;
   for (int j = 0; j < static_cast<int>(dense_.size()); ++j) {
-    if (tree_->lower(j) < tree_->upper(j)) largest = std::max(largest, std::abs(dense_[j]));
+    if (node_->lower(j) < node_->upper(j)) largest = std::max(largest, std::abs(dense_[j]));
   }
   Cut cut;
   cut.columns.reserve(dense_.size());
@@ -82,12 +82,12 @@ std::optional<Cut> IntersectionCut::tidy(double side) {
   for (int j = 0; j < static_cast<int>(dense_.size()); ++j) {
     const double value = dense_[j];
     if (value == 0) continue;
-    if (tree_->lower(j) == tree_->upper(j) || std::abs(value) < kNegligibleShare * largest) {
-      side -= value * (value > 0 ? tree_->upper(j) : tree_->lower(j));
+    if (node_->lower(j) == node_->upper(j) || std::abs(value) < kNegligibleShare * largest) {
+      side -= value * (value > 0 ? node_->upper(j) : node_->lower(j));
       continue;
     }
     cut.add(j, value / largest);
-    activity += value * tree_->lp().primal()[j];
+    activity += value * node_->lp().primal()[j];
   }
   if (!(side - activity > std::max(0.5, 1e-4 * largest))) return std::nullopt;
   cut.lower = cut.columns.empty() ? 1 : side / largest;

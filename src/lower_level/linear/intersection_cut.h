@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "single_level/milp/tree.h"
+#include "single_level/milp/node_solver.h"
 
 namespace stackel {
 
@@ -14,7 +14,7 @@ namespace stackel {
 class IntersectionCut {
  public:
   // Returns false if the LP offers no cone.
-  bool start(Tree& tree);
+  bool start(NodeSolver& node);
   // Adds the facet `sign * values . x[columns] > escape`, which the vertex must satisfy.
   void add_facet(std::span<const int> columns, std::span<const double> values, double sign, double escape);
   // Nothing if the cut would be numerically doubtful. A cut without columns says that the node is empty.
@@ -23,7 +23,7 @@ class IntersectionCut {
  private:
   std::optional<Cut> tidy(double side);
 
-  Tree* tree_ = nullptr;
+  NodeSolver* node_ = nullptr;
   std::span<const NonbasicVariable> edges_;
   std::vector<double> directions_;  // 1 or -1 by the bound the variable rests at; 0 if fixed; NaN if free
   std::vector<double> weights_;     // the reciprocal of the distance at which each edge leaves

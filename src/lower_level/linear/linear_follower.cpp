@@ -20,13 +20,13 @@ class StartHooks : public TreeHooks {
  public:
   explicit StartHooks(const Reply* start) : start_(start) {}
 
-  bool enter(Tree& tree) override {
-    if (start_ != nullptr) tree.offer(start_->point, dot(tree.milp().cost, start_->point));
+  bool enter(NodeSolver& node) override {
+    if (start_ != nullptr) node.offer(start_->point, dot(node.milp().cost, start_->point));
     start_ = nullptr;
     return true;
   }
   bool can_clone() const override { return true; }
-  std::unique_ptr<TreeHooks> clone(const Tree& /*tree*/, Budget& /*budget*/) const override {
+  std::unique_ptr<TreeHooks> clone(const NodeSolver& /*node*/, Budget& /*budget*/) const override {
     return std::make_unique<TreeHooks>();
   }
 

@@ -37,7 +37,7 @@ class LinearFollower {
   const std::vector<int>& linking() const { return linking_; }
   // The follower's own columns, without any row.
   const Milp& problem() const { return columns_; }
-  double work() const { return solver_->work(); }
+  double work() const { return solver_->total_work(); }
   int side_count() const { return whole_.size(); }
   // The sides on the relaxation's columns; `lower` is the bound.
   const SparseRows& whole_sides() const { return whole_; }

@@ -10,12 +10,12 @@ constexpr int kNodesForOneBound = 50;
 
 }  // namespace
 
-double least_in_node(const SparseRows& rows, int row, const Tree& tree) {
+double least_in_node(const SparseRows& rows, int row, const NodeSolver& node) {
   const auto columns = rows.columns(row);
   const auto values = rows.values(row);
   double sum = 0;
   for (size_t k = 0; k < columns.size(); ++k)
-    sum += values[k] * (values[k] > 0 ? tree.lower(columns[k]) : tree.upper(columns[k]));
+    sum += values[k] * (values[k] > 0 ? node.lower(columns[k]) : node.upper(columns[k]));
   return sum;
 }
 
@@ -33,15 +33,15 @@ Cut ReplyCuts::at_most(const Reply& reply) const {
 }
 
 // A reply is rated by the way out that is nearest to the vertex, as a share of the room that there is for it.
-std::optional<Cut> ReplyCuts::from_memory(Tree& tree) {
+std::optional<Cut> ReplyCuts::from_memory(NodeSolver& node) {
   if (memory_.empty()) return std::nullopt;
   const SparseRows& parts = follower_.leader_parts();
-  const auto vertex = tree.lp().primal();
+  const auto vertex = node.lp().primal();
   at_vertex_.resize(parts.size());
   least_.resize(parts.size());
   for (int side = 0; side < parts.size(); ++side) {
     at_vertex_[side] = parts.activity(side, vertex);
-    least_[side] = least_in_node(parts, side, tree);
+    least_[side] = least_in_node(parts, side, node);
   }
   const auto can_escape = [&](const Reply& reply, int side) {
     return least_[side] <= reply.escapes[side] + 1e-9 * (1 + std::abs(at_vertex_[side]));
@@ -70,7 +70,7 @@ std::optional<Cut> ReplyCuts::from_memory(Tree& tree) {
   bool has_escape = false;
   for (int side = 0; side < parts.size(); ++side) has_escape = has_escape || can_escape(reply, side);
   if (!has_escape) return at_most(reply);
-  if (!intersection_.start(tree)) return std::nullopt;
+  if (!intersection_.start(node)) return std::nullopt;
   intersection_.add_facet(follower_.shape().columns, follower_.shape().costs, 1, reply.value);
   for (int side = 0; side < parts.size(); ++side) {
     if (can_escape(reply, side))
@@ -79,11 +79,11 @@ std::optional<Cut> ReplyCuts::from_memory(Tree& tree) {
   return intersection_.finish();
 }
 
-std::optional<Cut> ReplyCuts::value_bound(Tree& tree, double below, Budget& budget) {
+std::optional<Cut> ReplyCuts::value_bound(NodeSolver& node, double below, Budget& budget) {
   const SparseRows& parts = follower_.leader_parts();
   least_.resize(parts.size());
   for (int side = 0; side < parts.size(); ++side) {
-    least_[side] = least_in_node(parts, side, tree);
+    least_[side] = least_in_node(parts, side, node);
     if (std::isinf(least_[side])) return std::nullopt;
   }
   const Query query{.cutoff = below, .node_limit = kNodesForOneBound};

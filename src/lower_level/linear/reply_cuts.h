@@ -20,9 +20,9 @@ class ReplyCuts {
   void remember(std::shared_ptr<const Reply> reply);
   void learn_from(const ReplyCuts& other) { memory_ = other.memory_; }
   // The cut at the LP's vertex from the most promising of the remembered replies.
-  std::optional<Cut> from_memory(Tree& tree);
+  std::optional<Cut> from_memory(NodeSolver& node);
   // An upper bound on the follower's objective, from a reply that is feasible throughout the node.
-  std::optional<Cut> value_bound(Tree& tree, double below, Budget& budget);
+  std::optional<Cut> value_bound(NodeSolver& node, double below, Budget& budget);
 
  private:
   Cut at_most(const Reply& reply) const;
@@ -35,6 +35,6 @@ class ReplyCuts {
 };
 
 // The least value of a row over the node's box.
-double least_in_node(const SparseRows& rows, int row, const Tree& tree);
+double least_in_node(const SparseRows& rows, int row, const NodeSolver& node);
 
 }  // namespace stackel

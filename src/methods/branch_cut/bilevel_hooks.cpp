@@ -33,7 +33,7 @@ BilevelHooks::BilevelHooks(Milp& relaxation, std::vector<FollowerShape> shapes, 
   fixing_first_ = choices <= std::min(16.0, 0.25 * static_cast<double>(integers));
 }
 
-std::unique_ptr<TreeHooks> BilevelHooks::clone(const Tree& /*tree*/, Budget& budget) const {
+std::unique_ptr<TreeHooks> BilevelHooks::clone(const NodeSolver& /*node*/, Budget& budget) const {
   Milp relaxation = untightened_;
   std::vector<FollowerShape> shapes;
   for (const Follower& follower : followers_) shapes.push_back(follower.problem.shape());
@@ -50,7 +50,7 @@ std::unique_ptr<TreeHooks> BilevelHooks::clone(const Tree& /*tree*/, Budget& bud
 }
 
 double BilevelHooks::work() const {
-  double sum = completion_ ? completion_->work() : 0;
+  double sum = completion_ ? completion_->total_work() : 0;
   for (const Follower& follower : followers_) sum += follower.problem.work() + follower.directions.work();
   return sum;
 }
@@ -61,13 +61,13 @@ bool BilevelHooks::is_interdiction() const {
                      [](const Follower& follower) { return follower.interdiction.applies(); });
 }
 
-bool BilevelHooks::enter(Tree& /*tree*/) {
+bool BilevelHooks::enter(NodeSolver& /*node*/) {
   integral_rounds_ = 0;
   return true;
 }
 
-bool BilevelHooks::linking_is_fixed(const Tree& tree) const {
-  return std::all_of(linking_.begin(), linking_.end(), [&](int j) { return tree.lower(j) == tree.upper(j); });
+bool BilevelHooks::linking_is_fixed(const NodeSolver& node) const {
+  return std::all_of(linking_.begin(), linking_.end(), [&](int j) { return node.lower(j) == node.upper(j); });
 }
 
 // Returns false if a follower could not be solved.
@@ -81,13 +81,13 @@ bool BilevelHooks::ask_followers(std::span<const double> point) {
 }
 
 // Follows `ask_followers`. Returns false if the completion could not be solved.
-bool BilevelHooks::settle(Tree& tree, std::span<const double> point) {
+bool BilevelHooks::settle(NodeSolver& node, std::span<const double> point) {
   const auto has_reply = [](const Follower& follower) { return follower.reply->status == Status::optimal; };
   if (!std::all_of(followers_.begin(), followers_.end(), has_reply)) return true;
   std::string key = key_of(linking_, point);
   if (settled_.contains(key)) return true;
   if (!completion_) {
-    Milp milp = tree.milp();
+    Milp milp = node.milp();
     milp.exact.resize(milp.rows.size());
     for (const Follower& follower : followers_) {
       milp.rows.add(follower.problem.shape().columns, follower.problem.shape().costs, -kInfinity, kInfinity);
@@ -97,7 +97,7 @@ bool BilevelHooks::settle(Tree& tree, std::span<const double> point) {
                         TreeSettings{.reliability = 1, .general_cuts = options_.branch_cut.general_cuts});
   }
   for (const int j : linking_) completion_->set_column_bounds(j, point[j], point[j]);
-  int row = tree.milp().rows.size();
+  int row = node.milp().rows.size();
   for (const Follower& follower : followers_) {
     completion_->set_row_bounds(row++, -kInfinity, follower.reply->value + follower.reply->rounding);
   }
@@ -105,73 +105,73 @@ bool BilevelHooks::settle(Tree& tree, std::span<const double> point) {
   const Query query{.abs_gap = options_.abs_gap / 2,
                     .rel_gap = options_.rel_gap / 2,
                     .feas_tol = options_.feas_tol,
-                    .cutoff = tree.improvement_limit()};
+                    .cutoff = node.improvement_limit()};
   const Outcome& best = completion_->solve(query, budget_);
-  if (best.has_point()) tree.offer(best.point, best.objective);
+  if (best.has_point()) node.offer(best.point, best.objective);
   if (best.status == Status::limit) return false;
-  if (best.status == Status::unbounded) tree.declare_unbounded(best.ray);
-  tree.concede(best.bound);
+  if (best.status == Status::unbounded) node.declare_unbounded(best.ray);
+  node.concede(best.bound);
   if (budget_.is_due(Late::emptying_caches, settled_.size(), kSettledBytes / (key.size() + 100.0)))
     settled_.clear();
   settled_.insert(std::move(key));
   return true;
 }
 
-bool BilevelHooks::exclude_choice(Tree& tree, std::span<const double> point) {
+bool BilevelHooks::exclude_choice(NodeSolver& node, std::span<const double> point) {
   if (!linking_is_binary_ || !options_.branch_cut.no_good_cuts) return false;
   Cut cut{.lower = 1};
   for (const int j : linking_) {
-    if (tree.lower(j) == tree.upper(j)) continue;
+    if (node.lower(j) == node.upper(j)) continue;
     cut.add(j, point[j] == 0 ? 1 : -1);
     cut.lower -= point[j];
   }
-  return tree.add_cut(std::move(cut), CutScope::local);
+  return node.add_cut(std::move(cut), CutScope::local);
 }
 
-BilevelHooks::Progress BilevelHooks::cut_off_vertex(Tree& tree, Follower& follower, bool is_integral) {
+BilevelHooks::Progress BilevelHooks::cut_off_vertex(NodeSolver& node, Follower& follower, bool is_integral) {
   const BranchCutOptions& use = options_.branch_cut;
   Progress progress = Progress::none;
   const auto add = [&](std::optional<Cut> cut, CutScope scope) {
     if (!cut || progress == Progress::node_is_empty) return false;
     const bool is_empty = cut->columns.empty();
-    if (is_empty ? cut->lower <= 0 : !tree.add_cut(std::move(*cut), scope)) return false;
+    if (is_empty ? cut->lower <= 0 : !node.add_cut(std::move(*cut), scope)) return false;
     progress = is_empty ? Progress::node_is_empty : Progress::cut;
     return true;
   };
   if (use.interdiction_cuts && follower.interdiction.applies()) {
-    add(follower.interdiction.separate(tree.lp().primal(), is_integral, budget_), CutScope::global);
+    add(follower.interdiction.separate(node.lp().primal(), is_integral, budget_), CutScope::global);
     if (!is_integral || progress != Progress::none) return progress;
   }
   if (use.direction_cuts && (is_integral || follower.stepping.is_due())) {
-    follower.stepping.record(add(follower.directions.separate(tree), CutScope::local));
+    follower.stepping.record(add(follower.directions.separate(node), CutScope::local));
   }
   if (!use.solution_cuts) return progress;
-  if (tree.cut_round() == 0 && integral_rounds_ <= 1 && follower.bounding.is_due()) {
-    const double value = follower.problem.value_at(tree.lp().primal());
-    const double below = tree.depth() == 0 ? kInfinity : value - 1e-6 * (1 + std::abs(value));
-    follower.bounding.record(add(follower.replies.value_bound(tree, below, budget_), CutScope::local));
+  if (node.cut_round() == 0 && integral_rounds_ <= 1 && follower.bounding.is_due()) {
+    const double value = follower.problem.value_at(node.lp().primal());
+    const double below = node.depth() == 0 ? kInfinity : value - 1e-6 * (1 + std::abs(value));
+    follower.bounding.record(add(follower.replies.value_bound(node, below, budget_), CutScope::local));
   }
-  if (is_integral || tree.depth() == 0) add(follower.replies.from_memory(tree), CutScope::local);
+  if (is_integral || node.depth() == 0) add(follower.replies.from_memory(node), CutScope::local);
   return progress;
 }
 
-bool BilevelHooks::separate(Tree& tree, std::span<const double> point) {
-  const bool is_fixed = linking_is_fixed(tree);
+bool BilevelHooks::separate(NodeSolver& node, std::span<const double> point) {
+  const bool is_fixed = linking_is_fixed(node);
   if (is_fixed || (linking_is_binary_ && are_whole(linking_, point))) {
     choice_.assign(point.begin(), point.end());
     for (const int j : linking_) choice_[j] = std::rint(point[j]);
-    if (ask_followers(choice_) && settle(tree, choice_)) {
+    if (ask_followers(choice_) && settle(node, choice_)) {
       if (is_fixed) return false;
-      exclude_choice(tree, choice_);
+      exclude_choice(node, choice_);
     }
   }
   for (Follower& follower : followers_) {
-    if (cut_off_vertex(tree, follower, false) == Progress::node_is_empty) return false;
+    if (cut_off_vertex(node, follower, false) == Progress::node_is_empty) return false;
   }
   return true;
 }
 
-Verdict BilevelHooks::check(Tree& tree, std::span<const double> point) {
+Verdict BilevelHooks::check(NodeSolver& node, std::span<const double> point) {
   const auto is_content = [&](const Follower& follower) {
     const Reply& best = *follower.reply;
     return best.status == Status::optimal &&
@@ -179,45 +179,45 @@ Verdict BilevelHooks::check(Tree& tree, std::span<const double> point) {
   };
   const bool answered = ask_followers(point);
   if (answered && std::all_of(followers_.begin(), followers_.end(), is_content)) return Verdict::accept;
-  if (!answered || !settle(tree, point)) {
-    tree.concede(tree.node_bound());
+  if (!answered || !settle(node, point)) {
+    node.concede(node.bound());
     return Verdict::close;
   }
   // A follower's rays do not depend on the leader, so one that is unbounded here never has an optimal reply.
   const auto is_unbounded = [](const Follower& follower) {
     return follower.reply->status == Status::unbounded;
   };
-  if (linking_is_fixed(tree) || std::any_of(followers_.begin(), followers_.end(), is_unbounded))
+  if (linking_is_fixed(node) || std::any_of(followers_.begin(), followers_.end(), is_unbounded))
     return Verdict::close;
   if (++integral_rounds_ > kRoundsAtIntegralPoints) return Verdict::reject;
   bool was_cut = false;
   for (Follower& follower : followers_) {
     if (is_content(follower)) continue;
     follower.directions.learn(point, *follower.reply);
-    const Progress progress = cut_off_vertex(tree, follower, true);
+    const Progress progress = cut_off_vertex(node, follower, true);
     if (progress == Progress::node_is_empty) return Verdict::close;
     was_cut = was_cut || progress == Progress::cut;
   }
-  if (!was_cut || !is_interdiction()) exclude_choice(tree, point);
+  if (!was_cut || !is_interdiction()) exclude_choice(node, point);
   return Verdict::reject;
 }
 
 // The followers' optimality may bound what the relaxation does not: through a bound on their objectives, or
 // at the latest when the linking variables are fixed.
-Verdict BilevelHooks::check_unbounded(Tree& tree) {
-  choice_.assign(tree.lp().primal().begin(), tree.lp().primal().end());
+Verdict BilevelHooks::check_unbounded(NodeSolver& node) {
+  choice_.assign(node.lp().primal().begin(), node.lp().primal().end());
   for (const int j : linking_) choice_[j] = std::rint(choice_[j]);
-  const bool settled = ask_followers(choice_) && settle(tree, choice_);
-  if (linking_is_fixed(tree)) {
-    if (!settled) tree.concede(tree.node_bound());
+  const bool settled = ask_followers(choice_) && settle(node, choice_);
+  if (linking_is_fixed(node)) {
+    if (!settled) node.concede(node.bound());
     return Verdict::close;
   }
   if (++integral_rounds_ > 1) return Verdict::reject;
   for (Follower& follower : followers_) {
     if (follower.reply && follower.reply->status == Status::unbounded) return Verdict::close;
-    if (std::optional<Cut> bound = follower.replies.value_bound(tree, kInfinity, budget_)) {
+    if (std::optional<Cut> bound = follower.replies.value_bound(node, kInfinity, budget_)) {
       if (bound->lower > 0) return Verdict::close;
-      tree.impose(std::move(*bound), CutScope::local);
+      node.impose(std::move(*bound), CutScope::local);
     }
   }
   return Verdict::reject;

@@ -22,13 +22,13 @@ class BilevelHooks : public TreeHooks {
   // Tightens the relaxation by dominance, and gives its linking variables priority.
   BilevelHooks(Milp& relaxation, std::vector<FollowerShape> shapes, const Options& options, Budget& budget);
 
-  bool enter(Tree& tree) override;
-  bool separate(Tree& tree, std::span<const double> point) override;
-  bool prefers_fixing(const Tree& /*tree*/) override { return fixing_first_; }
-  Verdict check(Tree& tree, std::span<const double> point) override;
-  Verdict check_unbounded(Tree& tree) override;
+  bool enter(NodeSolver& node) override;
+  bool separate(NodeSolver& node, std::span<const double> point) override;
+  bool prefers_fixing(const NodeSolver& /*node*/) override { return fixing_first_; }
+  Verdict check(NodeSolver& node, std::span<const double> point) override;
+  Verdict check_unbounded(NodeSolver& node) override;
   bool can_clone() const override { return true; }
-  std::unique_ptr<TreeHooks> clone(const Tree& tree, Budget& budget) const override;
+  std::unique_ptr<TreeHooks> clone(const NodeSolver& node, Budget& budget) const override;
   double work() const override;
 
  private:
@@ -52,10 +52,10 @@ class BilevelHooks : public TreeHooks {
 
   bool is_interdiction() const;
   bool ask_followers(std::span<const double> point);
-  bool settle(Tree& tree, std::span<const double> point);
-  bool linking_is_fixed(const Tree& tree) const;
-  Progress cut_off_vertex(Tree& tree, Follower& follower, bool is_integral);
-  bool exclude_choice(Tree& tree, std::span<const double> point);
+  bool settle(NodeSolver& node, std::span<const double> point);
+  bool linking_is_fixed(const NodeSolver& node) const;
+  Progress cut_off_vertex(NodeSolver& node, Follower& follower, bool is_integral);
+  bool exclude_choice(NodeSolver& node, std::span<const double> point);
 
   const Options& options_;
   Budget& budget_;

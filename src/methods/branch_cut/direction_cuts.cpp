@@ -62,7 +62,7 @@ bool DirectionCuts::can_escape(const Move& move) const {
          (move.amount > 0 ? upper_[move.column] : -lower_[move.column]) >= escape - 1e-9;
 }
 
-void DirectionCuts::measure(const Tree& tree, std::span<const double> vertex) {
+void DirectionCuts::measure(const NodeSolver& node, std::span<const double> vertex) {
   const SparseRows& sides = follower_.whole_sides();
   activities_.resize(sides_);
   most_loss_.resize(sides_);
@@ -70,7 +70,7 @@ void DirectionCuts::measure(const Tree& tree, std::span<const double> vertex) {
   for (int side = 0; side < sides_; ++side) {
     activities_[side] = sides.activity(side, vertex);
     most_loss_[side] = std::max(activities_[side] - follower_.whole_escape(side, sides.lower[side]), 0.0);
-    least_[side] = least_in_node(sides, side, tree);
+    least_[side] = least_in_node(sides, side, node);
   }
   std::sort(tightest_first_.begin(), tightest_first_.end(), [&](int a, int b) {
     return most_loss_[a] * inverse_norms_[a] < most_loss_[b] * inverse_norms_[b];
@@ -82,8 +82,8 @@ void DirectionCuts::measure(const Tree& tree, std::span<const double> vertex) {
   units_.clear();
   for (int k = 0; k < static_cast<int>(shape.columns.size()); ++k) {
     values_.push_back(vertex[shape.columns[k]]);
-    lower_.push_back(tree.lower(shape.columns[k]));
-    upper_.push_back(tree.upper(shape.columns[k]));
+    lower_.push_back(node.lower(shape.columns[k]));
+    upper_.push_back(node.upper(shape.columns[k]));
     for (const double amount : {1.0, -1.0}) {
       if (amount * values_[k] < bound_escape({k, amount}) - 1e-3) units_.push_back({k, amount});
     }
@@ -143,9 +143,9 @@ void DirectionCuts::extend(size_t first, int depth, int most_depth, double cost)
   }
 }
 
-std::optional<Cut> DirectionCuts::separate(Tree& tree) {
+std::optional<Cut> DirectionCuts::separate(NodeSolver& node) {
   if (columns_.empty()) return std::nullopt;
-  measure(tree, tree.lp().primal());
+  measure(node, node.lp().primal());
   work_ += 5.0 * follower_.whole_sides().entries() + 100.0 * sides_;
   best_room_ = 1e-4;
   best_.moves.clear();
@@ -161,11 +161,11 @@ std::optional<Cut> DirectionCuts::separate(Tree& tree) {
     if (consider(step->moves, step->changes.data())) useful = step;
   }
   if (useful != learnt_.end()) std::rotate(useful, useful + 1, learnt_.end());
-  return best_.moves.empty() ? std::nullopt : build(tree);
+  return best_.moves.empty() ? std::nullopt : build(node);
 }
 
-std::optional<Cut> DirectionCuts::build(Tree& tree) {
-  if (!intersection_.start(tree)) return std::nullopt;
+std::optional<Cut> DirectionCuts::build(NodeSolver& node) {
+  if (!intersection_.start(node)) return std::nullopt;
   const SparseRows& sides = follower_.whole_sides();
   for (int side = 0; side < sides_; ++side) {
     if (best_.changes[side] >= 0) continue;

@@ -21,7 +21,7 @@ class DirectionCuts {
   // As in `Lp::work`.
   double work() const { return work_; }
   // The cut at the LP's vertex from the step that fits there with most room to spare.
-  std::optional<Cut> separate(Tree& tree);
+  std::optional<Cut> separate(NodeSolver& node);
 
  private:
   struct Move {
@@ -33,12 +33,12 @@ class DirectionCuts {
     std::vector<double> changes;  // by side
   };
 
-  void measure(const Tree& tree, std::span<const double> vertex);
+  void measure(const NodeSolver& node, std::span<const double> vertex);
   void extend(size_t first, int depth, int most_depth, double cost);
   bool consider(std::span<const Move> moves, const double* changes);
   double bound_escape(const Move& move) const;
   bool can_escape(const Move& move) const;
-  std::optional<Cut> build(Tree& tree);
+  std::optional<Cut> build(NodeSolver& node);
 
   const LinearFollower& follower_;
   int sides_;

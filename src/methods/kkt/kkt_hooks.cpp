@@ -50,8 +50,8 @@ void KktHooks::use_reply_cuts(const Milp& high_point, std::vector<FollowerShape>
     reply_cuts_.emplace_back(linear_followers_.emplace_back(high_point, std::move(shape)));
 }
 
-std::unique_ptr<TreeHooks> KktHooks::clone(const Tree& tree, Budget& budget) const {
-  Milp milp = tree.milp();
+std::unique_ptr<TreeHooks> KktHooks::clone(const NodeSolver& node, Budget& budget) const {
+  Milp milp = node.milp();
   auto copy = std::make_unique<KktHooks>(system_, milp, query_, budget);
   std::vector<FollowerShape> shapes;
   for (const LinearFollower& follower : linear_followers_) shapes.push_back(follower.shape());
@@ -66,58 +66,58 @@ std::unique_ptr<TreeHooks> KktHooks::clone(const Tree& tree, Budget& budget) con
 }
 
 double KktHooks::work() const {
-  double sum = piece_ ? piece_->work() : 0;
+  double sum = piece_ ? piece_->total_work() : 0;
   for (const ConvexFollower& follower : followers_) sum += follower.work();
   for (const LinearFollower& follower : linear_followers_) sum += follower.work();
   return sum;
 }
 
 // Once the leader's part in a follower is fixed, one solve of that follower decides most of its pairs.
-bool KktHooks::enter(Tree& tree) {
+bool KktHooks::enter(NodeSolver& node) {
   for (ConvexFollower& follower : followers_) {
-    const auto is_fixed = [&](int column) { return tree.lower(column) == tree.upper(column); };
+    const auto is_fixed = [&](int column) { return node.lower(column) == node.upper(column); };
     if (!std::all_of(follower.linking().begin(), follower.linking().end(), is_fixed)) continue;
-    for (const int column : follower.linking()) point_[column] = tree.lower(column);
+    for (const int column : follower.linking()) point_[column] = node.lower(column);
     ++budget_.counts.subproblems;
     if (follower.reply(point_) != LpStatus::optimal) continue;
-    follower.decide_pairs([&](int column, double value) { tree.tighten(column, value, value); });
+    follower.decide_pairs([&](int column, double value) { node.tighten(column, value, value); });
   }
   return true;
 }
 
 // The LP is indifferent among the multipliers, so its own choice would suggest needless branchings.
-void KktHooks::refine(Tree& tree, std::span<double> point) {
+void KktHooks::refine(NodeSolver& node, std::span<double> point) {
   if (leader_uses_duals_) return;
-  for (ConvexFollower& follower : followers_) follower.choose_multipliers(tree, point);
+  for (ConvexFollower& follower : followers_) follower.choose_multipliers(node, point);
 }
 
-bool KktHooks::separate(Tree& tree, std::span<const double> point) {
-  const auto is_integer = [&](int j) { return tree.milp().integer[j] != 0; };
+bool KktHooks::separate(NodeSolver& node, std::span<const double> point) {
+  const auto is_integer = [&](int j) { return node.milp().integer[j] != 0; };
   const bool choice_is_whole =
       std::all_of(linking_.begin(), linking_.end(), is_integer) && are_whole(linking_, point);
   if (Backoff& asking = choice_is_whole ? asking_at_choices_ : asking_; asking.is_due())
-    asking.record(ask_followers(tree, point));
-  if (choice_is_whole && !cut_with_replies(tree, point)) return false;
-  if (tree.cut_round() > (tree.depth() == 0 ? 2 : 0)) return true;
-  if (replies_decide_objective_ && try_every_choice(tree)) return false;
+    asking.record(ask_followers(node, point));
+  if (choice_is_whole && !cut_with_replies(node, point)) return false;
+  if (node.cut_round() > (node.depth() == 0 ? 2 : 0)) return true;
+  if (replies_decide_objective_ && try_every_choice(node)) return false;
   // Reply cuts do as much, and do not couple the LP's multipliers to its other columns.
-  if (!reply_cuts_.empty() && tree.depth() > 0) return true;
+  if (!reply_cuts_.empty() && node.depth() > 0) return true;
   for (const ConvexFollower& follower : followers_) {
-    if (std::optional<Cut> cut = follower.duality_cut(tree, tree.lp().primal()))
-      tree.add_cut(std::move(*cut), CutScope::local);
+    if (std::optional<Cut> cut = follower.duality_cut(node, node.lp().primal()))
+      node.add_cut(std::move(*cut), CutScope::local);
   }
   return true;
 }
 
 // Returns false if the node is empty.
-bool KktHooks::cut_with_replies(Tree& tree, std::span<const double> point) {
+bool KktHooks::cut_with_replies(NodeSolver& node, std::span<const double> point) {
   point_.assign(point.begin(), point.end());
   for (const int j : linking_) point_[j] = std::rint(point[j]);
   for (size_t k = 0; k < reply_cuts_.size(); ++k) {
     reply_cuts_[k].remember(linear_followers_[k].best_reply(point_, budget_));
-    std::optional<Cut> cut = reply_cuts_[k].from_memory(tree);
+    std::optional<Cut> cut = reply_cuts_[k].from_memory(node);
     if (cut && cut->columns.empty()) return false;
-    if (cut) tree.add_cut(std::move(*cut), CutScope::local);
+    if (cut) node.add_cut(std::move(*cut), CutScope::local);
   }
   return true;
 }
@@ -130,21 +130,21 @@ Tree& KktHooks::fresh_piece(const Milp& milp) {
   return *piece_;
 }
 
-const Outcome& KktHooks::solve_piece(Tree& tree, std::int64_t node_limit) {
+const Outcome& KktHooks::solve_piece(NodeSolver& node, std::int64_t node_limit) {
   Query query = query_;
   query.top_level = false;
-  query.cutoff = tree.improvement_limit();
+  query.cutoff = node.improvement_limit();
   query.node_limit = node_limit;
   const Outcome& found = piece_->solve(query, budget_);
-  if (found.status == Status::unbounded) tree.declare_unbounded(found.ray);
-  if (found.has_point()) tree.offer(found.point, found.objective);
+  if (found.status == Status::unbounded) node.declare_unbounded(found.ray);
+  if (found.has_point()) node.offer(found.point, found.objective);
   return found;
 }
 
 // Takes the pattern of binding conditions from the followers' replies to the rounded point, and looks for the
 // leader's best choice that keeps it. Returns whether that improved the incumbent.
-bool KktHooks::ask_followers(Tree& tree, std::span<const double> point) {
-  const Milp& milp = tree.milp();
+bool KktHooks::ask_followers(NodeSolver& node, std::span<const double> point) {
+  const Milp& milp = node.milp();
   for (int j = 0; j < milp.column_count(); ++j) point_[j] = milp.integer[j] ? std::rint(point[j]) : point[j];
   std::vector<bool> pattern;
   for (ConvexFollower& follower : followers_) {
@@ -162,24 +162,24 @@ bool KktHooks::ask_followers(Tree& tree, std::span<const double> point) {
     piece.set_column_bounds(milp.pairs[k].columns[side], milp.pairs[k].values[side],
                             milp.pairs[k].values[side]);
   }
-  return solve_piece(tree, kNodesForOnePattern).has_point();
+  return solve_piece(node, kNodesForOnePattern).has_point();
 }
 
 // Returns whether the node is dealt with. The choices come in the order of a reflected Gray code, so each
 // solve of a follower starts from a neighbour's.
-bool KktHooks::try_every_choice(Tree& tree) {
+bool KktHooks::try_every_choice(NodeSolver& node) {
   double choices = 1;
-  for (const int j : linking_) choices *= 1 + tree.upper(j) - tree.lower(j);
+  for (const int j : linking_) choices *= 1 + node.upper(j) - node.lower(j);
   if (budget_.is_due(Late::branching_on_links, choices, kChoicesTriedDirectly + 1)) return false;
-  for (int j = 0; j < tree.milp().column_count(); ++j)
-    point_[j] = tree.milp().priority[j] > 0 ? tree.lower(j) : 0;
+  for (int j = 0; j < node.milp().column_count(); ++j)
+    point_[j] = node.milp().priority[j] > 0 ? node.lower(j) : 0;
   std::vector<double> steps(linking_.size(), 1);
   size_t digit = 0;
   do {
-    if (!try_choice(tree)) return false;
+    if (!try_choice(node)) return false;
     for (digit = 0; digit < linking_.size(); ++digit) {
       const int j = linking_[digit];
-      if (point_[j] + steps[digit] >= tree.lower(j) && point_[j] + steps[digit] <= tree.upper(j)) {
+      if (point_[j] + steps[digit] >= node.lower(j) && point_[j] + steps[digit] <= node.upper(j)) {
         point_[j] += steps[digit];
         break;
       }
@@ -190,8 +190,8 @@ bool KktHooks::try_every_choice(Tree& tree) {
 }
 
 // The replies only rule a choice out; one that may improve on the incumbent is solved like any node.
-bool KktHooks::try_choice(Tree& tree) {
-  const Milp& milp = tree.milp();
+bool KktHooks::try_choice(NodeSolver& node) {
+  const Milp& milp = node.milp();
   for (const int row : linking_rows_) {
     const double activity = milp.rows.activity(row, point_);
     if (activity < milp.rows.lower[row] - query_.feas_tol ||
@@ -207,15 +207,15 @@ bool KktHooks::try_choice(Tree& tree) {
   const double objective = milp.objective_at(point_);
   double size = 1 + std::abs(objective);
   for (int j = 0; j < milp.column_count(); ++j) size += std::abs(milp.cost[j]) * (1 + std::abs(point_[j]));
-  if (objective + milp.constant - 1e-5 * size > tree.improvement_limit()) return true;
+  if (objective + milp.constant - 1e-5 * size > node.improvement_limit()) return true;
   Tree& piece = fresh_piece(milp);
   for (const int j : linking_) piece.set_column_bounds(j, point_[j], point_[j]);
   for (const ConvexFollower& follower : followers_) {
     follower.decide_pairs([&](int column, double value) { piece.set_column_bounds(column, value, value); });
   }
-  const Outcome& found = solve_piece(tree, std::numeric_limits<std::int64_t>::max());
+  const Outcome& found = solve_piece(node, std::numeric_limits<std::int64_t>::max());
   if (found.status == Status::limit) return false;
-  tree.concede(found.bound);
+  node.concede(found.bound);
   return true;
 }
 

@@ -21,21 +21,21 @@ class KktHooks : public TreeHooks {
   // `high_point` must outlive the hooks.
   void use_reply_cuts(const Milp& high_point, std::vector<FollowerShape> shapes);
 
-  bool enter(Tree& tree) override;
-  void refine(Tree& tree, std::span<double> point) override;
-  bool separate(Tree& tree, std::span<const double> point) override;
-  bool prefers_fixing(const Tree& /*tree*/) override { return fixing_first_; }
+  bool enter(NodeSolver& node) override;
+  void refine(NodeSolver& node, std::span<double> point) override;
+  bool separate(NodeSolver& node, std::span<const double> point) override;
+  bool prefers_fixing(const NodeSolver& /*node*/) override { return fixing_first_; }
   bool can_clone() const override { return true; }
-  std::unique_ptr<TreeHooks> clone(const Tree& tree, Budget& budget) const override;
+  std::unique_ptr<TreeHooks> clone(const NodeSolver& node, Budget& budget) const override;
   double work() const override;
 
  private:
-  bool cut_with_replies(Tree& tree, std::span<const double> point);
-  bool ask_followers(Tree& tree, std::span<const double> point);
-  bool try_every_choice(Tree& tree);
-  bool try_choice(Tree& tree);
+  bool cut_with_replies(NodeSolver& node, std::span<const double> point);
+  bool ask_followers(NodeSolver& node, std::span<const double> point);
+  bool try_every_choice(NodeSolver& node);
+  bool try_choice(NodeSolver& node);
   Tree& fresh_piece(const Milp& milp);
-  const Outcome& solve_piece(Tree& tree, std::int64_t node_limit);
+  const Outcome& solve_piece(NodeSolver& node, std::int64_t node_limit);
 
   const KktSystem& system_;
   const Milp* high_point_ = nullptr;

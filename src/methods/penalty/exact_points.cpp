@@ -18,7 +18,7 @@ ExactPoints::ExactPoints(const KktSystem& system, const Milp& milp, const Query&
 }
 
 double ExactPoints::work() const {
-  double sum = tree_.work();
+  double sum = tree_.total_work();
   for (const ConvexFollower& follower : followers_) sum += follower.work();
   return sum;
 }

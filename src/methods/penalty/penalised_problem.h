@@ -37,7 +37,7 @@ class PenalisedProblem {
                        Budget& budget);
   // After `unbounded`: the point and the ray of the relaxation.
   Lp& lp() { return tree_.lp(); }
-  double work() const { return tree_.work(); }
+  double work() const { return tree_.total_work(); }
 
  private:
   const Milp& milp_;

@@ -1,6 +1,6 @@
 #include "methods/penalty/penalty_search.h"
 
-#include "search/lane_sizes.h"
+#include "search/driver.h"
 
 namespace stackel {
 namespace {
@@ -75,29 +75,53 @@ double PenaltySearch::search_tree(const Penalties& penalties) {
   closed_bound_ = kInfinity;
   drives_.clear();
   open_.clear();
-  const double work_before = work();
+  other_work_ = -own_work();
   explore(bound_, penalties);
-  while (!open_.empty() && !must_stop()) {
-    if (budget_.wants_threads(work() - work_before, kWorkBeforeLanes)) {
-      search_in_lanes(work() - work_before);
-      break;
-    }
-    explore_next();
-    report(least_open_bound(), std::ssize(open_));
-  }
-  return std::min(closed_bound_, least_open_bound());
+  Driver(*this, {.top_level = true}, budget_).run();
+  return std::min(closed_bound_, frontier().bound);
 }
 
-void PenaltySearch::explore_next() {
-  const Node node = open_.back();
+void PenaltySearch::step() {
+  Node node = std::move(open_.back());
   open_.pop_back();
-  drives_.resize(node.depth);
-  drives_.push_back(node.drive);
+  drives_ = std::move(node.drives);
   explore(node.bound, node.penalties);
 }
 
-void PenaltySearch::report(double open_bound, std::int64_t open_nodes) {
-  budget_.report(best(), std::max(bound_, std::min(open_bound, closed_bound_)), open_nodes);
+Frontier PenaltySearch::frontier() const {
+  Frontier frontier{.nodes = std::ssize(open_)};
+  for (const Node& node : open_) frontier.bound = std::min(frontier.bound, node.bound);
+  return frontier;
+}
+
+std::unique_ptr<PenaltySearch> PenaltySearch::make_lane(Budget& budget) const {
+  auto lane = std::make_unique<PenaltySearch>(system_, milp_, all_options_, budget);
+  lane->single_tree_ = single_tree_;
+  lane->earlier_best_ = earlier_best_;
+  lane->asking_ = asking_;
+  lane->known_ = known_;
+  return lane;
+}
+
+void PenaltySearch::lend(std::int64_t most, std::vector<Node>& parcel) {
+  for (; most > 0 && !open_.empty(); --most, open_.pop_back()) parcel.push_back(std::move(open_.back()));
+}
+
+// The shallowest nodes go, since they hold the most work.
+void PenaltySearch::spare(std::int64_t wanted, std::vector<Node>& parcel) {
+  for (; wanted > 0 && open_.size() > 1; --wanted, open_.pop_front())
+    parcel.push_back(std::move(open_.front()));
+}
+
+void PenaltySearch::debrief(const PenaltySearch& lane, Effort done) {
+  learn_from(lane);
+  other_work_ += done.work;
+}
+
+void PenaltySearch::learn_from(const PenaltySearch& other) {
+  exact_.learn_from(other.exact_);
+  upper_ = std::min(upper_, other.upper_);
+  closed_bound_ = std::min(closed_bound_, other.closed_bound_);
 }
 
 void PenaltySearch::explore(double bound, Penalties penalties) {
@@ -220,9 +244,12 @@ void PenaltySearch::branch(const Drive& nearer, double value, double bound, cons
   } else if (nearer.lower > value) {
     std::swap(first, second);
   }
-  const int depth = static_cast<int>(drives_.size());
-  open_.push_back({second, depth, bound, penalties});
-  open_.push_back({first, depth, bound, penalties});
+  for (const Drive& drive : {second, first}) {
+    Node& child = open_.emplace_back(Node{{}, bound, penalties});
+    child.drives.reserve(drives_.size() + 1);
+    child.drives = drives_;
+    child.drives.push_back(drive);
+  }
 }
 
 // The range of the first of the few linking variables that is not yet driven to one value. If there is

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cmath>
+#include <deque>
 #include <memory>
 #include <optional>
 #include <vector>
@@ -9,6 +10,7 @@
 #include "methods/penalty/penalised_problem.h"
 #include "search/backoff.h"
 #include "search/known_optimum.h"
+#include "search/lane_books.h"
 #include "stackel/options.h"
 
 namespace stackel {
@@ -19,18 +21,36 @@ class PenaltySearch {
   PenaltySearch(const KktSystem& system, const Milp& milp, const Options& options, Budget& budget);
   Outcome run();
 
- private:
+  /// For the driver, which runs one tree at a time: see search/driver.h. Each part searches depth first.
   struct Node {
-    Drive drive;
-    int depth;
+    std::vector<Drive> drives;  ///< from the root down
     double bound;
     Penalties penalties;
   };
-  class Lanes;
+  using Lane = PenaltySearch;
+  static constexpr LaneKind kLanes = LaneKind::warm;
 
-  // penalty_lanes.cpp: ends the present tree on several threads. What they leave open counts as closed.
-  void search_in_lanes(double work_so_far);
+  bool has_nodes() const { return !open_.empty(); }
+  bool is_over() const { return exact_.found_unbounded(); }
+  void step();
+  std::int64_t nodes() const { return budget_.counts.nodes; }
+  double work() const { return own_work() + other_work_; }
+  Frontier frontier() const;
+  double objective() const { return best(); }
+  double bound_given(double open_bound) const {
+    return std::max(bound_, std::min(open_bound, closed_bound_));
+  }
 
+  static std::optional<double> work_before_lanes() { return kWorkBeforeWarmLanes; }
+  std::unique_ptr<PenaltySearch> make_lane(Budget& budget) const;
+  void lend(std::int64_t most, std::vector<Node>& parcel);
+  void spare(std::int64_t wanted, std::vector<Node>& parcel);
+  void release(std::vector<Node>& parcel) { lend(std::ssize(open_), parcel); }
+  void take(Node node) { open_.push_front(std::move(node)); }
+  void brief(PenaltySearch& lane, const Frontier& /*elsewhere*/) const { lane.learn_from(*this); }
+  void debrief(const PenaltySearch& lane, Effort done);
+
+ private:
   Penalties raised(const Penalties& penalties) const;
   static bool is_too_large(const Penalties& penalties);
   double best() const { return exact_.best().objective; }
@@ -41,14 +61,11 @@ class PenaltySearch {
   double cutoff() const { return upper() - 0.5 * gap_at(upper()); }
   Query node_query() const;
   bool fixes_linking_first() const { return penalise_integers_ && !exact_.few_linking().empty(); }
-  double work() const { return exact_.work() + problem_.work() + (violation_ ? violation_->work() : 0); }
-  bool must_stop() const { return exact_.found_unbounded() || budget_.finished(); }
-  double least_open_bound() const { return open_.empty() ? kInfinity : open_.front().bound; }
+  double own_work() const { return exact_.work() + problem_.work() + (violation_ ? violation_->work() : 0); }
 
+  void learn_from(const PenaltySearch& other);
   void close(double bound);
   double search_tree(const Penalties& penalties);
-  void explore_next();
-  void report(double open_bound, std::int64_t open_nodes);
   void explore(double bound, Penalties penalties);
   double missed(std::span<const double> point) const;
   bool can_meet_drives();
@@ -81,7 +98,8 @@ class PenaltySearch {
   double upper_ = kInfinity;  // u: the least value of the penalty problem seen in this tree
   double earlier_best_ = kInfinity;
   double closed_bound_ = kInfinity;
-  std::vector<Node> open_;
+  double other_work_ = 0;      // that of the lanes, less that of the earlier trees
+  std::deque<Node> open_;      // the next one last
   std::vector<Drive> drives_;  // of the current node
   std::vector<char> pair_is_driven_;
   std::vector<double> choice_;

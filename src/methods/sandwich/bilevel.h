@@ -16,6 +16,8 @@ struct Bilevel {
 
   int size() const { return static_cast<int>(model.variables.size()); }
   bool is_leaders(int variable) const { return model.variables[variable].block == ModelData::kLeader; }
+  /// The effort so far, as in `Lp::work`: a subproblem takes about a tenth of a millisecond or more.
+  double work() const { return 1e5 * static_cast<double>(budget.counts.subproblems); }
   /// The gap within which an objective value counts as optimal.
   double gap_at(double objective) const { return top_level_query(options).gap_at(objective); }
   /// How far above the follower's optimum a reply of this value may be, at the leader's choice in `point`.

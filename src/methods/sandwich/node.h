@@ -40,7 +40,8 @@ struct TreeNode {
   double outer_lower = -kInfinity;                             // F underbar
   std::vector<double> point;                                   // where outer_lower was found
 
-  std::vector<std::shared_ptr<const Lesson>> lessons;  // the most useful last
+  /// The most useful last. They never change and only give cuts, so the node is the same without them.
+  std::vector<std::shared_ptr<const Lesson>> lessons;
   /// Rises each time the outer relaxation offers a reply that is optimal only within the tolerance.
   int precision = 0;
   /// Rises each time the outer relaxation runs out of nodes with nothing to show.

@@ -1,44 +1,69 @@
 #pragma once
 
 #include <deque>
-#include <functional>
+#include <optional>
 
 #include "methods/sandwich/node_bounder.h"
 #include "methods/sandwich/sandwich_tree.h"
+#include "search/lane_books.h"
 
 namespace stackel {
 
-/// Bounds the tree's nodes on several threads. A job is a copy of a node, which gets first its inner bounds
-/// and then, if it is still open after the fathoming that they allow, its outer ones.
+/// A copy of a node, with all that is needed to bound it away from the tree. A node gets first its inner
+/// bounds and then, if it is still open after the fathoming that they allow, its outer ones.
+struct NodeJob {
+  enum class Kind { inner_lower, inner_both, outer };
+
+  Kind kind = Kind::outer;
+  TreeNode node;
+  std::vector<Cover> covers;
+};
+
+/// The tree's nodes that await their bounds from a lane.
 class NodeJobs {
  public:
-  /// `main` keeps the best point.
-  NodeJobs(Bilevel& bilevel, const Box& root, SandwichTree& tree, NodeBounder& main);
+  NodeJobs(const SandwichSettings& settings, SandwichTree& tree) : settings_(settings), tree_(tree) {}
 
   /// Marks the node as busy until it is bounded.
   void add(int number, bool wants_inner_upper);
-  /// `more_jobs` is called when none is waiting, and returns false if it can add none for now. `after_job` is
-  /// called once a job's bounds are in the tree.
-  void run(const std::function<bool()>& more_jobs, const std::function<void()>& after_job);
+  /// Nothing if none is waiting.
+  std::optional<NodeJob> next();
+  /// Puts the job's bounds into the tree.
+  void finish(NodeJob job);
 
  private:
-  enum class Kind { inner_lower, inner_both, outer };
-  struct Job {
-    int number;
-    Kind kind;
-  };
-  struct Lane;
+  void set_busy(TreeNode& node, bool busy);
 
-  bool hand_over(Job job, Lane& lane);
-  static void work(Lane& lane);
-  void collect(Lane& lane);
-  void release(TreeNode& node);
-
-  Bilevel& bilevel_;
-  const Box& root_;
+  const SandwichSettings& settings_;
   SandwichTree& tree_;
-  NodeBounder& main_;
-  std::deque<Job> waiting_;
+  std::deque<std::pair<int, NodeJob::Kind>> waiting_;  ///< with the node's number
+};
+
+/// Does one job at a time for the driver: see search/driver.h. The node stays in the tree meanwhile, and is
+/// counted there.
+class SandwichLane {
+ public:
+  SandwichLane(const Bilevel& main, const Box& root, Budget& budget)
+      : bilevel_(main.model, main.options, budget), bounder_(bilevel_, root) {}
+
+  NodeBounder& bounder() { return bounder_; }
+
+  bool has_nodes() const { return state_ == State::due; }
+  static bool is_over() { return false; }
+  void step();
+  static std::int64_t nodes() { return 0; }
+  double work() const { return bilevel_.work(); }
+  static Frontier frontier() { return {}; }
+  void take(NodeJob job);
+  void release(std::vector<NodeJob>& parcel);
+
+ private:
+  enum class State { idle, due, done };
+
+  Bilevel bilevel_;
+  NodeBounder bounder_;
+  NodeJob job_;
+  State state_ = State::idle;
 };
 
 }  // namespace stackel

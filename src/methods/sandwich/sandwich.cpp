@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "methods/sandwich/node_jobs.h"
+#include "search/driver.h"
 #include "stackel/error.h"
 
 namespace stackel {
@@ -16,8 +17,7 @@ using Parts = SandwichOptions;
 /// How often a node that cannot be divided is bounded again before the search gives it up.
 constexpr int kMostRevisits = 24;
 
-/// Threads start after so many subproblems, each of which takes about a tenth of a millisecond or more.
-constexpr double kSubproblemsBeforeThreads = 80;
+constexpr double kWorkBeforeThreads = 8e6;
 
 class Search {
  public:
@@ -27,27 +27,59 @@ class Search {
         budget_(bilevel.budget),
         root_(root),
         tree_(bilevel, root),
-        bounder_(bilevel, root) {}
+        bounder_(bilevel, root),
+        jobs_(settings_, tree_) {}
 
   /// Algorithm 1 of the 2020 paper.
-  Outcome run() {
-    bound_nodes({{1, true}});
-    while (tree_.open_count() > 0 && !budget_.finished()) {
-      if (tree_.open_count() > 1 &&
-          budget_.wants_threads(static_cast<double>(budget_.counts.subproblems), kSubproblemsBeforeThreads)) {
-        search_in_lanes();
-        break;
-      }
-      ++budget_.counts.iterations;
-      const SandwichTree::Selection selected = tree_.select();
-      const int inner_open = selected.inner_open != nullptr ? selected.inner_open->number : 0;
-      std::vector<Fresh> fresh;
-      divide(*selected.open, fresh);
-      if (settings_.defer_inner_open) bound_nodes(std::exchange(fresh, {}));
-      if (TreeNode* node = tree_.find(inner_open)) divide(*node, fresh);
-      if (!fresh.empty()) bound_nodes(fresh);
-    }
-    return conclude();
+  Outcome run();
+
+  /// For the driver: see search/driver.h.
+  using Node = NodeJob;
+  using Lane = SandwichLane;
+  static constexpr LaneKind kLanes = LaneKind::light;
+
+  bool has_nodes() const { return tree_.can_select(); }
+  static bool is_over() { return false; }
+  std::int64_t nodes() const { return budget_.counts.nodes; }
+  double work() const { return bilevel_.work(); }
+  Frontier frontier() const { return {tree_.lowest_outer_bound(), tree_.open_count()}; }
+  double objective() const { return bounder_.best().objective(); }
+  double bound_given(double open_bound) const {
+    return std::min({open_bound, bounder_.discarded_bound(), objective()});
+  }
+
+  /// One iteration of the algorithm.
+  void step() {
+    ++budget_.counts.iterations;
+    const SandwichTree::Selection selected = tree_.select();
+    const int inner_open = selected.inner_open != nullptr ? selected.inner_open->number : 0;
+    std::vector<Fresh> fresh;
+    divide(*selected.open, fresh);
+    if (settings_.defer_inner_open) bound_nodes(std::exchange(fresh, {}));
+    if (TreeNode* node = tree_.find(inner_open)) divide(*node, fresh);
+    if (!fresh.empty()) bound_nodes(fresh);
+  }
+
+  std::optional<double> work_before_lanes() const {
+    return tree_.open_count() > 1 ? std::optional(kWorkBeforeThreads) : std::nullopt;
+  }
+  std::unique_ptr<Lane> make_lane(Budget& budget) const {
+    return std::make_unique<Lane>(bilevel_, root_, budget);
+  }
+  void brief(Lane& lane, const Frontier& /*elsewhere*/) const { lane.bounder().learn_from(bounder_); }
+  void debrief(Lane& lane, Effort /*done*/) { bounder_.learn_from(lane.bounder()); }
+
+  /// One job at a time. Nodes are counted as they are made, so those made within the limit are all bounded.
+  void lend(std::int64_t /*most*/, std::vector<NodeJob>& parcel) {
+    std::optional<NodeJob> job = jobs_.next();
+    for (; !job && tree_.can_select() && !budget_.finished(); job = jobs_.next()) add_jobs();
+    if (job) parcel.push_back(std::move(*job));
+  }
+
+  void take(NodeJob job) {
+    jobs_.finish(std::move(job));
+    tree_.fathom_outer(bounder_.best().cutoff());
+    tree_.delete_lists();
   }
 
  private:
@@ -110,38 +142,23 @@ class Search {
       }
       tree_.fathom_outer(bounder_.best().cutoff());
     }
-    end_iteration();
-  }
-
-  void end_iteration() {
     tree_.delete_lists();
-    budget_.report(bounder_.best().objective(), proven_bound(), tree_.open_count());
   }
 
-  /// The same steps, with each bounding of a node as a job. Until it is bounded a node is not divided.
-  void search_in_lanes() {
-    NodeJobs jobs(bilevel_, root_, tree_, bounder_);
-    const auto more_jobs = [&] {
-      if (!tree_.can_select() || budget_.finished()) return false;
-      ++budget_.counts.iterations;
-      const SandwichTree::Selection selected = tree_.select();
-      std::vector<Fresh> fresh;
-      divide(*selected.open, fresh);
-      if (selected.inner_open != nullptr) divide(*selected.inner_open, fresh);
-      for (const Fresh& entry : fresh) jobs.add(entry.number, entry.wants_inner_upper);
-      for (const int number : std::exchange(overdue_, {})) jobs.add(number, true);
-      return true;
-    };
-    jobs.run(more_jobs, [this] { end_iteration(); });
-  }
-
-  double proven_bound() const {
-    return std::min({tree_.lowest_outer_bound(), bounder_.discarded_bound(), bounder_.best().objective()});
+  /// An iteration that leaves its bounding to the lanes. Until it is bounded a node is not divided.
+  void add_jobs() {
+    ++budget_.counts.iterations;
+    const SandwichTree::Selection selected = tree_.select();
+    std::vector<Fresh> fresh;
+    divide(*selected.open, fresh);
+    if (selected.inner_open != nullptr) divide(*selected.inner_open, fresh);
+    for (const Fresh& entry : fresh) jobs_.add(entry.number, entry.wants_inner_upper);
+    for (const int number : std::exchange(overdue_, {})) jobs_.add(number, true);
   }
 
   Outcome conclude() {
     Outcome outcome{
-        .point = bounder_.best().point(), .objective = bounder_.best().objective(), .bound = proven_bound()};
+        .point = bounder_.best().point(), .objective = objective(), .bound = bound_given(frontier().bound)};
     if (outcome.has_point() && outcome.objective - outcome.bound <= bilevel_.gap_at(outcome.objective)) {
       outcome.status = Status::optimal;
       if (outcome.bound < outcome.objective && bilevel_.can_jump) {
@@ -166,9 +183,18 @@ class Search {
   Box root_;
   SandwichTree tree_;
   NodeBounder bounder_;
+  NodeJobs jobs_;
   std::vector<int> overdue_;  // nodes whose inner upper bound is to be computed
   bool gave_up_ = false;
 };
+
+Outcome Search::run() {
+  Driver driver(*this, {.top_level = true}, budget_);
+  bound_nodes({{1, true}});
+  driver.report();
+  driver.run();
+  return conclude();
+}
 
 }  // namespace
 

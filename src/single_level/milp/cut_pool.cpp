@@ -29,37 +29,31 @@ void CutPool::start(Budget& budget) {
   forget_at_ = 0;
 }
 
-CutPool::Handle CutPool::copy_of(const Entry& entry) const {
-  return std::make_shared<Entry>(Entry{entry.cut, entry.scope, entry.tolerance, name_});
-}
-
-void CutPool::copy(const CutPool& other, int name) {
-  name_ = name;
+void CutPool::copy(const CutPool& other) {
+  is_copy_ = true;
   for (const Handle& entry : other.rows_) {
-    rows_.push_back(copy_of(*entry));
-    rows_.back()->in_lp = true;
-    rows_.back()->idle = entry->idle;
-    if (entry->scope != CutScope::local) global_.push_back(rows_.back());
+    rows_.push_back(std::make_shared<Entry>(*entry));
+    if (entry->kept->scope != CutScope::local) global_.push_back(rows_.back());
   }
   for (const Handle& entry : other.global_) {
-    if (entry->in_lp) continue;
-    global_.push_back(copy_of(*entry));
-    global_.back()->idle = entry->idle;
+    if (!entry->in_lp) global_.push_back(std::make_shared<Entry>(*entry));
   }
   forget_at_ = other.forget_at_;
 }
 
-void CutPool::adopt(const Entry& foreign) { keep(copy_of(foreign)); }
-
-std::vector<CutPool::Handle> CutPool::take_news() {
-  std::erase_if(news_,
-                [](const Handle& entry) { return !entry->in_lp && entry->scope != CutScope::permanent; });
-  return std::exchange(news_, {});
+std::vector<SharedCut> CutPool::take_news() {
+  std::vector<SharedCut> useful;
+  for (const Handle& entry : std::exchange(news_, {})) {
+    if (entry->in_lp || entry->kept->scope == CutScope::permanent) useful.push_back(entry->kept);
+  }
+  return useful;
 }
 
 void CutPool::append_global(SparseRows& rows) const {
-  for (const Handle& entry : global_)
-    rows.add(entry->cut.columns, entry->cut.values, entry->cut.lower, entry->cut.upper);
+  for (const Handle& entry : global_) {
+    const Cut& cut = entry->kept->cut;
+    rows.add(cut.columns, cut.values, cut.lower, cut.upper);
+  }
 }
 
 void CutPool::keep(const Handle& entry) {
@@ -74,17 +68,18 @@ bool CutPool::add(Cut cut, CutScope scope, std::span<const double> point) {
   const double tolerance = std::clamp(1e-8 * largest, 1e-300, std::max(1e-7, 1e-11 * largest));
   const bool violated = point.empty() || violation(cut, point) > tolerance;
   if (!violated && scope == CutScope::local) return false;
-  const auto entry = std::make_shared<Entry>(Entry{std::move(cut), scope, tolerance, name_});
+  const auto entry =
+      std::make_shared<Entry>(Entry{std::make_shared<KeptCut>(KeptCut{std::move(cut), scope, tolerance})});
   if (violated) insert(entry);
   if (scope != CutScope::local) keep(entry);
-  if (scope != CutScope::local && name_ != 0) news_.push_back(entry);
+  if (scope != CutScope::local && is_copy_) news_.push_back(entry);
   return violated;
 }
 
 void CutPool::forget_unused(size_t waiting) {
   budget_->reach(Late::forgetting_cuts);
   const auto is_needed = [](const Handle& entry) {
-    return entry->in_lp || entry->scope == CutScope::permanent;
+    return entry->in_lp || entry->kept->scope == CutScope::permanent;
   };
   const auto rest = std::stable_partition(global_.begin(), global_.end(), is_needed);
   std::stable_sort(rest, global_.end(), [](const Handle& a, const Handle& b) { return a->idle < b->idle; });
@@ -93,7 +88,8 @@ void CutPool::forget_unused(size_t waiting) {
 }
 
 void CutPool::insert(const Handle& entry) {
-  lp_.add_row(entry->cut.columns, entry->cut.values, entry->cut.lower, entry->cut.upper);
+  const Cut& cut = entry->kept->cut;
+  lp_.add_row(cut.columns, cut.values, cut.lower, cut.upper);
   entry->in_lp = true;
   entry->idle = 0;
   rows_.push_back(entry);
@@ -103,10 +99,10 @@ bool CutPool::enforce(std::span<const double> point, bool only_permanent) {
   violated_.clear();
   for (size_t k = 0; k < global_.size(); ++k) {
     Entry& entry = *global_[k];
-    if (entry.in_lp || (only_permanent && entry.scope != CutScope::permanent)) continue;
+    if (entry.in_lp || (only_permanent && entry.kept->scope != CutScope::permanent)) continue;
     ++entry.idle;
-    const double excess = violation(entry.cut, point) / entry.tolerance;
-    if (excess > (entry.scope == CutScope::permanent ? 1 : 100)) violated_.emplace_back(excess, k);
+    const double excess = violation(entry.kept->cut, point) / entry.kept->tolerance;
+    if (excess > (entry.kept->scope == CutScope::permanent ? 1 : 100)) violated_.emplace_back(excess, k);
   }
   std::sort(violated_.begin(), violated_.end(), std::greater<>());
   violated_.resize(std::min(violated_.size(), kCutsPerRound));
@@ -114,30 +110,34 @@ bool CutPool::enforce(std::span<const double> point, bool only_permanent) {
   return !violated_.empty();
 }
 
-void CutPool::leave_node(std::vector<Handle>& inherited) {
+void CutPool::leave_node(std::vector<SharedCut>& inherited) {
   inherited.clear();
   const auto duals = lp_.row_duals();
   const auto point = lp_.primal();
   for (size_t k = 0; k < rows_.size(); ++k) {
     Entry& entry = *rows_[k];
     const bool binds = own_rows_ + k >= duals.size() || duals[own_rows_ + k] != 0 ||
-                       violation(entry.cut, point) > -entry.tolerance;
+                       violation(entry.kept->cut, point) > -entry.kept->tolerance;
     entry.idle = binds ? 0 : entry.idle + 1;
-    if (entry.scope == CutScope::local && entry.idle <= kIdleVisitsOfLocalCut) inherited.push_back(rows_[k]);
+    if (entry.kept->scope == CutScope::local && entry.idle <= kIdleVisitsOfLocalCut)
+      inherited.push_back(entry.kept);
   }
 }
 
-void CutPool::enter_node(std::span<Handle> local) {
-  ++stamp_;
-  for (Handle& entry : local) {
-    if (entry->owner != name_) entry = copy_of(*entry);
-    entry->stamp = stamp_;
-  }
+void CutPool::enter_node(std::span<const SharedCut> local) {
+  missing_.clear();
+  for (const SharedCut& cut : local) missing_.push_back(&cut);
+  const auto tick_off = [&](const SharedCut& cut) {
+    const auto place = std::ranges::find_if(missing_, [&](const SharedCut* other) { return *other == cut; });
+    if (place == missing_.end()) return false;
+    missing_.erase(place);
+    return true;
+  };
   removed_.clear();
   size_t kept = 0;
   for (size_t k = 0; k < rows_.size(); ++k) {
     Entry& entry = *rows_[k];
-    entry.in_lp = entry.scope == CutScope::local ? entry.stamp == stamp_ : entry.idle <= kIdleVisitsInLp;
+    entry.in_lp = entry.kept->scope == CutScope::local ? tick_off(entry.kept) : entry.idle <= kIdleVisitsInLp;
     if (entry.in_lp) {
       std::swap(rows_[kept++], rows_[k]);
     } else {
@@ -146,9 +146,7 @@ void CutPool::enter_node(std::span<Handle> local) {
   }
   rows_.resize(kept);
   lp_.remove_rows(removed_);
-  for (const Handle& entry : local) {
-    if (!entry->in_lp) insert(entry);
-  }
+  for (const SharedCut* cut : missing_) insert(std::make_shared<Entry>(Entry{*cut}));
 }
 
 }  // namespace stackel

@@ -28,6 +28,22 @@ double common_divisor(std::span<const double> values) {
   return 0;
 }
 
+double round_point(const Milp& milp, std::span<const double> point, std::vector<double>& rounded) {
+  rounded.assign(point.begin(), point.end());
+  for (int j = 0; j < milp.column_count(); ++j) {
+    if (milp.integer[j]) rounded[j] = std::rint(point[j]) + 0.0;
+  }
+  for (const Complementarity& pair : milp.pairs) {
+    const auto distance = [&](int side) { return std::abs(rounded[pair.columns[side]] - pair.values[side]); };
+    const int side = distance(1) < distance(0) ? 1 : 0;
+    rounded[pair.columns[side]] = pair.values[side];
+  }
+  double moved = 0;
+  for (int j = 0; j < milp.column_count(); ++j)
+    moved += std::abs(rounded[j] - point[j]) * (1 + std::abs(milp.cost[j]));
+  return moved;
+}
+
 double violation_at(const LpData& data, std::span<const double> point) {
   double worst = 0;
   for (int j = 0; j < data.column_count(); ++j) {

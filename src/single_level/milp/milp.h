@@ -58,6 +58,9 @@ bool cuts_off(const Cut& cut, std::span<const double> point);
 // The largest g such that all values are whole multiples of g, if they have few decimals; else 0.
 double common_divisor(std::span<const double> values);
 
+/// Makes the integers whole and the pairs complementary. Returns how much that moved, weighed by the costs.
+double round_point(const Milp& milp, std::span<const double> point, std::vector<double>& rounded);
+
 // The largest violation of a row or a bound.
 double violation_at(const LpData& data, std::span<const double> point);
 

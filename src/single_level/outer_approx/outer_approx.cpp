@@ -120,9 +120,9 @@ void OuterApproxSearch::separate_into_fresh(std::span<const double> point, Slack
   for (Linearisation& next : found_) fresh_.push_back(std::move(next.cut));
 }
 
-bool OuterApproxSearch::give_fresh_cuts(Tree& tree) {
+bool OuterApproxSearch::give_fresh_cuts(NodeSolver& node) {
   bool removed = false;
-  for (Cut& cut : fresh_) removed |= tree.add_cut(std::move(cut), CutScope::global);
+  for (Cut& cut : fresh_) removed |= node.add_cut(std::move(cut), CutScope::global);
   fresh_.clear();
   return removed;
 }

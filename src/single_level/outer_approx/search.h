@@ -29,7 +29,7 @@ class OuterApproxSearch : public TreeHooks {
   void note_curvature(const Subproblem::Solution& solution);
   double visit(std::span<const double> point);
   void separate_into_fresh(std::span<const double> point, Slack slack);
-  bool give_fresh_cuts(Tree& tree);
+  bool give_fresh_cuts(NodeSolver& node);
   TreeSettings tree_settings() const;
   // Only the linear single tree can report its own bounds and prune by them.
   bool tree_leads() const { return variant_.single_tree && !variant_.quadratic; }
@@ -38,19 +38,19 @@ class OuterApproxSearch : public TreeHooks {
   void alternate();
 
   // search_hooks.cpp: inside a master's tree
-  bool enter(Tree& tree) override;
-  bool separate(Tree& tree, std::span<const double> point) override;
-  Verdict check(Tree& tree, std::span<const double> point) override;
+  bool enter(NodeSolver& node) override;
+  bool separate(NodeSolver& node, std::span<const double> point) override;
+  Verdict check(NodeSolver& node, std::span<const double> point) override;
   Cut objective_cut() const;
-  void announce(Tree& tree);
-  Verdict check_unbounded(Tree& tree) override;
+  void announce(NodeSolver& node);
+  Verdict check_unbounded(NodeSolver& node) override;
   bool can_clone() const override { return true; }
   double work() const override { return subproblem_.work(); }
 
-  std::unique_ptr<TreeHooks> clone(const Tree& tree, Budget& budget) const override;
-  void brief(TreeHooks& clone, Tree& tree) override;
-  void debrief(TreeHooks& clone, Tree& tree) override;
-  void learn_from(const OuterApproxSearch& other, Tree& tree);
+  std::unique_ptr<TreeHooks> clone(const NodeSolver& node, Budget& budget) const override;
+  void brief(TreeHooks& clone, NodeSolver& node) override;
+  void debrief(TreeHooks& clone, NodeSolver& node) override;
+  void learn_from(const OuterApproxSearch& other, NodeSolver& node);
   void report();
   void extend_known(const KnownOptimum& known);
   bool known_is_at_stake() const { return known_ && known_->is_below(std::min(cutoff(), conceded_)); }

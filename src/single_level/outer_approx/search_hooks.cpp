@@ -16,10 +16,10 @@ constexpr int kNodesBetweenCuts = 10;
 
 }  // namespace
 
-bool OuterApproxSearch::enter(Tree& tree) {
+bool OuterApproxSearch::enter(NodeSolver& node) {
   if (tree_leads()) return true;
   if (must_stop()) {
-    tree.concede(tree.node_bound());
+    node.concede(node.bound());
     return false;
   }
   ++nodes_;
@@ -28,33 +28,33 @@ bool OuterApproxSearch::enter(Tree& tree) {
   return true;
 }
 
-bool OuterApproxSearch::separate(Tree& tree, std::span<const double> point) {
+bool OuterApproxSearch::separate(NodeSolver& node, std::span<const double> point) {
   found_.clear();
-  if (tree.depth() > kDepthOfEagerCuts && tree.nodes() % kNodesBetweenCuts != 0) return true;
-  generator_.separate(point, tree.depth() == 0 ? kAtRoot : kAtFractions, found_);
-  for (Linearisation& next : found_) tree.add_cut(std::move(next.cut), CutScope::global);
+  if (node.depth() > kDepthOfEagerCuts && node.nodes() % kNodesBetweenCuts != 0) return true;
+  generator_.separate(point, node.depth() == 0 ? kAtRoot : kAtFractions, found_);
+  for (Linearisation& next : found_) node.add_cut(std::move(next.cut), CutScope::global);
   return true;
 }
 
-Verdict OuterApproxSearch::check(Tree& tree, std::span<const double> point) {
+Verdict OuterApproxSearch::check(NodeSolver& node, std::span<const double> point) {
   if (!variant_.single_tree) {
     met_.emplace_back(point.begin(), point.end());
     return Verdict::accept;
   }
   const double before = best_.objective;
   const double bound = visit(point);
-  if (best_.objective < before) announce(tree);
-  if (give_fresh_cuts(tree)) return Verdict::reject;
+  if (best_.objective < before) announce(node);
+  if (give_fresh_cuts(node)) return Verdict::reject;
   separate_into_fresh(point, kAtIntegers);
   if (variant_.quadratic && lifted_.milp.objective_at(point) + master_.constant > cutoff())
     fresh_.push_back(objective_cut());
-  if (give_fresh_cuts(tree)) return Verdict::reject;
+  if (give_fresh_cuts(node)) return Verdict::reject;
   for (std::size_t k = 0; k < lifted_.box.size(); ++k) {
-    if (master_.integer[k] != 0 && tree.lower(k) < tree.upper(k)) return Verdict::reject;
+    if (master_.integer[k] != 0 && node.lower(k) < node.upper(k)) return Verdict::reject;
   }
-  if (tree_leads()) tree.concede(std::max(bound, tree.node_bound()));
+  if (tree_leads()) node.concede(std::max(bound, node.bound()));
   conceded_ = std::min(conceded_, bound);
-  if (!known_is_at_stake()) tree.watch(nullptr);
+  if (!known_is_at_stake()) node.watch(nullptr);
   return Verdict::close;
 }
 
@@ -67,25 +67,26 @@ Cut OuterApproxSearch::objective_cut() const {
           cutoff() - master_.constant};
 }
 
-void OuterApproxSearch::announce(Tree& tree) {
-  if (!known_is_at_stake()) tree.watch(nullptr);
+void OuterApproxSearch::announce(NodeSolver& node) {
+  if (!known_is_at_stake()) node.watch(nullptr);
   if (tree_leads()) {
-    tree.offer(best_.point, best_.objective);
+    node.offer(best_.point, best_.objective);
     return;
   }
   fresh_.push_back(objective_cut());
-  tree.set_row_bounds(objective_row_, -kInfinity, fresh_.back().upper);
-  tree.lp().set_quadratic(master_.quadratic);
-  for (int column = 0; column < master_.column_count(); ++column) tree.set_cost(column, master_.cost[column]);
+  node.relaxation().set_row_bounds(objective_row_, -kInfinity, fresh_.back().upper);
+  node.lp().set_quadratic(master_.quadratic);
+  for (int column = 0; column < master_.column_count(); ++column)
+    node.relaxation().set_cost(column, master_.cost[column]);
 }
 
 // The relaxation has a bound, so the cuts that showed it are missing here.
-Verdict OuterApproxSearch::check_unbounded(Tree& tree) {
-  tree.concede(-kInfinity);
+Verdict OuterApproxSearch::check_unbounded(NodeSolver& node) {
+  node.concede(-kInfinity);
   return Verdict::close;
 }
 
-std::unique_ptr<TreeHooks> OuterApproxSearch::clone(const Tree& /*tree*/, Budget& budget) const {
+std::unique_ptr<TreeHooks> OuterApproxSearch::clone(const NodeSolver& /*node*/, Budget& budget) const {
   auto copy = std::make_unique<OuterApproxSearch>(problem_, lifted_, query_, budget, variant_, options_);
   copy->subproblem_.learn_from(subproblem_);
   copy->master_ = master_;
@@ -97,29 +98,29 @@ std::unique_ptr<TreeHooks> OuterApproxSearch::clone(const Tree& /*tree*/, Budget
   return copy;
 }
 
-void OuterApproxSearch::brief(TreeHooks& clone, Tree& tree) {
+void OuterApproxSearch::brief(TreeHooks& clone, NodeSolver& node) {
   auto& lane = static_cast<OuterApproxSearch&>(clone);
-  lane.learn_from(*this, tree);
+  lane.learn_from(*this, node);
   lane.stopped_ = must_stop();
 }
 
-void OuterApproxSearch::debrief(TreeHooks& clone, Tree& tree) {
+void OuterApproxSearch::debrief(TreeHooks& clone, NodeSolver& node) {
   auto& lane = static_cast<OuterApproxSearch&>(clone);
-  learn_from(lane, tree);
+  learn_from(lane, node);
   nodes_ += std::exchange(lane.nodes_, 0);
   for (std::vector<double>& point : std::exchange(lane.met_, {})) met_.push_back(std::move(point));
   if (!tree_leads()) report();
 }
 
-void OuterApproxSearch::learn_from(const OuterApproxSearch& other, Tree& tree) {
+void OuterApproxSearch::learn_from(const OuterApproxSearch& other, NodeSolver& node) {
   conceded_ = std::min(conceded_, other.conceded_);
-  if (!known_is_at_stake()) tree.watch(nullptr);
+  if (!known_is_at_stake()) node.watch(nullptr);
   if (!(other.best_.objective < best_.objective)) return;
   best_.objective = other.best_.objective;
   best_.point = other.best_.point;
   master_.cost = other.master_.cost;
   master_.quadratic = other.master_.quadratic;
-  announce(tree);
+  announce(node);
 }
 
 }  // namespace stackel

@@ -22,6 +22,8 @@ constexpr std::size_t kAlwaysTestedForConvexity = 4;
 /// What intervals and forming the relaxation cost a region.
 constexpr double kWorkPerSlot = 2000;
 
+constexpr double kWorkBeforeThreads = 15e6;
+
 /// The search gives up after this many regions that it can neither close nor divide.
 constexpr int kMostUnresolved = 2000;
 
@@ -57,7 +59,7 @@ Explorer::Explorer(const CompiledProblem& problem)
       whole_objective_(has_whole_objective(problem)),
       point_(problem.variable_count()) {}
 
-Explorer::Explorer(const Explorer& main)
+Explorer::Explorer(const Explorer& main, Budget& budget)
     : problem_(main.problem_),
       propagator_(problem_),
       bounder_(problem_),
@@ -67,6 +69,7 @@ Explorer::Explorer(const Explorer& main)
       whole_objective_(main.whole_objective_),
       query_(main.query_),
       hints_(main.hints_),
+      budget_(&budget),
       nodes_(main.nodes_),
       schedule_(main.schedule_),
       point_(main.point_) {
@@ -107,6 +110,7 @@ void Explorer::begin(std::span<const Interval> box, const Query& query, Budget& 
 }
 
 void Explorer::step() {
+  if (hints_.make_contractor && !contractor_) contractor_ = hints_.make_contractor(*budget_);  // in a lane
   const RegionQueue::Entry entry = queue_.pop(region_);
   bound_ = entry.bound;
   if (bound_ >= cutoff()) return close(bound_);
@@ -125,9 +129,9 @@ void Explorer::step() {
   close(bound_);
 }
 
-bool Explorer::has_work() const {
-  if (queue_.lowest_bound() >= cutoff() || unbounded_ || unresolved_ > kMostUnresolved) return false;
-  return finder_.objective() > query_.good_enough && !is_bottomless();
+bool Explorer::is_over() const {
+  return unbounded_ || unresolved_ > kMostUnresolved || finder_.objective() <= query_.good_enough ||
+         is_bottomless();
 }
 
 Outcome Explorer::conclude() const {
@@ -149,36 +153,33 @@ Outcome Explorer::conclude() const {
   return outcome;
 }
 
-void Explorer::lend(Explorer& lane, std::int64_t regions) {
-  lane.finder_.adopt(finder_);
-  lane.nodes_when_lent_ = lane.nodes_;
-  for (; regions > 0 && !queue_.empty(); --regions) {
+std::optional<double> Explorer::work_before_lanes() const {
+  return queue_.size() > 1 ? std::optional(kWorkBeforeThreads) : std::nullopt;
+}
+
+void Explorer::lend(std::int64_t most, std::vector<OpenRegion>& parcel) {
+  if (has_nodes()) pack(most, parcel);
+}
+
+void Explorer::pack(std::int64_t most, std::vector<OpenRegion>& parcel) {
+  for (; most > 0 && !queue_.empty(); --most) {
     const RegionQueue::Entry entry = queue_.pop(region_);
-    lane.queue_.push(region_, entry.bound, entry.depth, *budget_);
+    parcel.push_back({region_, entry.bound, entry.depth});
   }
 }
 
-void Explorer::work(std::int64_t nodes, Budget& budget) {
-  budget_ = &budget;
-  if (hints_.make_contractor && !contractor_) contractor_ = hints_.make_contractor(budget);
-  while (nodes_ - nodes_when_lent_ < nodes && has_work() && !budget.exhausted()) step();
+void Explorer::take(const OpenRegion& open) {
+  if (open.bound >= cutoff()) return close(open.bound);
+  queue_.push(open.region, open.bound, open.depth, *budget_);
 }
 
-void Explorer::reclaim(Explorer& lane) {
+void Explorer::debrief(Explorer& lane, Effort done) {
   finder_.adopt(lane.finder_);
-  nodes_ += lane.nodes_ - lane.nodes_when_lent_;
+  nodes_ += done.nodes;
   unresolved_ += std::exchange(lane.unresolved_, 0);
   if (lane.unbounded_) ray_ = lane.ray_;
   unbounded_ = unbounded_ || lane.unbounded_;
   close(lane.closed_bound_);
-  while (!lane.queue_.empty()) {
-    const RegionQueue::Entry entry = lane.queue_.pop(region_);
-    if (entry.bound >= cutoff()) {
-      close(entry.bound);
-    } else {
-      queue_.push(region_, entry.bound, entry.depth, *budget_);
-    }
-  }
 }
 
 bool Explorer::tighten(std::span<Interval> box, double cutoff, std::span<const int> wanted, Budget& budget) {
@@ -214,15 +215,13 @@ double Explorer::enclose(std::span<Interval> box, double cutoff, int nodes, int 
   return lowest;
 }
 
-double Explorer::proven_bound(double lent_bound) const {
-  return std::min(rounded_up(std::min({closed_bound_, queue_.lowest_bound(), lent_bound})),
-                  finder_.objective());
+double Explorer::bound_given(double open_bound) const {
+  return std::min(rounded_up(std::min(closed_bound_, open_bound)), finder_.objective());
 }
 
-double Explorer::cost_of_node() const {
-  const double relaxing =
-      (bounder_.work() - earlier_work_) / static_cast<double>(std::max<std::int64_t>(nodes_, 1));
-  return (relaxing + kWorkPerSlot * problem_.tape.size()) * (contractor_ ? 4 : 1);
+double Explorer::work() const {
+  const double forming = kWorkPerSlot * problem_.tape.size() * static_cast<double>(nodes_);
+  return (bounder_.work() - earlier_work_ + forming) * (contractor_ ? 4 : 1);
 }
 
 bool Explorer::is_bottomless() const {

@@ -1,6 +1,10 @@
 #pragma once
 
+#include <memory>
+#include <optional>
+
 #include "search/backoff.h"
+#include "search/lane_books.h"
 #include "single_level/spatial/brancher.h"
 #include "single_level/spatial/convex_bounder.h"
 #include "single_level/spatial/point_finder.h"
@@ -8,43 +12,57 @@
 
 namespace stackel {
 
+/// A region on its way between explorers.
+struct OpenRegion {
+  Region region;
+  double bound = -kInfinity;
+  int depth = 0;
+};
+
 /// One thread's part of a spatial search: a queue of regions, and all that bounds and divides them.
 class Explorer {
  public:
   /// The compiled problem must outlive the explorer.
   explicit Explorer(const CompiledProblem& problem);
   /// Joins the search that `main` is in the middle of, with an empty queue.
-  Explorer(const Explorer& main);
+  Explorer(const Explorer& main, Budget& budget);
+  Explorer(const Explorer&) = delete;
 
   void begin(std::span<const Interval> box, const Query& query, Budget& budget, const SpatialHints& hints);
-  /// Explores the most promising region.
-  void step();
-  /// Is there a region below the cutoff, and no reason to stop? The budget is the caller's to ask.
-  bool has_work() const;
   Outcome conclude() const;
-
-  /// Moves at most so many of the most promising regions to a lane, with the best point.
-  void lend(Explorer& lane, std::int64_t regions);
-  /// In a lane: explores at most so many regions.
-  void work(std::int64_t nodes, Budget& budget);
-  /// Takes back what is left of them, and all that the lane found.
-  void reclaim(Explorer& lane);
 
   /// As in Spatial.
   bool tighten(std::span<Interval> box, double cutoff, std::span<const int> wanted, Budget& budget);
   double enclose(std::span<Interval> box, double cutoff, int nodes, int first_branched, Budget& budget);
 
-  const Query& query() const { return query_; }
+  /// For the driver: see search/driver.h.
+  using Node = OpenRegion;
+  using Lane = Explorer;
+  static constexpr LaneKind kLanes = LaneKind::light;
+
+  bool has_nodes() const { return queue_.lowest_bound() < cutoff(); }
+  bool is_over() const;
+  /// Explores the most promising region.
+  void step();
   std::int64_t nodes() const { return nodes_; }
-  const RegionQueue& queue() const { return queue_; }
+  double work() const;
+  Frontier frontier() const { return {queue_.lowest_bound(), queue_.size()}; }
   double objective() const { return finder_.objective(); }
-  /// `lent_bound` is the lowest among the regions that lanes hold.
-  double proven_bound(double lent_bound = kInfinity) const;
-  /// The mean effort of the regions that this explorer has taken itself: deterministic, and in about
-  /// nanoseconds.
-  double cost_of_node() const;
+  double bound_given(double open_bound) const;
+
+  std::optional<double> work_before_lanes() const;
+  std::unique_ptr<Explorer> make_lane(Budget& budget) const {
+    return std::make_unique<Explorer>(*this, budget);
+  }
+  void lend(std::int64_t most, std::vector<OpenRegion>& parcel);
+  void release(std::vector<OpenRegion>& parcel) { pack(queue_.size(), parcel); }
+  void take(const OpenRegion& open);
+  void brief(Explorer& lane, const Frontier& /*elsewhere*/) const { lane.finder_.adopt(finder_); }
+  void debrief(Explorer& lane, Effort done);
 
  private:
+  void pack(std::int64_t most, std::vector<OpenRegion>& parcel);
+  double proven_bound() const { return bound_given(queue_.lowest_bound()); }
   double cutoff() const;
   double rounded_up(double bound) const { return whole_objective_ ? std::ceil(bound) : bound; }
   void close(double bound) { closed_bound_ = std::min(closed_bound_, bound); }
@@ -70,7 +88,6 @@ class Explorer {
   SpatialHints::Contractor contractor_;
   Budget* budget_ = nullptr;
   std::int64_t nodes_ = 0;
-  std::int64_t nodes_when_lent_ = 0;
   std::int64_t unresolved_ = 0;
   double earlier_work_ = 0;          // of the relaxations before this search
   double closed_bound_ = kInfinity;  // the lowest objective that a discarded point can have

@@ -1,8 +1,8 @@
-// The debug mode: follows a known optimum down the tree, and throws at the step that loses it.
+#include "single_level/milp/watch.h"
 
 #include <cmath>
+#include <utility>
 
-#include "search/known_optimum.h"
 #include "single_level/milp/tree.h"
 
 namespace stackel {
@@ -38,36 +38,32 @@ std::unique_ptr<KnownOptimum> extend_to_columns(const KnownOptimum* known, const
   return nullptr;
 }
 
-void Tree::watch(const KnownOptimum* known) {
-  known_ = known;
-  holds_known_ = false;
-}
-
-// A part of the search that was conceded with a lower bound may rightly have held it.
-bool Tree::known_is_at_stake() const {
-  return !unbounded_ && known_->is_below(std::min(prune_above_, closed_bound_));
-}
-
-void Tree::check_known(const char* step) const {
-  if (!known_is_at_stake()) return;
-  bool is_lost = known_->is_below(node_bound_);
-  for (int j = 0; j < milp_.column_count(); ++j) is_lost |= miss(known_->point[j], lower(j), upper(j)) > 1;
+void TreeWatch::check_node(double bound, const char* step) const {
+  if (!is_at_stake()) return;
+  bool is_lost = known_->is_below(bound);
+  for (int j = 0; j < std::ssize(domain_.bounds()); ++j)
+    is_lost |= miss(known_->point[j], domain_[j].implied_lower, domain_[j].implied_upper) > 1;
   if (is_lost) KnownOptimum::lost(step);
 }
 
-void Tree::check_cut(const Cut& cut, CutScope scope) const {
-  if ((holds_known_ || scope != CutScope::local) && known_is_at_stake() && cuts_off(cut, known_->point))
-    KnownOptimum::lost("by a cut in the linear tree");
+void TreeWatch::check_cut(const Cut& cut, CutScope scope) const {
+  if (known_ == nullptr || (!in_node_ && scope == CutScope::local)) return;
+  if (is_at_stake() && cuts_off(cut, known_->point)) KnownOptimum::lost("by a cut in the linear tree");
 }
 
-int Tree::side_with_known(const Branching& branching) const {
+int TreeWatch::branch(const Branching& branching) {
+  if (!std::exchange(in_node_, false)) return -1;
   const auto distance = [&](int side) {
     const BoundChange& change = branching.sides[side];
     return miss(known_->point[change.column], change.lower, change.upper);
   };
-  if (std::min(distance(0), distance(1)) > 1 && known_is_at_stake())
+  if (std::min(distance(0), distance(1)) > 1 && is_at_stake())
     KnownOptimum::lost("by a branching in the linear tree");
   return distance(1) < distance(0) ? 1 : 0;
+}
+
+void TreeWatch::close() const {
+  if (in_node_ && is_at_stake()) KnownOptimum::lost("when its node of the linear tree was closed");
 }
 
 }  // namespace stackel

@@ -1,0 +1,75 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "search/budget.h"
+
+namespace stackel {
+
+/// An amount of searching. Work is in about nanoseconds, but counted and never timed, as in `Lp::work`.
+struct Effort {
+  std::int64_t nodes = 0;
+  double work = 0;
+};
+
+/// The summary of some open nodes.
+struct Frontier {
+  double bound = kInfinity;  ///< the least among them
+  std::int64_t nodes = 0;
+  std::size_t bytes = 0;
+
+  Frontier operator+(const Frontier& other) const {
+    return {std::min(bound, other.bound), nodes + other.nodes, bytes + other.bytes};
+  }
+};
+
+enum class LaneKind {
+  /// Made on the solving thread when it is first needed. It returns all of its nodes after each short job.
+  light,
+  /// Holds an LP, so all are made at once on the threads, and each keeps the nodes that it can backtrack to.
+  warm,
+};
+
+/// The work after which warm lanes usually pay.
+inline constexpr double kWorkBeforeWarmLanes = 2e7;
+
+/// The driver's accounts of its lanes: each one's budget, its quota, and the open nodes that it holds.
+/// The `pool` is the number of open nodes that no lane holds.
+class LaneBooks {
+ public:
+  LaneBooks(LaneKind kind, Budget& whole, Effort so_far);
+
+  int count() const { return static_cast<int>(accounts_.size()); }
+  std::span<Budget> budgets() { return budgets_; }
+  /// What is left of `nodes` if every running job uses up its quota.
+  std::int64_t unpromised(std::int64_t nodes) const;
+  /// The lanes' nodes as last seen, without those of one lane if it is named.
+  Frontier held(int except = -1) const;
+  bool holds_nodes(int lane) const { return accounts_[lane].held.nodes > 0; }
+
+  /// How many nodes a lane should get from the pool for its next job.
+  std::int64_t nodes_to_lend(int lane, std::int64_t pool, std::int64_t nodes_left) const;
+  /// How many the pool lacks to serve every lane.
+  std::int64_t nodes_wanted(std::int64_t pool) const { return count() - pool; }
+
+  /// Sets the lane's quota: the job ends with the node that reaches either of its parts.
+  void open_job(int lane, Frontier held, std::int64_t pool, std::int64_t nodes_left, double work_so_far);
+  const Effort& quota(int lane) const { return accounts_[lane].quota; }
+  void close_job(int lane, Frontier held, Effort done) { accounts_[lane] = {held, {}, done.nodes}; }
+
+ private:
+  struct Account {
+    Frontier held;
+    Effort quota;  ///< zero between jobs
+    std::int64_t nodes_of_last_job = 0;
+  };
+
+  LaneKind kind_;
+  std::int64_t nodes_per_light_job_;
+  std::vector<Budget> budgets_;
+  std::vector<Account> accounts_;
+};
+
+}  // namespace stackel

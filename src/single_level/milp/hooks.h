@@ -1,0 +1,50 @@
+#pragma once
+
+#include <memory>
+#include <span>
+
+#include "search/budget.h"
+
+namespace stackel {
+
+class NodeSolver;
+
+enum class Verdict {
+  accept,  ///< The point is feasible, and its objective is the true one.
+  reject,  ///< The node is solved again if the point was cut off, and else split on an unfixed integer.
+  close,   ///< The node holds nothing better than the points offered so far.
+};
+
+/// What a method adds to the linear tree. Every call may use the node's `add_cut`, `tighten` and `offer`.
+class TreeHooks {
+ public:
+  virtual ~TreeHooks() = default;
+  /// Before a node's LP. Returning false closes the node.
+  virtual bool enter(NodeSolver& /*node*/) { return true; }
+  /// May replace the LP's point by another with the same objective, before violations are looked for.
+  virtual void refine(NodeSolver& /*node*/, std::span<double> /*point*/) {}
+  /// At a point that violates integrality or complementarity. Returning false closes the node.
+  virtual bool separate(NodeSolver& /*node*/, std::span<const double> /*point*/) { return true; }
+  /// Whether to split an integer of positive priority, although it is whole, before anything of lower
+  /// priority.
+  virtual bool prefers_fixing(const NodeSolver& /*node*/) { return false; }
+  /// At a point that satisfies the MILP; its integers are whole.
+  virtual Verdict check(NodeSolver& /*node*/, std::span<const double> /*point*/) { return Verdict::accept; }
+  /// The node's LP is unbounded and its pairs are decided. `accept`: so is the problem, if the node has a
+  /// point.
+  virtual Verdict check_unbounded(NodeSolver& /*node*/) { return Verdict::accept; }
+
+  /// A long search goes on in lanes (search/driver.h), each with a clone of the tree and of the hooks.
+  virtual bool can_clone() const { return false; }
+  /// Several clones are made at once, on any threads.
+  virtual std::unique_ptr<TreeHooks> clone(const NodeSolver& /*node*/, Budget& /*budget*/) const {
+    return nullptr;
+  }
+  /// Before and after each of a clone's jobs. The solver is that of the side that learns.
+  virtual void brief(TreeHooks& /*clone*/, NodeSolver& /*node*/) {}
+  virtual void debrief(TreeHooks& /*clone*/, NodeSolver& /*node*/) {}
+  /// The effort spent in the hooks so far, as in `Lp::work`.
+  virtual double work() const { return 0; }
+};
+
+}  // namespace stackel

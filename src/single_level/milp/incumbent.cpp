@@ -1,0 +1,77 @@
+#include "single_level/milp/incumbent.h"
+
+namespace stackel {
+
+void Incumbent::start(const Query& query, double constant, double step) {
+  query_ = query;
+  constant_ = constant;
+  step_ = step;
+  outcome_.objective = closed_bound_ = kInfinity;
+  outcome_.point.clear();
+  outcome_.message.clear();
+  unbounded_ = false;
+  update_cutoffs();
+}
+
+bool Incumbent::offer(std::span<const double> point, double objective) {
+  if (!(objective < improvement_limit())) return false;
+  outcome_.point.assign(point.begin(), point.end());
+  outcome_.objective = objective;
+  update_cutoffs();
+  return true;
+}
+
+void Incumbent::declare_unbounded(const Ray& ray) {
+  if (!unbounded_) outcome_.ray = ray;
+  unbounded_ = true;
+}
+
+void Incumbent::learn_from(const Incumbent& other) {
+  offer(other.outcome_.point, other.outcome_.objective);
+  closed_bound_ = std::min(closed_bound_, other.closed_bound_);
+  if (other.unbounded_) declare_unbounded(other.outcome_.ray);
+  if (outcome_.message.empty()) outcome_.message = other.outcome_.message;
+}
+
+double Incumbent::bound_given(double open_bound) const {
+  return std::min({round_up(open_bound), closed_bound_, improvement_limit()});
+}
+
+const Outcome& Incumbent::conclude(double open_bound) {
+  outcome_.bound = unbounded_ ? -kInfinity : bound_given(open_bound);
+  const double rounding = 1e-8 * (1 + std::abs(outcome_.objective - constant_));
+  if (unbounded_) {
+    outcome_.status = Status::unbounded;
+    outcome_.objective = kInfinity;
+    outcome_.point.clear();
+  } else if (outcome_.has_point()) {
+    const bool proved =
+        outcome_.objective - outcome_.bound <= std::max(query_.gap_at(outcome_.objective), rounding);
+    outcome_.status = proved ? Status::optimal : Status::limit;
+  } else {
+    outcome_.status = outcome_.bound >= query_.cutoff ? Status::infeasible : Status::limit;
+  }
+  if (outcome_.status != Status::limit) outcome_.message.clear();
+  return outcome_;
+}
+
+void Incumbent::update_cutoffs() {
+  // The least bound that rounds up to `value` or more.
+  const auto threshold = [&](double value) {
+    if (step_ <= 0 || !std::isfinite(value)) return value;
+    return std::min(value, round_up(value) - step_ * (1 - 1e-4));
+  };
+  const double objective = outcome_.objective;
+  const double close_enough = outcome_.has_point() ? objective - 0.9 * query_.gap_at(objective) : kInfinity;
+  prune_above_ = threshold(std::min(query_.cutoff, close_enough));
+  fix_above_ = threshold(improvement_limit());
+}
+
+double Incumbent::round_up(double bound) const {
+  if (step_ <= 0 || !std::isfinite(bound)) return bound;
+  const double rounding = 4 * kEpsilon * (std::abs(bound) + std::abs(constant_));
+  const double steps = std::ceil((bound - constant_ - rounding) / step_ - 1e-5);
+  return std::max(bound, constant_ + steps * step_);
+}
+
+}  // namespace stackel
