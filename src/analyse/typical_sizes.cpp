@@ -7,6 +7,7 @@
 #include <array>
 #include <cmath>
 #include <numeric>
+#include <optional>
 #include <utility>
 
 #include "analyse/stated_bounds.h"
@@ -30,18 +31,53 @@ double dot(const std::vector<double>& a, const std::vector<double>& b) {
 
 double log_size(double value) { return std::log2(std::abs(value)); }
 
-/// Does one binary outweigh all else in an inequality? Its coefficient is then a big-M, and says nothing.
+bool is_binary_variable(const ModelData& model, NodeId id) {
+  const Node& node = model.graph[id];
+  return node.op == Op::variable && model.variables[node.a].integer &&
+         model.variables[node.a].upper - model.variables[node.a].lower <= 1;
+}
+
+/// For an inequality such as x <= 50 z, of one binary and one other variable: their two terms.
+std::optional<std::pair<Term, Term>> switched_bound(const ModelData& model, const ConstraintData& row) {
+  if (model.graph[row.body].op != Op::sum || std::isinf(row.lower) == std::isinf(row.upper))
+    return std::nullopt;
+  const std::span<const Term> terms = model.graph.terms(row.body);
+  if (terms.size() != 2) return std::nullopt;
+  const int binary = is_binary_variable(model, terms[0].node) ? 0 : 1;
+  const Term other = terms[1 - binary];
+  if (!is_binary_variable(model, terms[binary].node) || model.graph[other.node].op != Op::variable ||
+      is_binary_variable(model, other.node))
+    return std::nullopt;
+  return std::pair(terms[binary], other);
+}
+
+/// The stated bounds, and the wider of the two that each switch allows.
+std::vector<Interval> bounds_with_switches(const ModelData& model) {
+  std::vector<Interval> bounds = stated_bounds(model);
+  for (const ConstraintData& row : model.constraints) {
+    const auto terms = switched_bound(model, row);
+    if (!terms) continue;
+    const auto [binary, other] = *terms;
+    const Interval rest = Interval::point(constant_of(model.graph, row.body)) +
+                          Interval::point(binary.coefficient) * bounds[model.graph[binary.node].a];
+    Interval& own = bounds[model.graph[other.node].a];
+    const Interval narrowed =
+        intersect(own, (Interval{row.lower, row.upper} - rest) / Interval::point(other.coefficient));
+    if (!narrowed.empty()) own = narrowed;
+  }
+  return bounds;
+}
+
+/// Is a binary's coefficient in this inequality a big-M, which says no more of sizes than a bound does?
 bool is_switched(const ModelData& model, const ConstraintData& row) {
   constexpr double kBigM = 1e3;
   if (model.graph[row.body].op != Op::sum || std::isinf(row.lower) == std::isinf(row.upper)) return false;
   std::array<double, 2> largest{};  // of the other terms, and of the binaries
   for (const Term& term : model.graph.terms(row.body)) {
-    const Node& node = model.graph[term.node];
-    const bool is_binary = node.op == Op::variable && model.variables[node.a].integer &&
-                           model.variables[node.a].upper - model.variables[node.a].lower <= 1;
-    largest[is_binary ? 1 : 0] = std::max(largest[is_binary ? 1 : 0], std::abs(term.coefficient));
+    double& size = largest[is_binary_variable(model, term.node) ? 1 : 0];
+    size = std::max(size, std::abs(term.coefficient));
   }
-  return largest[1] > kBigM * largest[0];
+  return largest[1] > kBigM * largest[0] || switched_bound(model, row);
 }
 
 /// A model's formulas as quantities: the variables, the number one, and then operands before their users. The
@@ -259,7 +295,7 @@ class Fit {
 }  // namespace
 
 std::vector<double> typical_sizes(const ModelData& model) {
-  const std::vector<Interval> bounds = stated_bounds(model);
+  const std::vector<Interval> bounds = bounds_with_switches(model);
   std::vector<double> sizes = Fit(model, bounds).solve();
   for (std::size_t k = 0; k < sizes.size(); ++k) {
     const VariableData& variable = model.variables[k];

@@ -104,6 +104,34 @@ TEST(Units, NoSmallFlowPassesAShutBigM) {
   }
 }
 
+TEST(Units, ASwitchOfOneIsABigMForASmallFlow) {
+  expect_optimum(
+      "var a binary; var b binary; var x >= 0; var y >= 0; s.t. p: x <= a; s.t. q: y <= b; s.t. d: x + y = "
+      "1e-6;"
+      "minimize C: 51*a + 43*b + 7*(1e6*x)^0.6 + (1e6*y)^0.6;",
+      44);
+}
+
+TEST(Units, SmallTollsOnLongRoadsAreTold) {
+  const Model model = parse(
+      "set K := 1..4; param size{K}; param saved{K}; var toll >= 0, <= 1e-6; maximize F: 1e6*toll*sum{k in "
+      "K} y[k];"
+      "follower { var y{K} >= 0; var z{K} >= 0; s.t. d{k in K}: y[k] + z[k] = size[k];"
+      "  minimize f: sum{k in K} ((0.001 + toll)*y[k] + (0.001 + saved[k])*z[k]); }"
+      "data; param: size saved := 1 2000 1e-8  2 6000 1.5e-8  3 5000 2e-8  4 1000 7e-9;");
+  for (const bool reformulate : {false, true})
+    EXPECT_NEAR(model.solve({.reformulate = reformulate}).objective.value_or(0), 165, 0.05);
+}
+
+TEST(Units, AnEarlyPointSuitsASteepFollower) {
+  const Model model = parse(
+      "var p >= 1, <= 60; maximize F: (p - 7)*(a + b + c);"
+      "follower { var a >= 0, <= 30; var b >= 0, <= 30; var c >= 0, <= 30;"
+      "  maximize f: 1e6*(21*a - 0.5*a^2 - p*a + 24*b - 2*b^2 - p*b + 45*c - 0.25*c^2 - p*c); }");
+  EXPECT_NE(model.solve({.node_limit = 1}).status, Status::error);
+  EXPECT_NEAR(model.solve().objective.value_or(0), 690, 0.1);
+}
+
 TEST(Units, NoiseInAReplyExcludesNoChoice) {
   const Model model = parse(
       "var a binary; var b binary; minimize F: a - 4*b + 2*y - 0.007*u + 8*v;"

@@ -2,11 +2,30 @@
 
 #include "lower_level/linear/linear_class.h"
 #include "methods/kkt/kkt_hooks.h"
+#include "model/tolerances.h"
 #include "search/known_optimum.h"
 #include "single_level/milp/from_problem.h"
 #include "single_level/solve_globally.h"
 
 namespace stackel {
+namespace {
+
+Outcome solve_nonlinear(const KktSystem& system, Query query, Budget& budget) {
+  query.feas_tol = std::min(query.feas_tol, 10 * kExactTolerance);  // the spatial search has one for all rows
+  Outcome outcome = solve_globally(system.problem, query, budget);
+  if (!outcome.has_point()) return outcome;
+  // At a large multiplier even that distance from a bound would cost the follower more than its tolerance.
+  for (const KktFollower& follower : system.followers) {
+    for (const KktCondition& condition : follower.conditions) {
+      if (condition.row >= 0) continue;
+      double& value = outcome.point[condition.column];
+      if (std::abs(value - condition.side) <= query.feas_tol) value = condition.side;
+    }
+  }
+  return outcome;
+}
+
+}  // namespace
 
 Outcome solve_by_kkt(const ModelData& model, const Options& options, Budget& budget) {
   KktSystem system(model, budget);
@@ -26,7 +45,7 @@ Outcome solve_by_kkt(const ModelData& model, const Options& options, Budget& bud
     tree.watch(known.get());
     outcome = tree.solve(query, budget, &hooks);
   } else {
-    outcome = solve_globally(system.problem, query, budget);
+    outcome = solve_nonlinear(system, query, budget);
   }
   return outcome;
 }
