@@ -63,6 +63,23 @@ TEST(Replies, AreOptimalAtTheEdgeOfTheChoicesThatHaveOne) {
         << beyond;
 }
 
+TEST(Designs, GainNothingJustOutsideTheDomainOfARoot) {
+  const Model valve =
+      parse("var p >= 0, <= 20; minimize F: p; forall { var d >= 10, <= 30; s.t. c: 10*sqrt(p - 1) >= d; }");
+  EXPECT_NEAR(valve.solve().objective.value_or(0), 10, 2e-3);
+  EXPECT_EQ(verify(valve, {{"p", 1 - 1e-11}}).verdict, Verdict::infeasible);
+  EXPECT_EQ(
+      parse("var x >= -2, <= 3; minimize F: x; forall { var u >= 0, <= 1; s.t. c: sqrt(sqrt(x)) >= 5 + u; }")
+          .solve()
+          .status,
+      Status::infeasible);
+  EXPECT_NEAR(parse("var x >= 0, <= 5; var t >= -100, <= 100; minimize F: t;"
+                    "forall { var u >= 1, <= 2; s.t. c: t >= u*x - 3*sqrt(x - 1); }")
+                  .solve()
+                  .objective.value_or(0),
+              0.875, 2e-4);
+}
+
 TEST(Rays, AreHeldAgainstTheFollowers) {
   const std::string model =
       "var x >= 0; minimize F: -y; follower { var y; minimize f: 1e-9*y; s.t. c: y >= x; }";

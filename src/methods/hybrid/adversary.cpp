@@ -22,7 +22,8 @@ double spread(int index, int coordinate, int dimension) {
 class PlainAdversary : public Adversary {
  public:
   PlainAdversary(const ModelData& model, Graph& graph, const Requirement& requirement, Budget& budget)
-      : Adversary(model, graph, requirement, graph.affine(-1, requirement.excesses[0]), budget) {}
+      : Adversary(model, graph, requirement,
+                  graph.affine(-1, with_roots_continued(model, graph, requirement.excesses[0])), budget) {}
 
   Finding assess(std::vector<double> point) override {
     const Interval value = scenarios_.value(scenarios_.gather(point));

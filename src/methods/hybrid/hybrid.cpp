@@ -41,12 +41,14 @@ class Search {
         discretisation_(model, graph_, budget),
         restriction_(options.hybrid.restriction),
         scenario_gap_(options.hybrid.scenario_gap) {
-    for (const Requirement& requirement : requirements_)
-      adversaries_.push_back(Adversary::make(model, graph_, requirement, budget));
+    for (const Requirement& requirement : requirements_) {
+      if (!budget.exhausted()) adversaries_.push_back(Adversary::make(model, graph_, requirement, budget));
+    }
   }
 
   /// Algorithm 1 of the paper.
   Outcome run() {
+    if (adversaries_.size() < requirements_.size()) return {};  // the budget ran out
     if (discretisation_.designs().empty()) return {.status = Status::infeasible, .bound = kInfinity};
     if (options_.hybrid.local_scenario_search) seed();
     while (!is_done() && idle_rounds_ < kMostIdleRounds && reach_ <= kLastReach) {
@@ -107,7 +109,7 @@ class Search {
   bool refute_locally(const std::vector<double>& design) {
     bool added = false;
     for (const std::unique_ptr<Adversary>& adversary : adversaries_) {
-      if (adversary->requirement().is_pole) break;
+      if (adversary->requirement().is_pole || budget_.exhausted()) break;
       const Finding finding = search_locally(*adversary, design);
       if (finding.violation > tolerance()) added = discretisation_.add(*adversary, finding) || added;
     }

@@ -181,6 +181,21 @@ void Requirement::complete(const Graph& graph, std::vector<double>& point) const
     point[definition.variable] = value_at(graph, definition.formula, point);
 }
 
+NodeId with_roots_continued(const ModelData& model, Graph& graph, NodeId formula) {
+  const std::vector<NodeId> doubtful = doubts_about(model, graph, formula).negatives;
+  if (doubtful.empty()) return formula;
+  const auto is_design = [&](int variable) { return model.variables[variable].block == ModelData::kLeader; };
+  std::unordered_map<NodeId, NodeId> continued;
+  for (const NodeId id : reachable(graph, {&formula, 1})) {  // inner roots come first
+    const Node node = graph[id];
+    if (node.op != Op::power || node.value < 0 || is_whole(node.value)) continue;
+    if (std::ranges::count(doubtful, node.a) == 0 || degree(graph, node.a, is_design) == 0) continue;
+    const NodeId operand = substitute(graph, {&node.a, 1}, continued).front();
+    continued[id] = graph.power(graph.binary(Op::max, operand, Graph::kZero), node.value);
+  }
+  return substitute(graph, {&formula, 1}, std::move(continued)).front();
+}
+
 std::vector<Requirement> requirements_of(const ModelData& model, Graph& graph) {
   std::vector<Requirement> requirements;
   const std::vector<Interval> box = box_of(high_point_problem(model));

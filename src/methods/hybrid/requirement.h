@@ -36,6 +36,10 @@ struct Requirement {
   void complete(const Graph& graph, std::vector<double>& point) const;
 };
 
+/// The formula with each root that a design can leave continued by zero. A domain has the tolerance of any
+/// requirement, so without this a design just outside it would violate the constraint in no scenario.
+NodeId with_roots_continued(const ModelData& model, Graph& graph, NodeId formula);
+
 /// The requirements of all forall blocks. Where a constraint could be undefined, its domain is a requirement
 /// too. Those about poles come last. A block whose variables have no values requires nothing.
 std::vector<Requirement> requirements_of(const ModelData& model, Graph& graph);
