@@ -263,6 +263,14 @@ class Extraction {
 
 }  // namespace
 
+Part single_level_part(ModelData& model) {
+  const BlockData& leader = model.leader();
+  return Extraction(
+             model,
+             {leader.variables, leader.constraints, {{ModelData::kLeader, {{leader.objective, 1, -1}}}}})
+      .build(0);
+}
+
 std::vector<Part> independent_parts(ModelData& model, double& constant, Budget& budget) {
   Grouping grouping(model);
   const std::vector<int> foralls = model.blocks_of(BlockKind::forall);

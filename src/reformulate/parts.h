@@ -1,8 +1,10 @@
 #pragma once
 
+#include <memory>
 #include <vector>
 
 #include "model/model_data.h"
+#include "reformulate/restatement.h"
 #include "search/budget.h"
 
 namespace stackel {
@@ -11,7 +13,14 @@ namespace stackel {
 struct Part {
   ModelData model;
   std::vector<int> variables;  ///< the larger model's index of each; a part with none has a dummy
+  std::shared_ptr<const Restatement> restatement;  ///< may be null
+
+  /// What the method gets.
+  const ModelData& solved() const { return restatement ? restatement->model : model; }
 };
+
+/// What the leader's lists hold, with no other block.
+Part single_level_part(ModelData& model);
 
 /// What the blocks' lists hold, in parts that can be solved alone; at least one. The leader's objective is
 /// the sum of theirs and `constant`, which is zero if there is one part.

@@ -9,6 +9,7 @@
 #include "reformulate/offsets.h"
 #include "reformulate/presolve.h"
 #include "reformulate/split_blocks.h"
+#include "reformulate/zero_sum.h"
 
 namespace stackel {
 namespace {
@@ -27,8 +28,8 @@ Part as_one_part(ModelData model) {
 
 }  // namespace
 
-Reformulation::Reformulation(const ModelData& model, bool enabled, Budget& budget) {
-  if (!enabled) {
+Reformulation::Reformulation(const ModelData& model, Extent extent, Budget& budget) {
+  if (extent == Extent::none) {
     parts_.push_back(as_one_part(model));
     return;
   }
@@ -40,6 +41,16 @@ Reformulation::Reformulation(const ModelData& model, bool enabled, Budget& budge
   for (Part& part : parts_) split_blocks(part.model);
   describe_parts();
   describe_pieces();
+  if (extent != Extent::any) return;
+  for (Part& part : parts_) restate(part, budget);
+}
+
+void Reformulation::restate(Part& part, Budget& budget) {
+  part.restatement = restate_zero_sum(part.model, budget);
+  if (!part.restatement) return;
+  for (const std::string& step : part.restatement->steps) {
+    if (std::ranges::count(steps_, step) == 0) steps_.push_back(step);
+  }
 }
 
 void Reformulation::describe_parts() {

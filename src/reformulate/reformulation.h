@@ -11,8 +11,13 @@ namespace stackel {
 /// A model as the methods get it: reduced, and in parts that are solved alone. It has the same optimum.
 class Reformulation {
  public:
-  /// Without `enabled`, the one part is the model itself.
-  Reformulation(const ModelData& model, bool enabled, Budget& budget);
+  enum class Extent {
+    none,         ///< the one part is the model itself
+    same_levels,  ///< for a method that was named
+    any,
+  };
+
+  Reformulation(const ModelData& model, Extent extent, Budget& budget);
 
   /// At least one. Their objectives and `constant` add up to the model's.
   const std::vector<Part>& parts() const { return parts_; }
@@ -31,6 +36,7 @@ class Reformulation {
  private:
   void describe_parts();
   void describe_pieces();
+  void restate(Part& part, Budget& budget);
 
   Draft draft_;
   std::vector<Part> parts_;

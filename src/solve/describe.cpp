@@ -54,7 +54,7 @@ std::vector<Model> reformulate(const Model& model, const Options& options) {
   const Plan plan(model.data(), options, budget);
   std::vector<Model> parts;
   for (const Part& part : plan.reformulation.parts()) {
-    ModelData data = part.model;
+    ModelData data = part.solved();
     NodeId& objective = data.blocks[ModelData::kLeader].objective;
     if (parts.empty()) objective = data.graph.affine(1, objective, plan.reformulation.constant());
     parts.emplace_back(unscaled(std::move(data)));

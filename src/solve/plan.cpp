@@ -25,6 +25,16 @@ Method general_method(ProblemClass problem_class) {
   return problem_class == ProblemClass::bilevel ? Method::sandwich : Method::hybrid;
 }
 
+/// The paper presets get the model as written. So does a search that is traced, whose boxes list all
+/// variables.
+Reformulation::Extent extent_for(const Options& options) {
+  if (!options.reformulate || options.method == Method::sandwich_2014 ||
+      options.method == Method::sandwich_2020 || options.sandwich.trace)
+    return Reformulation::Extent::none;
+  return options.method == Method::automatic ? Reformulation::Extent::any
+                                             : Reformulation::Extent::same_levels;
+}
+
 Outcome stop_at_once(const ModelData& /*model*/, const Options& /*options*/, Budget& /*budget*/) {
   return {};
 }
@@ -32,7 +42,7 @@ Outcome stop_at_once(const ModelData& /*model*/, const Options& /*options*/, Bud
 }  // namespace
 
 Plan::Plan(const ModelData& source, const Options& options, Budget& budget)
-    : model(source, options, budget), reformulation(model.scaled(), reformulates(options), budget) {
+    : model(source, options, budget), reformulation(model.scaled(), extent_for(options), budget) {
   // A named method runs wherever it is of the right class. One of the wrong class is refused as it would be
   // for the whole.
   const ProblemClass whole = source.problem_class();
@@ -44,7 +54,7 @@ Plan::Plan(const ModelData& source, const Options& options, Budget& budget)
   for (const Part& part : reformulation.parts()) {
     const bool is_own_class = part.model.problem_class() == whole;
     has_own_class = has_own_class || is_own_class;
-    routes.push_back(choose_route(part.model, is_own_class ? options : automatic, budget));
+    routes.push_back(choose_route(part.solved(), is_own_class ? options : automatic, budget));
   }
   if (is_mixed || (!has_own_class && options.method != Method::automatic))
     choose_route(model.scaled(), options, budget);
@@ -56,11 +66,6 @@ const Route& Plan::main_route() const {
   };
   const std::vector<Part>& parts = reformulation.parts();
   return routes[std::ranges::max_element(parts, {}, rank) - parts.begin()];
-}
-
-bool reformulates(const Options& options) {
-  return options.reformulate && options.method != Method::sandwich_2014 &&
-         options.method != Method::sandwich_2020 && !options.sandwich.trace;
 }
 
 std::vector<double> known_point(const Plan& plan, const Options& options) {

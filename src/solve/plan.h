@@ -19,10 +19,6 @@ struct Plan {
   std::vector<Route> routes;    ///< by part
 };
 
-/// The paper presets get the model as written. So does a search that is traced, whose boxes list all
-/// variables.
-bool reformulates(const Options& options);
-
 /// The debug mode's point in the scaled model; empty outside that mode.
 std::vector<double> known_point(const Plan& plan, const Options& options);
 

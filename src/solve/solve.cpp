@@ -3,6 +3,7 @@
 #include "reformulate/scaling.h"
 
 #include "solve/explain.h"
+#include "solve/grace.h"
 #include "solve/notes.h"
 #include "solve/plan.h"
 #include "solve/solve_parts.h"
@@ -13,35 +14,11 @@
 namespace stackel {
 namespace {
 
-/// A run that used up its time gets this share of it on top, to verify its best point.
-constexpr double kGraceShare = 0.08;
-constexpr double kLeastGrace = 0.02;
-constexpr double kGraceAfterInterrupt = 5;
-
 /// Explaining infeasibility may take as long as proving it did, or this many seconds.
 constexpr double kLeastExplaining = 0.25;
 
-/// Options for the work that follows a run: silent, and with a time limit of their own.
-Options afterwards(Options options, double seconds) {
-  options.time_limit = seconds;
-  options.memory_limit = kInfinity;
-  options.on_progress = nullptr;
-  options.record = false;
-  return options;
-}
-
 void append(std::string& message, const std::string& sentence) {
   message += message.empty() || sentence.empty() ? sentence : " " + sentence;
-}
-
-Options verifying(const Options& options, const Budget& budget) {
-  Options limits =
-      afterwards(options, budget.seconds_left() + std::max(kGraceShare * options.time_limit, kLeastGrace));
-  if (budget.stop_reason() == StopReason::interrupted) {
-    limits.interrupt = nullptr;
-    limits.time_limit = std::min(limits.time_limit, kGraceAfterInterrupt);
-  }
-  return limits;
 }
 
 /// A method's point, as the user is to see it.
@@ -120,10 +97,10 @@ Result conclude(const Plan& plan, Outcome outcome, const Options& options, const
   if (outcome.status == Status::optimal || outcome.status == Status::limit) {
     if (std::isfinite(outcome.bound))
       result.bound = model.leader().sign() * outcome.bound / model.leader().scale + 0.0;
-    if (outcome.has_point()) add_point(prepared, outcome, verifying(options, budget), result);
+    if (outcome.has_point()) add_point(prepared, outcome, with_grace(options, budget), result);
     check_gap(model.leader(), options, result);
   } else if (outcome.status == Status::unbounded) {
-    check_ray(prepared, outcome.ray, verifying(options, budget), result);
+    check_ray(prepared, outcome.ray, with_grace(options, budget), result);
   } else if (outcome.status == Status::infeasible) {
     const Options limits =
         afterwards(options, std::min(budget.seconds_left(), std::max(budget.elapsed(), kLeastExplaining)));

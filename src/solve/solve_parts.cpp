@@ -8,6 +8,7 @@
 #include "search/lanes.h"
 #include "single_level/solve_globally.h"
 #include "solve/gather.h"
+#include "solve/grace.h"
 
 namespace stackel {
 namespace {
@@ -30,6 +31,22 @@ Options options_for(const Plan& plan, std::size_t part, Options options) {
   return options;
 }
 
+/// A ray of a restatement has no replies to go with it, so the part's own method has to find one.
+Outcome run_restated(const Part& part, const Route& route, const Options& options, Budget& budget) {
+  Outcome outcome = route.run(part.solved(), options, budget);
+  if (outcome.status == Status::unbounded) {
+    Options own = options;
+    own.method = Method::automatic;
+    const Route fallback = choose_route(part.model, own, budget);
+    own.method = fallback.method;
+    return fallback.run(part.model, own, budget);
+  }
+  const Options limits = with_grace(options, budget);
+  Budget grace(limits);
+  part.restatement->restore(part.model, outcome, options.follower_tol, grace);
+  return outcome;
+}
+
 /// `known` is the debug mode's point of the whole model, or empty.
 Outcome run_method(const Plan& plan, std::size_t index, const std::vector<double>& known,
                    const Options& options, Budget& budget) {
@@ -40,8 +57,12 @@ Outcome run_method(const Plan& plan, std::size_t index, const std::vector<double
     own.point.resize(part.model.variables.size());
     own.objective = value_at(part.model.graph, part.model.leader().objective, own.point);
   }
-  budget.watch(known.empty() ? nullptr : &own);
-  Outcome outcome = budget.exhausted() ? Outcome{} : plan.routes[index].run(part.model, options, budget);
+  budget.watch(known.empty() || part.restatement ? nullptr : &own);
+  const Route& route = plan.routes[index];
+  Outcome outcome;
+  if (!budget.exhausted())
+    outcome = part.restatement ? run_restated(part, route, options, budget)
+                               : route.run(part.model, options, budget);
   if (outcome.status == Status::infeasible && !known.empty())
     KnownOptimum::lost("when the problem was called infeasible");
   budget.report(outcome.objective, outcome.bound, 0, true);

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "model/model_data.h"
+#include "search/budget.h"
+
+namespace stackel {
+
+/// A nested model as one of fewer levels with the same optimum, and the way back.
+struct Restatement {
+  /// Turns an outcome of `model` into one of the source. It loses its point if that cannot be completed
+  /// within the budget. `tolerance` is what a reply may be off by.
+  void restore(const ModelData& source, Outcome& outcome, double tolerance, Budget& budget) const;
+
+  ModelData model;
+  std::vector<int> variables;         ///< the source's index of each; beyond the source's own if it is new
+  std::vector<int> absent_followers;  ///< the source's blocks whose replies `model` does not give
+  std::vector<std::string> steps;
+};
+
+}  // namespace stackel
