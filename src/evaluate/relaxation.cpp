@@ -175,7 +175,10 @@ void Relaxation::relax_binary(int slot) {
     const bool swap = node.op == Op::product && is_thin(node.a);
     const int fixed = swap ? node.a : node.b;
     const Interval factor = node.op == Op::product ? ranges_[fixed] : Interval{1, 1} / ranges_[fixed];
-    if (is_thin(fixed) && !factor.empty() && factor.magnitude() < 1e100) {
+    // However thin the factor, an endless operand makes its width count.
+    const bool is_number =
+        ranges_[fixed].width() == 0 || (is_thin(fixed) && (ranges_[swap ? node.b : node.a].bounded()));
+    if (is_number && !factor.empty() && factor.magnitude() < 1e100) {
       add(swap ? node.b : node.a, factor.centre(), radius(factor));
       return make_combination(slot);
     }

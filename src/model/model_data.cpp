@@ -206,8 +206,9 @@ std::string ModelData::format_values(std::span<const int> listed, std::span<cons
   std::string text;
   for (std::size_t k = 0; k < std::min(listed.size(), kMostShown); ++k) {
     const VariableData& variable = variables[listed[k]];
-    text += fmt::format("{}{} = {:.6g}", k == 0 ? "" : ", ", variable.name,
-                        variable.unit * point[listed[k]] + 0.0);
+    const double value = variable.unit * point[listed[k]] + 0.0;
+    text += fmt::format("{}{} = {:.{}g}", k == 0 ? "" : ", ", variable.name, value,
+                        std::abs(value) < 1e3 ? 6 : 12);
   }
   if (listed.size() > kMostShown) text += fmt::format(" and {} more", listed.size() - kMostShown);
   return text;

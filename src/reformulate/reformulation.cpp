@@ -6,6 +6,8 @@
 #include <map>
 #include <numeric>
 
+#include "analyse/enclosures.h"
+#include "model/algebra.h"
 #include "reformulate/offsets.h"
 #include "reformulate/presolve.h"
 #include "reformulate/split_blocks.h"
@@ -18,6 +20,23 @@ void drop_offsets(ModelData& model) {
   for (const ObjectiveSplit& split : split_objectives(model)) {
     if (split.rest != Graph::kZero) drop_offset(model, split);
   }
+}
+
+/// Marks the followers in whose objectives terms of both signs may cancel.
+std::vector<char> may_cancel(const ModelData& model) {
+  std::vector<char> marks(model.blocks.size());
+  const std::vector<int> followers = model.blocks_of(BlockKind::follower);
+  const std::vector<Enclosure> enclosures =
+      followers.empty() ? std::vector<Enclosure>() : enclose_nodes(model);
+  for (const int index : followers) {
+    const BlockData& block = model.blocks[index];
+    Interval terms =
+        hull(enclosures[block.offset].range, Interval::point(constant_of(model.graph, block.objective)));
+    for (const Term& term : terms_of(model.graph, block.objective))
+      terms = hull(terms, Interval::point(term.coefficient) * enclosures[term.node].range);
+    marks[index] = static_cast<char>(terms.lo < 0 && terms.hi > 0);
+  }
+  return marks;
 }
 
 Part as_one_part(ModelData model) {
@@ -41,6 +60,7 @@ Reformulation::Reformulation(const ModelData& model, Extent extent, Budget& budg
   for (Part& part : parts_) split_blocks(part.model);
   describe_parts();
   describe_pieces();
+  keep_tolerances();
   if (extent != Extent::any) return;
   for (Part& part : parts_) restate(part, budget);
 }
@@ -68,13 +88,32 @@ void Reformulation::describe_parts() {
                                parts_.size(), listed(firsts)));
 }
 
+int Reformulation::source_of(const Part& part, const BlockData& block) const {
+  return draft_.model.variables[part.variables[block.variables[0]]].block;
+}
+
+// A follower's tolerance follows its whole value. A piece knows neither that nor an offset that varies, so
+// where they could make the value small, its offset is one that leaves the tolerance absolute.
+void Reformulation::keep_tolerances() {
+  const std::vector<char> cancels = may_cancel(draft_.model);
+  for (Part& part : parts_) {
+    for (BlockData& block : part.model.blocks) {
+      if (block.kind != BlockKind::follower || block.variables.empty()) continue;
+      const int source = source_of(part, block);
+      const BlockData& whole = draft_.model.blocks[source];
+      const bool knows_value =
+          block.variables.size() == whole.variables.size() && draft_.model.graph.is_constant(whole.offset);
+      if (!knows_value && cancels[source] != 0) block.offset = part.model.graph.affine(-1, block.objective);
+    }
+  }
+}
+
 void Reformulation::describe_pieces() {
   std::map<int, int> pieces;  // by the model's block
   for (const Part& part : parts_) {
     for (const BlockData& block : part.model.blocks) {
-      if (block.variables.empty() || (block.kind != BlockKind::follower && block.kind != BlockKind::exists))
-        continue;
-      ++pieces[draft_.model.variables[part.variables[block.variables[0]]].block];
+      if (!block.variables.empty() && (block.kind == BlockKind::follower || block.kind == BlockKind::exists))
+        ++pieces[source_of(part, block)];
     }
   }
   for (const auto& [index, count] : pieces) {

@@ -34,6 +34,8 @@ class Reformulation {
   void restore(Ray& ray) const { draft_.restore(ray); }
 
  private:
+  int source_of(const Part& part, const BlockData& block) const;
+  void keep_tolerances();
   void describe_parts();
   void describe_pieces();
   void restate(Part& part, Budget& budget);

@@ -80,6 +80,16 @@ TEST(Designs, GainNothingJustOutsideTheDomainOfARoot) {
               0.875, 2e-4);
 }
 
+TEST(Bounds, AreNotClaimedForARecycleThatGrowsWithoutEnd) {
+  for (const char* least : {"0", "1e6", "1e12", "1e17", "4e26"}) {
+    const Result result = parse(std::string("var r >= 0, <= 1; var F >= ") + least +
+                                "; maximize c: F; s.t. balance: F = 100 + r*F;")
+                              .solve();
+    EXPECT_EQ(result.status, Status::limit) << least;
+    EXPECT_EQ(result.bound, std::nullopt) << least;
+  }
+}
+
 TEST(Rays, AreHeldAgainstTheFollowers) {
   const std::string model =
       "var x >= 0; minimize F: -y; follower { var y; minimize f: 1e-9*y; s.t. c: y >= x; }";

@@ -133,6 +133,17 @@ TEST(Parts, MayBeLeftWithoutVariables) {
       2);
 }
 
+TEST(Parts, GiveAFollowersPiecesNoWiderToleranceThanTheWhole) {
+  const Result result =
+      parse(
+          "var a >= 0, <= 1; var b >= 0, <= 2; maximize F: 0.5*b - (y - 1e8) + a;"
+          "follower { var y >= 1e8, <= 1e8 + 1; var z >= 1e8, <= 1e8 + 2; maximize f: z - y;"
+          "  s.t. p: (y - 1e8)^2 <= a + 1; s.t. q: -3*b + 2*log(z - 1e8 + 1) - 2*(z - 1e8) >= -1; }")
+          .solve({.node_limit = 200});
+  EXPECT_NE(result.status, Status::error) << result.message;
+  EXPECT_GE(result.bound.value_or(0), 1 + 1.0 / 6 - 1e-6);
+}
+
 TEST(Parts, AnEmptyScenarioSetFreesAllRows) {
   expect_both(
       "var a >= 0, <= 9; var b >= 0, <= 9; minimize F: a + 0.1*b;"

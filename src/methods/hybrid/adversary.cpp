@@ -9,13 +9,19 @@ constexpr int kSpreadPlain = 24;
 constexpr int kSpreadWithRecourse = 3;
 constexpr std::size_t kClimbs = 2;
 
-/// The `index`th point of an additive recurrence that fills the unit cube evenly, in one coordinate. The
-/// first is the centre, and the next two are opposite corners.
-double spread(int index, int coordinate, int dimension) {
-  if (index < 3) return index == 0 ? 0.5 : index - 1;
+/// The steps of an additive recurrence that fills the unit cube evenly.
+std::vector<double> even_steps(int dimension) {
   double ratio = 2;  // the root of r^(dimension + 1) = r + 1
   for (int step = 0; step < 20; ++step) ratio = std::pow(1 + ratio, 1.0 / (dimension + 1));
-  return std::clamp(1.2 * std::fmod(0.5 + index * std::pow(ratio, -1 - coordinate), 1) - 0.1, 0.0, 1.0);
+  std::vector<double> steps(dimension);
+  for (int k = 0; k < dimension; ++k) steps[k] = std::pow(ratio, -1 - k);
+  return steps;
+}
+
+/// One coordinate of its `index`th point. The first is the centre, and the next two are opposite corners.
+double spread(int index, double step) {
+  if (index < 3) return index == 0 ? 0.5 : index - 1;
+  return std::clamp(1.2 * std::fmod(0.5 + index * step, 1) - 0.1, 0.0, 1.0);
 }
 
 /// A requirement with no recourse: its violation is a formula, which the global engine maximises.
@@ -115,14 +121,14 @@ Finding Adversary::search_locally(const std::vector<double>& design,
     consider(std::move(point));
   }
   const int dimension = scenarios_.own_count();
+  const std::vector<double> steps = even_steps(dimension);
   const int count = requirement_.has_recourse() ? kSpreadWithRecourse : kSpreadPlain;
   for (int index = 0; index < count; ++index) {
     std::vector<double> point = design;
     for (int k = 0; k < dimension; ++k) {
       const Interval range = scenarios_.compiled().box[k];
-      const double value = range.bounded()
-                               ? range.clamp(range.lo + spread(index, k, dimension) * range.width())
-                               : range.centre();
+      const double value =
+          range.bounded() ? range.clamp(range.lo + spread(index, steps[k]) * range.width()) : range.centre();
       point[scenarios_.variable(k)] = scenarios_.is_integer(k) ? std::round(value) : value;
     }
     consider(std::move(point));

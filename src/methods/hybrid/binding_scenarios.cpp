@@ -79,8 +79,9 @@ std::string describe_conflict(const ModelData& model, const Graph& graph,
     const Requirement& requirement = entry.adversary->requirement();
     std::vector<double> point = entry.point;
     requirement.complete(graph, point);
-    text += fmt::format("{}'{}' at {}", k == 0 ? "" : " together with ", requirement.name,
-                        model.format_values(model.blocks[requirement.forall].variables, point));
+    const std::string values = model.format_values(model.blocks[requirement.forall].variables, point);
+    text += fmt::format("{}'{}'{}{}", k == 0 ? "" : " together with ", requirement.name,
+                        values.empty() ? "" : " at ", values);
   }
   return text +
          (entries.size() > named ? fmt::format(" and {} more scenarios.", entries.size() - named) : ".");
