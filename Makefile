@@ -41,9 +41,11 @@ docs: build
 	build/bin/stackel help --markdown > docs/reference/options.md
 
 bench: build $(VENV)/installed
+	@scripts/install-packages bench/applications/packages.txt
 	cmake --build build -j $(JOBS) --target stackel_dump
 	$(VENV)/pip install --quiet --requirement bench/requirements.txt
 	$(VENV)/python bench/peers.py build/bin $(PROBLEMS) --page docs/reference/benchmarks.md
+	$(VENV)/python -m bench.applications build/bin/stackel --page docs/reference/benchmarks.md
 
 fuzz: test-packages
 	@scripts/install-packages fuzz/packages.txt

@@ -1,0 +1,1 @@
+"""Bilevel and robust applications, each as a user gives it to stackel and as an expert reformulates it."""
