@@ -1,7 +1,5 @@
 #include "reformulate/draft.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "model/algebra.h"
@@ -39,14 +37,6 @@ void Draft::remove(const std::vector<char>& variables, const std::vector<char>& 
   for (std::size_t k = 0; k < constraints.size(); ++k) {
     if (constraints[k] != 0) model.constraints[k].body = Graph::kZero;
   }
-}
-
-std::string listed(const std::vector<std::string>& names) {
-  constexpr std::size_t kMostNamed = 3;
-  std::string text;
-  for (std::size_t k = 0; k < std::min(names.size(), kMostNamed); ++k)
-    text += fmt::format("{}'{}'", k == 0 ? "" : (k + 1 == names.size() ? " and " : ", "), names[k]);
-  return names.size() > kMostNamed ? fmt::format("{} and {} more", text, names.size() - kMostNamed) : text;
 }
 
 }  // namespace stackel

@@ -5,6 +5,7 @@
 
 #include "model/model_data.h"
 #include "search/outcome.h"
+#include "text/listing.h"
 
 namespace stackel {
 
@@ -28,8 +29,5 @@ struct Draft {
   ModelData model;
   std::vector<Removal> removals;
 };
-
-/// "'a', 'b' and 3 more"
-std::string listed(const std::vector<std::string>& names);
 
 }  // namespace stackel

@@ -8,8 +8,6 @@
 // Reductions that respect the levels. Each returns the names of what it took out or moved.
 namespace stackel {
 
-using Names = std::vector<std::string>;
-
 /// Applies them all until little is left to gain, and returns a sentence for each kind that applied.
 std::vector<std::string> presolve(Draft& draft);
 

@@ -67,10 +67,7 @@ Reformulation::Reformulation(const ModelData& model, Extent extent, Budget& budg
 
 void Reformulation::restate(Part& part, Budget& budget) {
   part.restatement = restate_zero_sum(part.model, budget);
-  if (!part.restatement) return;
-  for (const std::string& step : part.restatement->steps) {
-    if (std::ranges::count(steps_, step) == 0) steps_.push_back(step);
-  }
+  if (part.restatement) add_missing(steps_, part.restatement->steps);
 }
 
 void Reformulation::describe_parts() {

@@ -15,7 +15,6 @@
 
 #include "analyse/network.h"
 #include "model/monomials.h"
-#include "reformulate/draft.h"
 #include "reformulate/dual_value.h"
 #include "reformulate/parts.h"
 #include "reformulate/switch_costs.h"
@@ -23,6 +22,7 @@
 #include "single_level/milp/convex_costs.h"
 #include "single_level/milp/milp.h"
 #include "subsolvers/lp/lp.h"
+#include "text/listing.h"
 
 namespace stackel {
 namespace {
@@ -104,8 +104,7 @@ class ZeroSum {
       if (!value) return nullptr;
       values.push_back(*value);
       if (is_seen_[k] == 0) result->absent_followers.push_back(blocks_[k]);
-      if (std::ranges::count(names, source_.blocks[blocks_[k]].name) == 0)
-        names.push_back(source_.blocks[blocks_[k]].name);
+      add_missing(names, {source_.blocks[blocks_[k]].name});
     }
     for (const Use& use : uses_) put_values(use, values);
     Part part = single_level_part(model_);

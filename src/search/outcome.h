@@ -44,6 +44,7 @@ struct Outcome {
   std::string message;
   std::vector<Scenario> scenarios;
   Ray ray;
+  std::vector<std::string> steps;  // a sentence for each reformulation that the method made itself
 
   bool has_point() const { return objective < kInfinity; }
 };

@@ -44,6 +44,10 @@ Description describe(const Model& model, const Options& options) {
                           .reason = options.method == Method::automatic ? route.reason : "it was asked for",
                           .notes = data.notes,
                           .reformulations = plan.reformulation.steps()};
+  for (std::size_t k = 0; k < plan.routes.size(); ++k) {
+    if (const auto steps = plan.routes[k].steps)
+      add_missing(description.reformulations, steps(plan.reformulation.parts()[k].solved(), budget));
+  }
   for (const BlockData& block : data.blocks) description.levels.push_back(summarise(data, block));
   for (std::string& note : notes_on_followers(data)) description.notes.push_back(std::move(note));
   return description;

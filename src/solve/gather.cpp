@@ -95,7 +95,7 @@ Totals totals(const Plan& plan, std::span<const Outcome> outcomes, std::size_t e
 Outcome gather(const Plan& plan, std::span<const Outcome> outcomes, Budget& budget) {
   for (const Status status : {Status::infeasible, Status::error}) {
     if (const auto found = std::ranges::find(outcomes, status, &Outcome::status); found != outcomes.end())
-      return {.status = status, .bound = found->bound, .message = found->message};
+      return {.status = status, .bound = found->bound, .message = found->message, .steps = found->steps};
   }
   const Totals sum = totals(plan, outcomes);
   Outcome whole{outcomes.size() == 1 ? outcomes[0].status : Status::limit,
@@ -103,6 +103,7 @@ Outcome gather(const Plan& plan, std::span<const Outcome> outcomes, Budget& budg
                 sum.objective,
                 sum.bound,
                 messages_of(outcomes)};
+  for (const Outcome& outcome : outcomes) add_missing(whole.steps, outcome.steps);
   const auto is_endless = [](const Outcome& outcome) { return outcome.status == Status::unbounded; };
   if (!std::ranges::all_of(outcomes,
                            [&](const Outcome& part) { return part.has_point() || is_endless(part); }))
@@ -117,7 +118,7 @@ Outcome gather(const Plan& plan, std::span<const Outcome> outcomes, Budget& budg
   }
   if (std::ranges::any_of(outcomes, is_endless)) {
     plan.reformulation.restore(ray);
-    return {.status = Status::unbounded, .ray = std::move(ray)};
+    return {.status = Status::unbounded, .ray = std::move(ray), .steps = std::move(whole.steps)};
   }
   whole.point = std::move(ray.from);
   plan.reformulation.restore(whole.point);

@@ -23,6 +23,8 @@ struct Route {
   std::optional<std::string> (*refusal)(const ModelData& model, const Options& options, Budget& budget);
   /// `options.method` is this route's method, never `automatic`.
   Outcome (*run)(const ModelData& model, const Options& options, Budget& budget);
+  /// The outcome's `steps`, without solving. Null if the method has none.
+  std::vector<std::string> (*steps)(const ModelData& model, Budget& budget) = nullptr;
 };
 
 /// The refusal of every method for single-level problems.

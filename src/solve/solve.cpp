@@ -93,6 +93,7 @@ Result conclude(const Plan& plan, Outcome outcome, const Options& options, const
                 .scenarios = std::move(outcome.scenarios),
                 .message = std::move(outcome.message),
                 .reformulations = plan.reformulation.steps()};
+  add_missing(result.reformulations, outcome.steps);
   if (outcome.status == Status::error) result.stop_reason = StopReason::failure;
   if (outcome.status == Status::optimal || outcome.status == Status::limit) {
     if (std::isfinite(outcome.bound))

@@ -1,7 +1,10 @@
 // Recognises the followers whose optima are exactly their KKT points.
 
 #include <fmt/core.h>
+#include <algorithm>
+#include <array>
 
+#include "analyse/network.h"
 #include "lower_level/convex/kkt_system.h"
 #include "model/algebra.h"
 #include "single_level/milp/convex_costs.h"
@@ -40,13 +43,21 @@ std::optional<std::vector<QuadraticCost>> own_quadratic(const ModelData& model, 
   return terms;
 }
 
+// Such a follower's optimal replies are the whole ones among those of its LP. Its duals would be the LP's,
+// and mean nothing.
+bool has_whole_vertices(const ModelData& model, int block) {
+  const std::optional<LinearLevel> level = linear_level(model, block, model.blocks[block].constraints);
+  const auto has_dual = [&](int row) { return model.constraints[row].dual >= 0; };
+  return level && level->curvature.empty() &&
+         std::ranges::none_of(model.blocks[block].constraints, has_dual) && units_of_whole_vertices(*level);
+}
+
 std::optional<std::string> follower_refusal(const ModelData& model, int block, Budget& budget) {
   const BlockData& follower = model.blocks[block];
-  for (const int variable : follower.variables) {
-    if (model.variables[variable].integer) {
-      return fmt::format("the follower's variable '{}' is integer", model.variables[variable].name);
-    }
-  }
+  const auto integer = std::ranges::find_if(follower.variables,
+                                            [&](int variable) { return model.variables[variable].integer; });
+  if (integer != follower.variables.end() && !has_whole_vertices(model, block))
+    return fmt::format("the follower's variable '{}' is integer", model.variables[*integer].name);
   const auto is_own = [&](int variable) { return model.variables[variable].block == block; };
   for (const int index : follower.constraints) {
     const ConstraintData& constraint = model.constraints[index];
@@ -79,7 +90,13 @@ bool has_linear_kkt_conditions(const ModelData& model) {
   for (const int block : model.blocks_of(BlockKind::follower)) {
     if (degree(model.graph, model.blocks[block].objective) > 2) return false;
     for (const int index : model.blocks[block].constraints) {
-      if (!as_polynomial(model.graph, model.constraints[index].body, 1)) return false;
+      const std::optional<Polynomial> body = as_polynomial(model.graph, model.constraints[index].body);
+      const auto is_switched = [&](const QuadraticEntry& entry) {
+        return std::ranges::any_of(std::array{entry.first, entry.second}, [&](int k) {
+          return model.variables[k].block != block && is_switch(model.variables[k]);
+        });
+      };
+      if (!body || !std::ranges::all_of(body->quadratic, is_switched)) return false;
     }
   }
   return true;

@@ -180,6 +180,9 @@ KktSystem::KktSystem(const ModelData& model, Budget& budget) : graph(model.graph
     problem.rows.push_back(row_of(model, constraint));
     row_names.push_back(model.constraints[constraint].name);
   }
+  objective_name = model.leader().objective_name;
+  leader_rows = static_cast<int>(problem.rows.size());
+  leader_sees_multipliers = model.uses_duals();
   for (const int block : model.blocks_of(BlockKind::follower))
     followers.push_back(Builder(*this, model, block, budget).build());
 }

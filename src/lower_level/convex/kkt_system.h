@@ -46,6 +46,10 @@ class KktSystem {
   std::vector<std::pair<int, int>> dual_rows;  // each `constraint.dual` with the row that defines it
   std::vector<std::string> names;              // by unknown
   std::vector<std::string> row_names;          // by row
+  std::string objective_name;
+  int leader_rows = 0;  // the first of the problem's
+  bool leader_sees_multipliers = false;
+  bool has_plain_followers = true;  // their rows hold no unknown that stands for a product
 
  private:
   struct Builder;
@@ -53,18 +57,13 @@ class KktSystem {
   double least_row_scale_ = 1;
 };
 
-// Why the KKT conditions might not describe the followers' optima, or nothing: each follower is continuous,
-// its constraints are linear and its objective convex quadratic in its own variables.
+// Why the KKT conditions might not describe the followers' optima, or nothing: each follower is continuous
+// or has whole vertices, its constraints are linear and its objective convex quadratic in its own variables.
 std::optional<std::string> kkt_refusal(const ModelData& model, Budget& budget);
 
 // Whether the leader's variables too enter the followers' constraints linearly, and their objectives at most
-// quadratically.
+// quadratically. Products with a binary of the leader count as linear.
 bool has_linear_kkt_conditions(const ModelData& model);
-
-// The system as a convex MIQP with complementarity, if it is one. To that end, products of duals and
-// variables in the objective are rewritten with the identities that hold at KKT points, where they all
-// cancel.
-std::optional<Milp> linear_form(KktSystem& system, Budget& budget);
 
 // The single-level problem as text, for a model that `kkt_refusal` accepts.
 std::string kkt_reformulation(const ModelData& model);

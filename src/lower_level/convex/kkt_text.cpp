@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "lower_level/convex/kkt_system.h"
+#include "lower_level/convex/linear_form.h"
 #include "model/algebra.h"
 
 namespace stackel {
@@ -30,6 +31,7 @@ std::string relation(const std::string& body, const Row& row) {
 std::string kkt_reformulation(const ModelData& model) {
   Budget unlimited;
   KktSystem system(model, unlimited);
+  const std::size_t own_pairs = system.problem.disjunctions.size();
   linear_form(system, unlimited);
   const bool rewritten = system.problem.objective != model.leader().objective;
   const auto text_of = [&](NodeId formula) {
@@ -39,8 +41,7 @@ std::string kkt_reformulation(const ModelData& model) {
   for (const Unknown& unknown : system.problem.unknowns)
     text += declaration(system.names[unknown.index], unknown);
   const BlockData& leader = model.leader();
-  if (rewritten)
-    text += "# Products with duals are rewritten by the conditions below; the value is the same.\n";
+  if (rewritten) text += "# Products are rewritten by the conditions below; the value is the same.\n";
   text += fmt::format("{} {}: {};\n", leader.maximize ? "maximize" : "minimize",
                       leader.has_objective ? leader.objective_name : "objective",
                       text_of(system.graph.affine(leader.sign(), system.problem.objective)));
@@ -55,6 +56,12 @@ std::string kkt_reformulation(const ModelData& model) {
                           system.names[condition.multiplier], system.names[condition.column],
                           condition.sign > 0 ? ">=" : "<=", condition.side);
     }
+  }
+  const auto side_of = [&](const Row& row) { return relation(text_of(row.body), row); };
+  for (const Disjunction& pair : std::span(system.problem.disjunctions).subspan(own_pairs)) {
+    const std::string part = text_of(pair[0].rows[0].body);
+    text += fmt::format("subject to {0}.complementary: {0} >= 0 complements {1};\n", part,
+                        side_of(pair[1].rows[0]));
   }
   return text;
 }

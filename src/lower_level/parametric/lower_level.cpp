@@ -111,6 +111,20 @@ double LowerLevel::rounding(std::span<const double> point) {
   return points_.rounding(compiled_.objective).allowance(kVerifyingRounding);
 }
 
+std::vector<double> LowerLevel::reach_of_rounding(std::span<const double> point) {
+  std::vector<double> reach(size());
+  points_.move_to(point);
+  for (const TapeRow* row : rows_) {
+    const double allowance = points_.rounding(row->function, row->range.clamp(points_.value(row->slot())))
+                                 .allowance(kVerifyingRounding);
+    const std::span<const double> slopes = points_.gradient(row->function);
+    for (const int k : row->function.variables) {
+      if (std::abs(slopes[k]) > 0) reach[k] = std::max(reach[k], allowance / std::abs(slopes[k]));
+    }
+  }
+  return reach;
+}
+
 double LowerLevel::violation(std::span<const double> point) {
   if (rows_.empty()) return 0;
   // A continuous variable stands for its neighbouring doubles too: no double need lie exactly on a row.

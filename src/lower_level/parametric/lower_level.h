@@ -54,6 +54,8 @@ class LowerLevel {
   Interval value(std::span<const double> point);
   /// How much of the objective's value at the point verification puts down to rounding.
   double rounding(std::span<const double> point);
+  /// How far each variable must move to make up for what verification puts down to rounding in the rows.
+  std::vector<double> reach_of_rounding(std::span<const double> point);
   /// The largest violation of a row beyond what rounding errors, also in the point itself, can explain.
   double violation(std::span<const double> point);
 

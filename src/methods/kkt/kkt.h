@@ -10,4 +10,7 @@ namespace stackel {
 // accepts.
 Outcome solve_by_kkt(const ModelData& model, const Options& options, Budget& budget);
 
+/// What it, or the penalty method, would do to the model's products.
+std::vector<std::string> steps_of_kkt(const ModelData& model, Budget& budget);
+
 }  // namespace stackel

@@ -17,7 +17,7 @@ KktHooks::KktHooks(const KktSystem& system, Milp& milp, const Query& query, Budg
     : system_(system),
       query_(query),
       budget_(budget),
-      leader_uses_duals_(!system.dual_rows.empty()),
+
       point_(milp.column_count(), 0) {
   for (const KktFollower& follower : system.followers) followers_.emplace_back(milp, follower, budget);
   std::vector<char> is_linking(milp.column_count(), 0);
@@ -87,7 +87,7 @@ bool KktHooks::enter(NodeSolver& node) {
 
 // The LP is indifferent among the multipliers, so its own choice would suggest needless branchings.
 void KktHooks::refine(NodeSolver& node, std::span<double> point) {
-  if (leader_uses_duals_) return;
+  if (system_.leader_sees_multipliers) return;
   for (ConvexFollower& follower : followers_) follower.choose_multipliers(node, point);
 }
 

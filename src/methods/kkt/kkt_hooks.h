@@ -45,7 +45,7 @@ class KktHooks : public TreeHooks {
   std::deque<LinearFollower> linear_followers_;
   std::vector<ReplyCuts> reply_cuts_;
   std::vector<int> linking_;
-  bool leader_uses_duals_;
+
   bool fixing_first_ = false;
   bool replies_decide_objective_ = false;  // given the linking variables
   std::vector<int> linking_rows_;          // those that hold nothing else

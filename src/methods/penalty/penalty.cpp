@@ -1,5 +1,6 @@
 #include "methods/penalty/penalty.h"
 
+#include "lower_level/convex/linear_form.h"
 #include "methods/penalty/penalty_search.h"
 
 namespace stackel {
@@ -7,7 +8,7 @@ namespace stackel {
 std::optional<std::string> penalty_refusal(const ModelData& model, Budget& budget) {
   if (std::optional<std::string> reason = kkt_refusal(model, budget)) return reason;
   KktSystem system(model, budget);
-  if (linear_form(system, budget)) return std::nullopt;
+  if (linear_form(system, budget).milp && system.has_plain_followers) return std::nullopt;
   return "it needs linear constraints on both levels and a linear or convex quadratic objective of the "
          "leader; "
          "the method kkt does not";
@@ -15,9 +16,11 @@ std::optional<std::string> penalty_refusal(const ModelData& model, Budget& budge
 
 Outcome solve_by_penalty(const ModelData& model, const Options& options, Budget& budget) {
   KktSystem system(model, budget);
-  const std::optional<Milp> milp = linear_form(system, budget);
-  if (!milp) return {};  // the budget ran out
-  return PenaltySearch(system, *milp, options, budget).run();
+  LinearForm form = linear_form(system, budget);
+  if (!form.milp) return {};  // the budget ran out
+  Outcome outcome = PenaltySearch(system, *form.milp, options, budget).run();
+  outcome.steps = std::move(form.steps);
+  return outcome;
 }
 
 }  // namespace stackel

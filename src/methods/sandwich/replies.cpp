@@ -19,6 +19,7 @@ constexpr std::int64_t kProofNodes = 20000;
 
 /// How far around the leader's choice other integer replies are sought, and what they may violate there.
 constexpr double kNeighbourhood = 1e-11;
+constexpr double kFarthestNeighbour = 1e-6;
 constexpr double kRoundingViolation = 1e-13;
 
 /// The share of the tolerance that a reply may use; the rest is left for its verification.
@@ -148,18 +149,20 @@ bool Replies::is_beaten_at_edge(const std::vector<double>& candidate, double tol
 // A last digit of a continuous parameter can shut out other integers, which count as feasible all the same.
 bool Replies::is_on_a_jump(const std::vector<double>& candidate, double cutoff) {
   const int own = follower_.own_count();
+  if (!follower_.has_integers()) return false;
   Box box = whole_;
-
+  const std::vector<double> reach = follower_.reach_of_rounding(candidate);
   bool widened = false;
   for (const TapeRow& row : follower_.compiled().rows) {
     for (const int k : row.function.variables) {
       if (k < own || follower_.is_integer(k)) continue;
-      const double radius = kNeighbourhood + kVerifyingRounding * std::abs(candidate[k]);
+      const double radius = kNeighbourhood + kVerifyingRounding * std::abs(candidate[k]) +
+                            std::min(2 * reach[k], kFarthestNeighbour);
       box[k] = {candidate[k] - radius, candidate[k] + radius};
       widened = true;
     }
   }
-  if (!follower_.has_integers() || !widened) return false;
+  if (!widened) return false;
   const Query query{
       .abs_gap = 1e30, .feas_tol = kRoundingViolation, .cutoff = cutoff, .node_limit = kSharpNodes};
   Outcome rival = follower_.spatial().solve(box, query, bilevel_.budget);

@@ -23,6 +23,8 @@ class NodeDomain {
 
   // Takes the problem's own bounds, with every row waiting to be propagated.
   void start();
+  // Rows are otherwise tried only as often as that has paid.
+  void use_rows_always() { useful_calls_ = 1L << 40; }
   // Returns to bounds that were propagated before.
   void restore(const std::vector<Bounds>& bounds);
   // Sets bounds whose consequences are already drawn.

@@ -204,6 +204,8 @@ std::optional<Milp> as_milp(const Problem& problem, Budget& budget) {
   for (const QuadraticEntry& entry : objective->quadratic) {
     milp.quadratic.push_back({entry.first, entry.second, entry.coefficient});
   }
+  // Multiplying squares out rounds, so the expansion is lowered until it bounds the objective.
+  if (!milp.quadratic.empty()) milp.constant -= 16 * kEpsilon * std::abs(milp.constant);
   reader.drop_vanishing_costs(milp);
   Cut entries;
   for (const Row& row : problem.rows) {

@@ -1,0 +1,165 @@
+#include "methods/kkt/nonlinear_kkt.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "lower_level/convex/price_products.h"
+#include "model/algebra.h"
+#include "model/tolerances.h"
+#include "single_level/solve_globally.h"
+
+namespace stackel {
+namespace {
+
+constexpr int kMostAlternations = 8;
+constexpr std::int64_t kNodesOfAStep = 200;
+constexpr double kGapAllowance = 1e-7;
+
+/// Finds points by turns: the followers answer a choice, and the leader improves it within their pattern of
+/// binding conditions.
+class Descent {
+ public:
+  Descent(const ModelData& model, const KktSystem& system, const Query& query, Budget& budget)
+      : model_(model),
+        system_(system),
+        budget_(budget),
+        query_{.abs_gap = query.abs_gap,
+               .rel_gap = query.rel_gap,
+               .feas_tol = query.feas_tol,
+               .node_limit = kNodesOfAStep} {}
+
+  Outcome run() {
+    for (const double share : {0.5, 0.0, 1.0}) {
+      if (const std::vector<double> choice = choice_near(share); !choice.empty()) descend_from(choice);
+    }
+    return std::move(best_);
+  }
+
+ private:
+  /// A choice that leaves the followers feasible, near this share of the way through each of the leader's
+  /// ranges.
+  std::vector<double> choice_near(double share) {
+    Graph graph = model_.graph;
+    Problem problem = high_point_problem(model_);
+    problem.graph = &graph;
+    std::vector<Term> distances;
+    for (const int index : model_.leader().variables) {
+      const Interval range{model_.variables[index].lower, model_.variables[index].upper};
+      const double target = range.bounded() ? range.lo + share * range.width() : range.clamp(2 * share);
+      const NodeId distance = graph.new_variable();
+      problem.unknowns.push_back({graph.variable_count() - 1, 0, kInfinity});
+      problem.rows.push_back({graph.subtract(model_.node(index), distance), -kInfinity, target});
+      problem.rows.push_back({graph.add(model_.node(index), distance), target, kInfinity});
+      distances.push_back({distance, 1});
+    }
+    problem.objective = graph.sum(distances);
+    return solve_globally(problem,
+                          {.abs_gap = 1e-3, .rel_gap = 0.5, .feas_tol = 1e-9, .node_limit = kNodesOfAStep},
+                          budget_)
+        .point;
+  }
+
+  /// The leader's best point at a choice, within the pattern of the followers' replies to it.
+  Outcome answered(std::span<const double> choice) {
+    Problem problem = system_.problem;
+    for (const int index : model_.leader().variables)
+      problem.unknowns[index].lower = problem.unknowns[index].upper = choice[index];
+    for (const int block : model_.blocks_of(BlockKind::follower)) {
+      const Outcome reply = solve_globally(
+          follower_problem(model_, block, choice),
+          {.abs_gap = 1e-9, .rel_gap = 1e-10, .feas_tol = 1e-9, .node_limit = kNodesOfAStep}, budget_);
+      if (!reply.has_point()) return {};
+      const std::vector<int>& own = model_.blocks[block].variables;
+      replies_.resize(model_.variables.size());
+      for (std::size_t k = 0; k < own.size(); ++k) replies_[own[k]] = reply.point[k];
+    }
+    for (const int index : model_.leader().variables) replies_[index] = choice[index];
+    impose_pattern(problem);
+    return solve_globally(problem, query_, budget_);
+  }
+
+  /// Decides each pair as the replies do.
+  void impose_pattern(Problem& problem) {
+    problem.disjunctions.clear();
+    std::vector<double> point = replies_;
+    point.resize(problem.unknowns.size());
+    for (const KktFollower& follower : system_.followers) {
+      for (const KktCondition& condition : follower.conditions) {
+        if (condition.column < 0) continue;
+        const double value = condition.row < 0
+                                 ? point[condition.column]
+                                 : value_at(system_.graph, problem.rows[condition.row].body, point);
+        const bool binds = std::abs(value - condition.side) <= 1e-7 * (1 + std::abs(condition.side));
+        Unknown& resting = problem.unknowns[binds ? condition.column : condition.multiplier];
+        resting.lower = resting.upper = binds ? condition.side : 0;
+      }
+    }
+    pattern_ = problem;
+  }
+
+  /// The leader's best choice that keeps the last pattern of binding conditions.
+  Outcome improved() {
+    for (const int index : model_.leader().variables)
+      pattern_.unknowns[index] = system_.problem.unknowns[index];
+    Query query = query_;
+    query.node_limit = 1;
+    return solve_globally(pattern_, query, budget_);
+  }
+
+  void keep(const Outcome& found) {
+    if (found.objective >= best_.objective) return;
+    best_ = {.point = found.point, .objective = found.objective};
+    budget_.report(best_.objective, -kInfinity, 0);
+  }
+
+  void descend_from(std::vector<double> choice) {
+    double last = kInfinity;
+    for (int round = 0; round < kMostAlternations && !budget_.exhausted(); ++round) {
+      pattern_.unknowns.clear();
+      keep(answered(choice));
+      if (pattern_.unknowns.empty()) return;
+      Outcome next = improved();
+      keep(next);
+      if (!next.has_point() || next.objective > last - query_.gap_at(next.objective)) return;
+      last = next.objective;
+      choice = std::move(next.point);
+    }
+  }
+
+  const ModelData& model_;
+  const KktSystem& system_;
+  Budget& budget_;
+  Query query_;
+  std::vector<double> replies_;
+  Problem pattern_;
+  Outcome best_;
+};
+
+/// At a large multiplier even the least distance from a bound would cost the follower more than its
+/// tolerance.
+void snap_to_bounds(const KktSystem& system, double tolerance, std::vector<double>& point) {
+  for (const KktFollower& follower : system.followers) {
+    for (const KktCondition& condition : follower.conditions) {
+      if (condition.row < 0 && std::abs(point[condition.column] - condition.side) <= tolerance)
+        point[condition.column] = condition.side;
+    }
+  }
+}
+
+}  // namespace
+
+Outcome solve_nonlinear_kkt(const ModelData& model, KktSystem& system, Query query, Budget& budget) {
+  query.feas_tol = std::min(query.feas_tol, 10 * kExactTolerance);  // the spatial search has one for all rows
+  const Outcome first = Descent(model, system, query, budget).run();
+  if (first.has_point()) query.cutoff = first.objective - 0.9 * query.gap_at(first.objective);
+  // The pairs imply these rows, but only once they are decided. So a point has to meet them only roughly.
+  for (const NodeId gap : duality_gaps(system))
+    system.problem.rows.push_back({gap, -kInfinity, kGapAllowance});
+  Outcome outcome = solve_globally(system.problem, query, budget);
+  if (outcome.status == Status::infeasible && first.has_point()) outcome = {.bound = outcome.bound};
+  outcome = merged(std::move(outcome), first, query);
+  if (outcome.has_point()) snap_to_bounds(system, query.feas_tol, outcome.point);
+  return outcome;
+}
+
+}  // namespace stackel

@@ -1,0 +1,139 @@
+// For z in {0, 1} and v in [L, U], McCormick's four inequalities leave w = z v as the only choice. Without
+// bounds, v is split into a part that is zero unless z is one, which is the product, and a part that is zero
+// unless z is zero.
+#include "single_level/milp/switch_products.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "model/monomials.h"
+
+namespace stackel {
+namespace {
+
+/// A wider range would give rows whose tolerance lets the product stray.
+constexpr double kWidestFactor = 1e6;
+
+/// The switch and the other factor, or -1 for both.
+Monomial factors_of(const Problem& problem, Monomial term) {
+  if (term.first < 0) return {-1, -1};
+  if (is_switch(problem.unknowns[term.first])) return term;
+  return is_switch(problem.unknowns[term.second]) ? Monomial{term.second, term.first} : Monomial{-1, -1};
+}
+
+class ProductWriter {
+ public:
+  ProductWriter(Graph& graph, Problem& problem, std::span<const Interval> ranges)
+      : graph_(graph), problem_(problem), ranges_(ranges) {}
+
+  /// A square stays whole if it is convex as it stands.
+  NodeId rewritten(NodeId formula, bool keep_squares) {
+    if (degree(graph_, formula) <= 1) return formula;
+    SplitFormula split = split_off_monomials(graph_, formula, keep_squares);
+    std::vector<Term> terms = {{split.rest, 1}};
+    std::erase_if(split.monomials, [&](const auto& entry) {
+      const Monomial factors = factors_of(problem_, entry.first);
+      if (factors.first >= 0) terms.push_back({product(factors), entry.second});
+      return factors.first >= 0;
+    });
+    if (terms.size() == 1) return formula;
+    terms.push_back({formula_of(graph_, split.monomials), 1});
+    return graph_.sum(terms);
+  }
+
+ private:
+  NodeId product(Monomial factors) {
+    const auto [entry, is_new] = products_.try_emplace(factors);
+    if (!is_new) return entry->second;
+    const double low = problem_.unknowns[factors.first].lower;
+    const NodeId on = graph_.affine(1, graph_.variable(factors.first), -low);
+    const NodeId other = graph_.variable(factors.second);
+    const Interval range = ranges_[factors.second];
+    NodeId product = graph_.affine(low + 1, on);
+    if (factors.first != factors.second)
+      product = range.magnitude() <= kWidestFactor ? by_rows(on, other, range)
+                                                   : by_pairs(factors.first, other, range);
+    return entry->second = graph_.add(product, graph_.affine(low, other));
+  }
+
+  NodeId new_unknown(Interval range) {
+    problem_.unknowns.push_back({graph_.variable_count(), range.lo, range.hi});
+    return graph_.new_variable();
+  }
+
+  NodeId by_rows(NodeId on, NodeId other, Interval range) {
+    const NodeId product = new_unknown(hull(range, Interval::point(0)));
+    for (const bool is_upper : {false, true}) {
+      const double end = is_upper ? range.hi : range.lo;
+      const NodeId when_on = graph_.subtract(product, graph_.affine(end, on));
+      const NodeId when_off = graph_.subtract(graph_.affine(1, other, -end), when_on);
+      if (end != 0)
+        problem_.rows.push_back({when_on, is_upper ? -kInfinity : 0, is_upper ? 0 : kInfinity, true});
+      problem_.rows.push_back({when_off, is_upper ? -kInfinity : 0, is_upper ? 0 : kInfinity, true});
+    }
+    return product;
+  }
+
+  /// A formula with the range's signs that is zero unless the switch has this value.
+  NodeId share_at(int index, double value, Interval range) {
+    std::vector<Term> terms;
+    for (const double sign : {1.0, -1.0}) {
+      if (sign > 0 ? range.hi <= 0 : range.lo >= 0) continue;
+      const NodeId part = new_unknown({0, kInfinity});
+      problem_.disjunctions.push_back(
+          {Alternative{{{part, -kInfinity, 0}}}, Alternative{{{graph_.variable(index), value, value}}}});
+      terms.push_back({part, sign});
+    }
+    return graph_.sum(terms);
+  }
+
+  NodeId by_pairs(int index, NodeId other, Interval range) {
+    const Unknown unknown = problem_.unknowns[index];
+    const NodeId product = share_at(index, unknown.upper, range);
+    const NodeId rest = share_at(index, unknown.lower, range);
+    problem_.rows.push_back({graph_.subtract(graph_.add(product, rest), other), 0, 0, true});
+    return product;
+  }
+
+  Graph& graph_;
+  Problem& problem_;
+  std::span<const Interval> ranges_;
+  std::map<Monomial, NodeId> products_;
+};
+
+}  // namespace
+
+bool is_switch(const Unknown& unknown) {
+  return unknown.integer && is_whole(unknown.lower) && unknown.upper == unknown.lower + 1;
+}
+
+std::vector<int> switched_factors(Graph& graph, const Problem& problem) {
+  std::vector<int> factors;
+  const auto note = [&](NodeId formula) {
+    if (degree(graph, formula) <= 1) return;
+    for (const auto& entry : split_off_monomials(graph, formula).monomials) {
+      if (const int other = factors_of(problem, entry.first).second; other >= 0) factors.push_back(other);
+    }
+  };
+  note(problem.objective);
+  for (const Row& row : problem.rows) note(row.body);
+  std::ranges::sort(factors);
+  factors.erase(std::unique(factors.begin(), factors.end()), factors.end());
+  return factors;
+}
+
+void linearise_switch_products(Graph& graph, Problem& problem, std::span<const Interval> ranges) {
+  ProductWriter writer(graph, problem, ranges);
+  const std::size_t rows = problem.rows.size();
+  const auto is_concave_square = [&](const Term& term) {
+    return graph[term.node].op == Op::power && term.coefficient < 0;
+  };
+  problem.objective = writer.rewritten(
+      problem.objective, std::ranges::none_of(terms_of(graph, problem.objective), is_concave_square));
+  for (std::size_t row = 0; row < rows; ++row) {
+    const NodeId body = writer.rewritten(problem.rows[row].body, false);
+    problem.rows[row].body = body;
+  }
+}
+
+}  // namespace stackel

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "evaluate/interval.h"
+#include "model/problem.h"
+
+namespace stackel {
+
+/// Is it an integer with two values?
+bool is_switch(const Unknown& unknown);
+
+/// The other factors of the products with a switch in the objective and the rows, ascending.
+std::vector<int> switched_factors(Graph& graph, const Problem& problem);
+
+/// Replaces each such product by new unknowns, with exact rows where `ranges` bounds the other factor, and
+/// else with complementarity. `ranges` is by unknown, and must hold every feasible point. Unknown k must be
+/// the variable k of the problem's graph, which is `graph`.
+void linearise_switch_products(Graph& graph, Problem& problem, std::span<const Interval> ranges);
+
+}  // namespace stackel
