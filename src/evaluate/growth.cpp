@@ -2,12 +2,36 @@
 
 namespace stackel {
 
-// Degrees are whole numbers, so they add and multiply exactly.
+namespace {
+
+constexpr double kFastestGrowth = 64;
+
+/// Such degrees add and multiply exactly.
+bool is_simple(double degree) { return std::abs(degree) <= 1e6 && is_whole(1024 * degree); }
+
+}  // namespace
+
+// For a size s, s^k exp(-r s^d) falls wherever r d s^d >= k. So it is at most its value at the least size,
+// which makes the exponential fall like s^-k at least, and its reciprocal rise like s^k.
+GrowthEvaluator::Form GrowthEvaluator::exponential(const Form& exponent, Interval size) {
+  if (exponent.degree <= 0 || exponent.factor.contains(0)) return {0, {}};
+  const Interval least = Interval::point(size.lo);
+  const Interval fall = Interval::point(enclose_unary(Op::abs, exponent.factor).lo) *
+                        enclose_unary(Op::power, least, exponent.degree);
+  const double degree = std::floor(std::min((Interval::point(exponent.degree) * fall).lo, kFastestGrowth));
+  const double most =
+      enclose_unary(Op::exp, Interval::point(degree) * enclose_unary(Op::log, least) - fall).hi;
+  if (degree < 1 || !std::isfinite(most)) return {0, {}};
+  const Interval factor = {0, std::max(most, 1e-300)};
+  return exponent.factor.hi < 0 ? Form{-degree, factor} : Form{degree, Interval{1, 1} / factor};
+}
+
 GrowthEvaluator::Form GrowthEvaluator::form_of(int slot, Interval size,
                                                std::span<const Interval> ranges) const {
   const Node& node = tape_[slot];
   Form form = {0, ranges[slot]};
   if (node.op == Op::sum) {
+    if (node.value == 0) form.degree = forms_[tape_.terms(slot)[0].slot].degree;
     for (const TapeTerm& term : tape_.terms(slot))
       form.degree = std::max(form.degree, forms_[term.slot].degree);
     form.factor = datum(node.value) * enclose_unary(Op::power, size, -form.degree);
@@ -21,11 +45,15 @@ GrowthEvaluator::Form GrowthEvaluator::form_of(int slot, Interval size,
     const Form& b = forms_[node.b];
     form = {a.degree + (node.op == Op::product ? b.degree : -b.degree),
             enclose_binary(node.op, a.factor, b.factor)};
-  } else if (node.op == Op::power && is_whole(node.value)) {
+  } else if (node.op == Op::power && is_simple(node.value)) {
     form = {forms_[node.a].degree * node.value, enclose_unary(Op::power, forms_[node.a].factor, node.value)};
+  } else if (node.op == Op::abs) {
+    form = {forms_[node.a].degree, enclose_unary(Op::abs, forms_[node.a].factor)};
+  } else if (node.op == Op::exp) {
+    form = exponential(forms_[node.a], size);
   }
-  return form.degree == 0 || form.factor.empty() || std::abs(form.degree) > 1e6 ? Form{0, ranges[slot]}
-                                                                                : form;
+  if (form.degree == 0) form.factor = intersect(form.factor, ranges[slot]);
+  return form.factor.empty() || !is_simple(form.degree) ? Form{0, ranges[slot]} : form;
 }
 
 Interval GrowthEvaluator::enclose(const TapeFunction& function, int variable,

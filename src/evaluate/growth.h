@@ -20,6 +20,7 @@ class GrowthEvaluator {
     Interval factor;
   };
 
+  static Form exponential(const Form& exponent, Interval size);
   Form form_of(int slot, Interval size, std::span<const Interval> ranges) const;
 
   const Tape& tape_;
