@@ -3,8 +3,11 @@
 namespace stackel {
 namespace {
 
-/// A run that used up its time gets this share of it on top, to verify its best point.
-constexpr double kGraceShare = 0.08;
+/// Completing and verifying the best point get this share of the search's time on top.
+constexpr double kGraceShare = 0.05;
+
+/// What they get even if the search has overrun: a share of its time, and seconds.
+constexpr double kLeastGraceShare = 0.02;
 constexpr double kLeastGrace = 0.02;
 constexpr double kGraceAfterInterrupt = 5;
 
@@ -18,9 +21,13 @@ Options afterwards(Options options, double seconds) {
   return options;
 }
 
+double searching_time(const ModelData& model, double time_limit) {
+  return model.blocks.size() > 1 ? time_limit / (1 + kGraceShare) : time_limit;
+}
+
 Options with_grace(const Options& options, const Budget& budget) {
-  Options limits =
-      afterwards(options, budget.seconds_left() + std::max(kGraceShare * options.time_limit, kLeastGrace));
+  const double left = (1 + kGraceShare) * options.time_limit - budget.elapsed();
+  Options limits = afterwards(options, std::max({left, kLeastGraceShare * options.time_limit, kLeastGrace}));
   if (budget.stop_reason() == StopReason::interrupted) {
     limits.interrupt = nullptr;
     limits.time_limit = std::min(limits.time_limit, kGraceAfterInterrupt);

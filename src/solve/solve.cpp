@@ -116,6 +116,7 @@ Result conclude(const Plan& plan, Outcome outcome, const Options& options, const
 
 Result solve(const Model& model, const Options& requested) {
   Options options = requested;
+  options.time_limit = searching_time(model.data(), requested.time_limit);
   Budget budget(options, model.data().leader().sign());
   const Plan plan(model.data(), options, budget);
   const ModelData& scaled = plan.model.scaled();
