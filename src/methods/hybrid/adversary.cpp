@@ -1,5 +1,6 @@
 #include "methods/hybrid/adversary.h"
 
+#include "methods/hybrid/plain_adversary.h"
 #include "methods/hybrid/recourse_adversary.h"
 
 namespace stackel {
@@ -24,42 +25,13 @@ double spread(int index, double step) {
   return std::clamp(1.2 * std::fmod(0.5 + index * step, 1) - 0.1, 0.0, 1.0);
 }
 
-/// A requirement with no recourse: its violation is a formula, which the global engine maximises.
-class PlainAdversary : public Adversary {
- public:
-  PlainAdversary(const ModelData& model, Graph& graph, const Requirement& requirement, Budget& budget)
-      : Adversary(model, graph, requirement,
-                  graph.affine(-1, with_roots_continued(model, graph, requirement.excesses[0])), budget) {}
-
-  Finding assess(std::vector<double> point) override {
-    const Interval value = scenarios_.value(scenarios_.gather(point));
-    return value.empty() ? Finding{} : Finding{std::move(point), -value.hi};
-  }
-
-  Finding climb(std::vector<double> point) override {
-    std::vector<double> own = scenarios_.gather(point);
-    scenarios_.polish(scenarios_.box_at(own), own, budget_);
-    scenarios_.scatter(own, point);
-    return admit(point) ? assess(std::move(point)) : Finding{};
-  }
-
-  Finding search(const std::vector<double>& design, double tolerance, Effort effort) override {
-    const Query query{.abs_gap = 0.1 * tolerance, .feas_tol = 1e-11, .cutoff = -tolerance};
-    const Outcome outcome = scenarios_.solve(scenarios_.box_at(scenarios_.gather(design)), query, budget_,
-                                             {.cutoff_share = effort.gap});
-    Finding finding;
-    if (outcome.has_point()) {
-      finding = {design, -outcome.objective};
-      scenarios_.scatter(outcome.point, finding.point);
-      if (Finding better = climb(finding.point); better.violation > 0.5 * finding.violation)
-        finding = std::move(better);
-    }
-    finding.ceiling = -outcome.bound;
-    return finding;
-  }
-};
-
 }  // namespace
+
+double Finding::shortfall() const {
+  double length = 0;
+  for (const double residual : residuals) length = std::hypot(length, residual);
+  return length;
+}
 
 std::unique_ptr<Adversary> Adversary::make(const ModelData& model, Graph& graph,
                                            const Requirement& requirement, Budget& budget) {

@@ -14,12 +14,17 @@ struct Finding {
   double violation = -kInfinity;  // of the requirement there, with the best recourse found
   bool proved = true;             // no recourse avoids a violation
   double ceiling = kInfinity;     // proven: no scenario has a larger violation
+  /// If no recourse was found to meet the equalities, what the nearest leaves of each.
+  std::vector<double> residuals;
+
+  /// The residuals' length.
+  double shortfall() const;
 };
 
 /// How hard a search for the worst scenario tries.
 struct Effort {
   double gap;                     // a violation this close to the worst, relatively, will do
-  double most_boxes = kInfinity;  // of scenarios with recourse; a design with no margin can need endless ones
+  double most_boxes = kInfinity;  // of scenarios; a design with no margin can need endless ones
 };
 
 /// Seeks the scenario in which a design fares worst against one requirement: the medial-level problem.

@@ -72,6 +72,11 @@ std::string describe_conflict(const ModelData& model, const Graph& graph,
                               const Discretisation& discretisation) {
   const std::vector<Discretisation::Entry>& entries = discretisation.entries();
   if (entries.empty()) return "";
+  for (const Discretisation::Entry& entry : entries) {
+    if (entry.cut.endless < 0) continue;
+    return fmt::format("No design meets '{}' in every scenario, since nothing bounds {}.",
+                       entry.adversary->requirement().name, model.variables[entry.cut.endless].name);
+  }
   std::string text = "No design meets ";
   const std::size_t named = std::min(entries.size(), kMostNamed);
   for (std::size_t k = 0; k < named; ++k) {

@@ -1,5 +1,6 @@
 #include "methods/hybrid/discretisation.h"
 
+#include <numeric>
 #include <utility>
 
 #include "evaluate/propagator.h"
@@ -10,9 +11,6 @@
 namespace stackel {
 namespace {
 
-/// Lower bounding allows this much violation, which covers the rounding of the numbers substituted into a
-/// cut.
-constexpr double kRoundingAllowance = 1e-11;
 constexpr double kLargestMargin = 1e3;
 
 /// A scenario with this much room is set aside, unless it has had to be taken back this often.
@@ -27,14 +25,25 @@ constexpr double kDesignPreference = 20;
 /// Dividing a few design variables settles most of the scenarios' disjunctions at once.
 constexpr double kWidthBeforeDeciding = 0.05;
 
-/// Fixed scenarios make simpler cuts, so only a requirement that has needed this many gets following ones
-/// too.
+/// Fixed scenarios make simpler cuts, so only a requirement that has needed this many gets split and
+/// following ones.
 constexpr int kScenariosBeforeFollowing = 8;
+
+/// Do two findings' residuals point much the same way, or do both have none?
+bool are_aligned(std::span<const double> a, std::span<const double> b) {
+  if (a.empty() || b.empty()) return a.size() == b.size();
+  const auto dot = [](auto p, auto q) { return std::inner_product(p.begin(), p.end(), q.begin(), 0.0); };
+  return dot(a, b) >= 0.9 * std::sqrt(dot(a, a) * dot(b, b));
+}
 
 }  // namespace
 
 Discretisation::Discretisation(const ModelData& model, Graph& graph, Budget& budget)
-    : model_(model), graph_(graph), budget_(budget), leader_(high_point_problem(model)) {
+    : model_(model),
+      graph_(graph),
+      budget_(budget),
+      leader_(high_point_problem(model)),
+      margins_(model, graph) {
   leader_.graph = &graph;
   designs_ = box_of(leader_);
   leader_.unknowns.clear();
@@ -46,8 +55,7 @@ Discretisation::Discretisation(const ModelData& model, Graph& graph, Budget& bud
     const double centre = designs_[k].empty() ? 0 : designs_[k].centre();
     last_design_.push_back(model.variables[k].integer ? std::round(centre) : centre);
   }
-  leader_.unknowns.push_back({graph.variable_count()});
-  margin_ = graph.new_variable();
+  leader_.unknowns.push_back({margins_.variable()});
 }
 
 bool Discretisation::add(Adversary& adversary, const Finding& finding) {
@@ -58,20 +66,36 @@ bool Discretisation::add(Adversary& adversary, const Finding& finding) {
     if (entry.adversary != &adversary ||
         !std::equal(own.begin(), own.begin() + compared, level.gather(entry.point).begin()))
       continue;
-    entry.recalls += static_cast<int>(!entry.active);
-    return !std::exchange(entry.active, true);
+    return renew(entry, finding);
   }
-  entries_.push_back(
-      {&adversary, finding.point, make_scenario_cut(graph_, adversary, finding, designs_, margin_)});
-  if (std::optional<ScenarioCut> resting = make_resting_cut(graph_, adversary, finding, designs_, margin_))
-    entries_.push_back({&adversary, finding.point, std::move(*resting)});
-  const auto is_own = [&](const Entry& entry) { return entry.adversary == &adversary; };
-  if (budget_.is_due(Late::following_cuts, std::ranges::count_if(entries_, is_own),
-                     kScenariosBeforeFollowing + 1)) {
-    std::optional<ScenarioCut> following = make_following_cut(graph_, adversary, finding, designs_, margin_);
-    if (following) entries_.push_back({&adversary, finding.point, std::move(*following)});
-  }
+  add_cuts(adversary, finding);
   return true;
+}
+
+// A known scenario refutes a design again if it was set aside, or if its margin pushed the wrong way.
+bool Discretisation::renew(Entry& entry, const Finding& finding) {
+  const bool has_turned = !are_aligned(entry.residuals, finding.residuals);
+  if (has_turned) {
+    entry.cut = make_scenario_cut(graph_, *entry.adversary, finding, designs_, margins_);
+    entry.residuals = finding.residuals;
+  }
+  entry.recalls += static_cast<int>(!entry.active);
+  return !std::exchange(entry.active, true) || has_turned;
+}
+
+void Discretisation::add_cuts(Adversary& adversary, const Finding& finding) {
+  const auto keep = [&](std::optional<ScenarioCut> cut) {
+    if (cut) entries_.push_back({&adversary, finding.point, std::move(*cut), finding.residuals});
+    return cut.has_value();
+  };
+  const bool is_late =
+      budget_.is_due(Late::following_cuts, 1 + std::ranges::count(entries_, &adversary, &Entry::adversary),
+                     kScenariosBeforeFollowing + 1);
+  if (is_late) splits_.try_emplace(&adversary, graph_, adversary.requirement(), margins_);
+  if (!is_late || !keep(splits_.at(&adversary).make(graph_, finding.point)))
+    keep(make_scenario_cut(graph_, adversary, finding, designs_, margins_));
+  keep(make_resting_cut(graph_, adversary, finding, designs_, margins_));
+  if (is_late) keep(make_following_cut(graph_, adversary, finding, designs_, margins_));
 }
 
 double Discretisation::violation_at(const Entry& entry, std::vector<double> design) const {
@@ -109,14 +133,17 @@ Outcome Discretisation::solve_active(const Problem& base, const Query& query) {
     entry.cut.add_to(problem, start);
     cuts.push_back(&entry.cut);
   }
+  for (const ScenarioCut* cut : cuts) cut->share_with(problem, start);
+  // Over free variables the linear tree can end with no bound on a square, where intervals have one.
   std::optional<Outcome> linear = solve_as_milp(problem, query, budget_);
-  if (linear) return std::move(*linear);
+  if (linear && (linear->status != Status::limit || linear->bound > -kInfinity || budget_.exhausted()))
+    return std::move(*linear);
 
   SpatialHints hints = {.start = start, .descend_from_start = true};
   hints.branching.leading = static_cast<int>(base.unknowns.size());
   hints.branching.width_before_deciding = kWidthBeforeDeciding;
   const auto has_copies = [](const ScenarioCut* cut) { return !cut->copies.empty(); };
-  if (query.node_limit == Query().node_limit &&
+  if (base.unknowns.back().upper == 0 && query.node_limit > 1 &&
       budget_.is_due(Late::block_contraction, std::ranges::count_if(cuts, has_copies), kLeastBlocks)) {
     hints.make_contractor = [&](Budget& budget) {
       return [blocks = std::make_shared<BlockContractor>(base, cuts, budget)](
@@ -162,6 +189,7 @@ void Discretisation::check_known_design(const Problem& base) {
     }
     std::vector<double> start;
     entries_[checked_].cut.add_to(problem, start);
+    entries_[checked_].cut.share_with(problem, start);
     if (Spatial(problem).solve({.node_limit = 200}, budget_).status == Status::infeasible)
       KnownOptimum::lost("to a cut for '" + entries_[checked_].adversary->requirement().name + "'");
   }
@@ -174,7 +202,7 @@ Outcome Discretisation::minimise(double margin, const Query& query, double reach
     if (std::isinf(unknown.lower)) unknown.lower = centre - reach;
     if (std::isinf(unknown.upper)) unknown.upper = centre + reach;
   }
-  problem.unknowns.back().lower = problem.unknowns.back().upper = margin > 0 ? margin : -kRoundingAllowance;
+  problem.unknowns.back().lower = problem.unknowns.back().upper = margin;
   if (margin == 0) check_known_design(problem);
   Outcome outcome = solve(problem, query);
   if (margin == 0 && outcome.has_point()) set_aside_slack(outcome.point);
@@ -184,8 +212,8 @@ Outcome Discretisation::minimise(double margin, const Query& query, double reach
 Outcome Discretisation::widen_margin(double target, const Query& query) {
   Problem problem = leader_;
   problem.rows.push_back({problem.objective, -kInfinity, target});
-  problem.objective = graph_.affine(-1, margin_);
-  problem.unknowns.back().lower = -kRoundingAllowance;
+  problem.objective = graph_.affine(-1, graph_.variable(margins_.variable()));
+  problem.unknowns.back().lower = 0;
   problem.unknowns.back().upper = kLargestMargin;
   return solve(problem, query);
 }

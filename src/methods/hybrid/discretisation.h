@@ -1,6 +1,6 @@
 #pragma once
 
-#include "methods/hybrid/scenario_cut.h"
+#include "methods/hybrid/split_cuts.h"
 
 namespace stackel {
 
@@ -17,11 +17,13 @@ class Discretisation {
     Adversary* adversary;
     std::vector<double> point;  // of the model, where it was found
     ScenarioCut cut;
+    std::vector<double> residuals;  // of the finding
     bool active = true;
     int recalls = 0;
   };
 
   const std::vector<Entry>& entries() const { return entries_; }
+  const Margins& margins() const { return margins_; }
   /// Bounds on the model's variables that every feasible design respects; empty if there is none.
   const std::vector<Interval>& designs() const { return designs_; }
   /// Returns false if the scenario is there already.
@@ -35,6 +37,8 @@ class Discretisation {
   Outcome widen_margin(double target, const Query& query);
 
  private:
+  bool renew(Entry& entry, const Finding& finding);
+  void add_cuts(Adversary& adversary, const Finding& finding);
   Outcome solve(const Problem& base, const Query& query);
   Outcome solve_active(const Problem& base, const Query& query);
   bool recall_violated(const std::vector<double>& design, double margin);
@@ -46,7 +50,8 @@ class Discretisation {
   Graph& graph_;
   Budget& budget_;
   Problem leader_;  // its last unknown is the margin
-  NodeId margin_;
+  Margins margins_;
+  std::unordered_map<const Adversary*, SplitCuts> splits_;
   std::vector<Interval> designs_;
   std::vector<Entry> entries_;
   std::vector<double> last_design_;

@@ -1,18 +1,28 @@
 #include "methods/hybrid/hybrid.h"
 
 #include "methods/hybrid/binding_scenarios.h"
+#include "methods/hybrid/examiner.h"
+#include "methods/hybrid/reserving_budget.h"
 #include "model/algebra.h"
 
 namespace stackel {
 namespace {
 
-/// The share of the feasibility tolerance that a design may use; the rest is left for its verification.
-constexpr double kToleranceShare = 0.1;
-
 constexpr int kMostSeedingRounds = 60;
 constexpr int kMostEscapableSeeds = 16;
 constexpr int kMostUpperRepeats = 8;
-constexpr std::size_t kMostStarts = 8;
+
+/// So that a design is known early, one is examined globally after this many rounds, if that can mend it.
+constexpr int kRoundsBeforeMending = 4;
+
+/// Lower bounding stops after this many nodes at first, lest it spend all the time on too few scenarios. The
+/// limit grows slowly while its designs are refuted, and fast once only the proof is missing.
+constexpr double kFirstBoundingNodes = 300;
+constexpr double kSlowGrowth = 1.5;
+constexpr double kFastGrowth = 8;
+
+/// Verification repeats the best design's proof, so the search ends this many times as long before the limit.
+constexpr double kReservedProofs = 1.2;
 
 /// The search ends after this many rounds in which neither bound nor the worst violation has improved.
 constexpr int kMostIdleRounds = 30;
@@ -24,9 +34,6 @@ constexpr std::int64_t kProposalNodes = 30;
 constexpr double kFirstReach = 1e3;
 constexpr double kLastReach = 1e12;
 
-/// A search for a scenario that gives up halves its gap, which doubles the next one's boxes.
-constexpr double kBoxesTimesGap = 300;
-
 /// Verification names a scenario that is this close to the worst.
 constexpr double kVerifyingGap = 1e-6;
 
@@ -35,34 +42,31 @@ class Search {
   Search(const ModelData& model, const Options& options, Budget& budget)
       : model_(model),
         options_(options),
-        budget_(budget),
+        time_(options, budget),
+        budget_(time_.budget()),
         graph_(model.graph),
         requirements_(requirements_of(model, graph_)),
-        discretisation_(model, graph_, budget),
-        restriction_(options.hybrid.restriction),
-        scenario_gap_(options.hybrid.scenario_gap) {
-    for (const Requirement& requirement : requirements_) {
-      if (!budget.exhausted()) adversaries_.push_back(Adversary::make(model, graph_, requirement, budget));
-    }
-  }
+        discretisation_(model, graph_, budget_),
+        examiner_(model, graph_, requirements_, discretisation_, options, budget_),
+        restriction_(options.hybrid.restriction) {}
 
   /// Algorithm 1 of the paper.
   Outcome run() {
-    if (adversaries_.size() < requirements_.size()) return {};  // the budget ran out
+    if (budget_.exhausted()) return {};
     if (discretisation_.designs().empty()) return {.status = Status::infeasible, .bound = kInfinity};
     if (options_.hybrid.local_scenario_search) seed();
-    while (!is_done() && idle_rounds_ < kMostIdleRounds && reach_ <= kLastReach) {
+    while (!is_done() && idle_rounds_ < kMostIdleRounds && !seems_unbounded_) {
       budget_.counts.nodes = ++budget_.counts.iterations;
       ++idle_rounds_;
       bound_below();
       if (!is_done() && bound_above()) restrict();
-      budget_.report(best_.objective, best_.bound, 0);
+      time_.report(best_.objective, best_.bound);
     }
     return conclude();
   }
 
  private:
-  enum class Verdict { feasible, refuted, undecided };
+  using Verdict = Examination::Verdict;
 
   double gap() const {
     return top_level_query(options_).gap_at(best_.has_point() ? best_.objective : best_.bound);
@@ -71,9 +75,9 @@ class Search {
     return best_.bound == kInfinity || (best_.has_point() && best_.objective - best_.bound <= gap());
   }
   bool is_done() { return is_closed() || budget_.finished(); }
-  double tolerance() const { return kToleranceShare * options_.feas_tol; }
+  double tolerance() const { return examiner_.tolerance(); }
 
-  Query subproblem_query(std::int64_t node_limit = Query().node_limit) const {
+  Query subproblem_query(std::int64_t node_limit) const {
     const double share = options_.hybrid.subproblem_gap;
     return {.abs_gap = share * options_.abs_gap,
             .rel_gap = share * options_.rel_gap,
@@ -84,11 +88,10 @@ class Search {
   Query restriction_query(std::int64_t node_limit) const {
     return {.abs_gap = 0.1 * tolerance(),
             .rel_gap = 0.1,
-            .feas_tol = subproblem_query().feas_tol,
+            .feas_tol = subproblem_query(node_limit).feas_tol,
             .node_limit = node_limit};
   }
 
-  bool has_recourse() const { return !model_.blocks_of(BlockKind::exists).empty(); }
   std::int64_t proposal_nodes() const { return kProposalNodes * (1 + budget_.counts.iterations); }
 
   void raise_bound(double bound) {
@@ -96,72 +99,74 @@ class Search {
     best_.bound = std::max(best_.bound, bound);
   }
 
-  Finding search_locally(Adversary& adversary, const std::vector<double>& design) {
-    std::vector<std::vector<double>> starts;
-    const std::vector<Discretisation::Entry>& entries = discretisation_.entries();
-    for (auto entry = entries.rbegin(); entry != entries.rend() && starts.size() < kMostStarts; ++entry) {
-      if (entry->adversary == &adversary && entry->active) starts.push_back(entry->point);
-    }
-    return adversary.search_locally(design, starts);
-  }
-
-  /// Adds the violated scenarios that local searches find.
-  bool refute_locally(const std::vector<double>& design) {
-    bool added = false;
-    for (const std::unique_ptr<Adversary>& adversary : adversaries_) {
-      if (adversary->requirement().is_pole || budget_.exhausted()) break;
-      const Finding finding = search_locally(*adversary, design);
-      if (finding.violation > tolerance()) added = discretisation_.add(*adversary, finding) || added;
-    }
-    return added;
-  }
-
-  /// Collects scenarios with local solves alone, so that the first global ones often suffice.
+  /// Collects scenarios with local solves alone, so that the first global ones often suffice, and a design is
+  /// known before them.
   void seed() {
-    for (int round = 0; round < kMostSeedingRounds && !budget_.finished(); ++round) {
+    for (int round = 0; round < kMostSeedingRounds && !is_done(); ++round) {
       // A local solve can creep along the edge where a scenario stops being admissible, adding one at each
       // step.
       const auto is_escapable = [](const Discretisation::Entry& entry) { return entry.cut.cases.size() > 1; };
-      const std::vector<Discretisation::Entry>& entries = discretisation_.entries();
-      if (std::count_if(entries.begin(), entries.end(), is_escapable) >= kMostEscapableSeeds) return;
+      if (std::ranges::count_if(discretisation_.entries(), is_escapable) >= kMostEscapableSeeds) return;
       const Outcome guess = discretisation_.minimise(0, subproblem_query(1), kFirstReach);
-      if (!guess.has_point() || !refute_locally(guess.point)) return;
+      if (!guess.has_point() || (best_.has_point() && guess.objective > best_.objective - 0.95 * gap()))
+        return;
+      if (round == kRoundsBeforeMending && examiner_.can_mend()) {
+        examine_globally(guess.point);
+      } else if (!examiner_.refute_locally(guess.point) && examine_with_room(guess) != Verdict::refuted) {
+        return;
+      }
     }
+  }
+
+  /// Keeps a design that is proved feasible, if it is the best.
+  void keep(const Examination& examination) {
+    const double objective = value_at(graph_, model_.leader().objective, examination.safe);
+    if (!(objective < best_.objective)) return;
+    if (!best_.has_point() || objective < best_.objective - 0.01 * gap()) idle_rounds_ = 0;
+    best_.point = examination.safe;
+    best_.objective = objective;
+    time_.reserve(kReservedProofs * examination.seconds);
+    time_.report(best_.objective, best_.bound);
   }
 
   /// The medial-level problem: keeps the design if it is proved feasible, or else adds what refutes it.
-  Verdict examine(const std::vector<double>& design) {
-    // Local searches alone could go on finding small violations and miss a large one.
-    const bool local_turn = options_.hybrid.local_scenario_search && ++examinations_ % 3 != 0;
-    if (local_turn && refute_locally(design)) return Verdict::refuted;
-    Verdict verdict = Verdict::feasible;
-    double worst = 0;
-    for (const std::unique_ptr<Adversary>& adversary : adversaries_) {
-      // A pole mostly shows as a violation beside it, which makes the better cut.
-      if (adversary->requirement().is_pole && verdict == Verdict::refuted) break;
-      const Finding finding =
-          adversary->search(design, tolerance(), {scenario_gap_, kBoxesTimesGap / scenario_gap_});
-      if (finding.ceiling <= tolerance()) continue;
-      if (!finding.point.empty() && discretisation_.add(*adversary, finding)) verdict = Verdict::refuted;
-      if (verdict == Verdict::feasible) verdict = Verdict::undecided;
-      worst = std::max(worst, finding.violation);
-    }
-    if (verdict == Verdict::undecided) scenario_gap_ /= 2;
-    if (verdict == Verdict::refuted && worst < 0.5 * least_violation_) {
-      least_violation_ = worst;
+  Verdict examine_globally(const std::vector<double>& design) {
+    const Examination examination = examiner_.examine_globally(design);
+    if (examination.verdict == Verdict::refuted && examination.worst < 0.5 * least_violation_) {
+      least_violation_ = examination.worst;
       idle_rounds_ = 0;
     }
-    const double objective = value_at(graph_, model_.leader().objective, design);
-    if (verdict == Verdict::feasible && objective < best_.objective) {
-      if (!best_.has_point() || objective < best_.objective - 0.01 * gap()) idle_rounds_ = 0;
-      best_.point = design;
-      best_.objective = objective;
-    }
-    return verdict;
+    if (!examination.safe.empty()) keep(examination);
+    return examination.verdict;
   }
 
-  void bound_below() {
-    Query query = subproblem_query();
+  /// The same, but mostly after local searches. Those alone could go on finding small violations and miss a
+  /// large one.
+  Verdict examine(const std::vector<double>& design) {
+    const bool local_turn = options_.hybrid.local_scenario_search && ++examinations_ % 3 != 0;
+    return local_turn && examiner_.refute_locally(design) ? Verdict::refuted : examine_globally(design);
+  }
+
+  /// Examines a design that meets the scenarios so far with no margin. Where a proof is far cheaper with one,
+  /// the gap is first spent on the design with the widest margin.
+  Verdict examine_with_room(const Outcome& relaxed) {
+    if (!examiner_.needs_room()) return examine_globally(relaxed.point);
+    const double spare = top_level_query(options_).gap_at(relaxed.objective);
+    const double target = std::max(best_.bound + 0.9 * spare, relaxed.objective + 0.8 * spare);
+    const Outcome widest = discretisation_.widen_margin(target, restriction_query(1));
+    const Verdict verdict =
+        widest.has_point() && widest.objective < -tolerance() ? examine(widest.point) : Verdict::undecided;
+    return verdict == Verdict::undecided ? examine_globally(relaxed.point) : verdict;
+  }
+
+  Verdict examine_relaxed(const Outcome& relaxed) {
+    if (!examiner_.needs_room()) return examine(relaxed.point);
+    const bool is_refuted = options_.hybrid.local_scenario_search && examiner_.refute_locally(relaxed.point);
+    return is_refuted ? Verdict::refuted : examine_with_room(relaxed);
+  }
+
+  Query bounding_query() const {
+    Query query = subproblem_query(static_cast<std::int64_t>(std::min(bounding_nodes_, 1e18)));
     if (best_.has_point()) query.cutoff = best_.objective - 0.95 * gap();
     // A bound that the next scenario will overtake need not be sharp.
     if (overtaken_ && std::isfinite(best_.bound)) {
@@ -169,28 +174,30 @@ class Search {
           best_.has_point() ? best_.objective - best_.bound : 0.1 * (1 + std::abs(best_.bound));
       query.abs_gap = std::max(query.abs_gap, options_.hybrid.subproblem_gap * span);
     }
-    Outcome relaxed = discretisation_.minimise(0, query);
-    raise_bound(relaxed.bound);
-    if (relaxed.bound == -kInfinity && !budget_.exhausted()) {
-      relaxed = discretisation_.minimise(0, subproblem_query(), reach_);
-      if (!relaxed.has_point() || examine(relaxed.point) != Verdict::refuted) reach_ *= 1e3;
-    } else if (relaxed.has_point() && !is_closed()) {
-      if (!has_recourse() || !examine_inside(relaxed))
-        overtaken_ = examine(relaxed.point) == Verdict::refuted;
-    }
+    return query;
   }
 
-  /// Proving that recourse exists is far cheaper with a margin than without. So before the relaxation's own
-  /// design is tried, the gap is spent on the design with the widest margin. Returns whether that settled the
-  /// round.
-  bool examine_inside(const Outcome& relaxed) {
-    if (options_.hybrid.local_scenario_search && refute_locally(relaxed.point)) return overtaken_ = true;
-    const double target = best_.bound + 0.9 * gap();
-    if (relaxed.objective >= target) return false;
-    const Outcome widest = discretisation_.widen_margin(target, restriction_query(1));
-    if (!widest.has_point() || widest.objective > -tolerance()) return false;
-    overtaken_ = examine(widest.point) == Verdict::refuted;
-    return overtaken_ || is_closed();
+  void bound_below() {
+    const Outcome relaxed = discretisation_.minimise(0, bounding_query());
+    raise_bound(relaxed.bound);
+    if (is_closed() || budget_.exhausted()) return;
+    if (relaxed.bound == -kInfinity) {
+      overtaken_ = look_within_reach();
+    } else {
+      overtaken_ = relaxed.has_point() && examine_relaxed(relaxed) == Verdict::refuted;
+    }
+    if (relaxed.status != Status::optimal) bounding_nodes_ *= overtaken_ ? kSlowGrowth : kFastGrowth;
+  }
+
+  /// Seeks a scenario that bounds the objective, and returns whether it found a new one. If not, the reach
+  /// grows. The objective seems unbounded once the widest reach has still improved it.
+  bool look_within_reach() {
+    const Outcome confined = discretisation_.minimise(0, bounding_query(), reach_);
+    const double before = best_.objective;
+    if (confined.has_point() && examine_relaxed(confined) == Verdict::refuted) return true;
+    seems_unbounded_ = reach_ >= kLastReach && best_.objective < before;
+    reach_ = std::min(1e3 * reach_, kLastReach);
+    return false;
   }
 
   /// Returns whether it found a feasible design.
@@ -240,40 +247,45 @@ class Search {
     best_.bound = std::min(best_.bound, best_.objective);
     if (best_.has_point()) best_.scenarios = binding_scenarios(model_, graph_, discretisation_, best_.point);
     if (best_.status == Status::optimal || budget_.finished()) return std::move(best_);
-    if (reach_ > kLastReach) {
+    if (seems_unbounded_) {
       best_.message =
           "No scenario bounds the objective. The problem appears to be unbounded, but that could not be "
           "proved.";
+    } else if (best_.bound == -kInfinity) {
+      best_.message = "No bound on the objective could be proved. Bounds on the variables would help.";
     } else {
       best_.message =
           "The bounds stopped improving: no design near the bound could be proved to meet every scenario "
-          "with "
-          "room to spare. The problem may have no strictly feasible point there.";
+          "with room to spare. The problem may have no strictly feasible point there.";
     }
     return std::move(best_);
   }
 
   const ModelData& model_;
   const Options& options_;
+  ReservingBudget time_;
   Budget& budget_;
   Graph graph_;
   std::vector<Requirement> requirements_;
-  std::vector<std::unique_ptr<Adversary>> adversaries_;
   Discretisation discretisation_;
+  Examiner examiner_;
   Outcome best_;
   double restriction_;  // epsilon g
-  double scenario_gap_;
+  double bounding_nodes_ = kFirstBoundingNodes;
   double reach_ = kFirstReach;
   double least_violation_ = kInfinity;
   int idle_rounds_ = 0;
   int examinations_ = 0;
+  bool seems_unbounded_ = false;
   bool overtaken_ = false;  // the last lower bounding problem's design was refuted
 };
 
 }  // namespace
 
 Outcome solve_by_hybrid(const ModelData& model, const Options& options, Budget& budget) {
-  return Search(model, options, budget).run();
+  Outcome outcome = Search(model, options, budget).run();
+  if (outcome.status == Status::limit) budget.finished();  // which notes the node limit as the reason
+  return outcome;
 }
 
 std::vector<ScenarioFault> find_scenario_faults(const ModelData& model, const std::vector<double>& design,

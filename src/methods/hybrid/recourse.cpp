@@ -37,6 +37,16 @@ Problem least_excess_problem(Graph& graph, const Requirement& requirement) {
   return problem;
 }
 
+Problem least_residual_problem(Graph& graph, const Requirement& requirement) {
+  std::vector<Term> squares;
+  squares.reserve(requirement.equalities.size());
+  for (const Row& row : requirement.equalities) {
+    const NodeId residual = graph.affine(1, row.body, -row.lower);
+    if (!graph.is_constant(residual)) squares.push_back({graph.power(residual, 2), 1});
+  }
+  return {.graph = &graph, .unknowns = requirement.recourse, .objective = graph.sum(squares)};
+}
+
 Problem limits_problem(const Graph& graph, const Requirement& requirement) {
   Problem problem{.graph = &graph, .unknowns = requirement.recourse};
   for (const NodeId excess : requirement.excesses) problem.rows.push_back({excess, -kInfinity, 0});
@@ -73,6 +83,7 @@ Recourse::Recourse(const ModelData& model, Graph& graph, const Requirement& requ
       requirement_(requirement),
       budget_(budget),
       least_excess_(model, least_excess_problem(graph, requirement)),
+      least_residual_(model, least_residual_problem(graph, requirement)),
       central_(model, central_problem(graph, requirement)),
       limits_(model, limits_problem(graph, requirement)),
       has_integers_(std::any_of(requirement.recourse.begin(), requirement.recourse.end(),
@@ -125,6 +136,33 @@ std::vector<double> Recourse::sensitivities(const std::vector<double>& point) {
     rates[least_excess_.variable(p)] =
         local.jacobian(active.rows(), {&p, 1}).transposed().times(active.multipliers())[0];
   }
+  return rates;
+}
+
+std::vector<double> Recourse::approach(std::vector<double>& point) {
+  std::vector<double> own = least_residual_.gather(point);
+  const std::vector<Interval> box = least_residual_.box_at(own);
+  if (has_integers_ || is_empty(box)) return {};
+  // Where the equalities are singular the squares can have a saddle, which a start at random misses.
+  for (int k = 0; k < least_residual_.own_count(); ++k)
+    own[k] = box[k].clamp(own[k] + 1e-2 * std::sin(1 + k) * std::min(box[k].width(), 1 + std::abs(own[k])));
+  least_residual_.polish(box, own, budget_);
+  least_residual_.scatter(own, point);
+  std::vector<double> residuals;
+  residuals.reserve(requirement_.equalities.size());
+  for (const Row& row : requirement_.equalities)
+    residuals.push_back(value_at(graph_, row.body, point) - row.lower);
+  const Interval squares = least_residual_.value(own);
+  return squares.empty() || squares.lo <= 1e-20 ? std::vector<double>() : residuals;
+}
+
+std::vector<double> Recourse::residual_sensitivities(const std::vector<double>& point) {
+  const std::vector<double> own = least_residual_.gather(point);
+  const LocalProblem& local = least_residual_.local(least_residual_.box_at(own), own);
+  local.evaluator.move_to(own);
+  std::vector<double> rates(point.size());
+  for (int p = least_residual_.own_count(); p < least_residual_.size(); ++p)
+    local.write_gradient(local.objective, {&p, 1}, &rates[least_residual_.variable(p)]);
   return rates;
 }
 

@@ -17,6 +17,12 @@ class Recourse {
   /// After `improve`: the rate at which that excess changes with each of the model's variables.
   std::vector<double> sensitivities(const std::vector<double>& point);
 
+  /// Lowers the equalities' squared residuals by a local solve, and returns the residuals; none if they are
+  /// undefined or vanish.
+  std::vector<double> approach(std::vector<double>& point);
+  /// After `approach`: the rate at which their sum changes with each of the model's variables.
+  std::vector<double> residual_sensitivities(const std::vector<double>& point);
+
   enum class Verdict { found, none, undecided };
   /// Searches globally for a recourse with no excess above `tolerance`, in any scenario within the share
   /// `doubt` of the point's.
@@ -46,8 +52,9 @@ class Recourse {
   const Requirement& requirement_;
   Budget& budget_;
   LowerLevel least_excess_;  // its last own variable bounds every excess
-  LowerLevel central_;       // its rows are the excesses, and then the equalities
-  LowerLevel limits_;        // the same without the objective, whose logarithms would slow every proof
+  LowerLevel least_residual_;
+  LowerLevel central_;  // its rows are the excesses, and then the equalities
+  LowerLevel limits_;   // the same without the objective, whose logarithms would slow every proof
   bool has_integers_;
 };
 

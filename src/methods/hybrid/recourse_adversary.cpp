@@ -34,15 +34,21 @@ Finding RecourseAdversary::assess(std::vector<double> point) {
     for (const Unknown& unknown : requirement_.recourse) point[unknown.index] = last_recourse_[unknown.index];
     excess = recourse_.improve(point);
   }
-  if (excess < kInfinity) last_recourse_ = point;
-  return {std::move(point), excess, false};
+  if (excess < kInfinity) {
+    last_recourse_ = point;
+    return {std::move(point), excess, false};
+  }
+  std::vector<double> residuals = recourse_.approach(point);
+  if (residuals.empty()) excess = recourse_.improve(point);
+  return {std::move(point), excess, false, kInfinity, std::move(residuals)};
 }
 
 // Steps toward the corner that the sensitivities point to.
 Finding RecourseAdversary::climb_within(Finding from, const std::vector<Interval>& box) {
-  for (int step = 0; step < kMostClimbingSteps && from.violation < kInfinity && !budget_.exhausted();
-       ++step) {
-    const std::vector<double> rates = recourse_.sensitivities(from.point);
+  for (int step = 0; step < kMostClimbingSteps && !budget_.exhausted(); ++step) {
+    if (from.violation == kInfinity && from.residuals.empty()) break;
+    const std::vector<double> rates = from.residuals.empty() ? recourse_.sensitivities(from.point)
+                                                             : recourse_.residual_sensitivities(from.point);
     bool climbed = false;
     for (double length = 1; length > 0.01 && !climbed; length /= 4) {
       std::vector<double> point = from.point;
@@ -56,7 +62,8 @@ Finding RecourseAdversary::climb_within(Finding from, const std::vector<Interval
       if (point == from.point) break;
       if (!admit(point)) continue;
       Finding next = assess(std::move(point));
-      climbed = next.violation > from.violation + 1e-3 * std::abs(from.violation);
+      climbed = next.violation > from.violation + 1e-3 * std::abs(from.violation) ||
+                next.shortfall() > 1.001 * from.shortfall();
       if (climbed) from = std::move(next);
     }
     if (!climbed) break;
@@ -70,6 +77,7 @@ Finding RecourseAdversary::confirm(Finding finding, double tolerance) {
   const double doubt = doubt_about(scenarios_.gather(finding.point));
   finding.proved =
       recourse_.find(finding.point, doubt, tolerance, finding.violation) == Recourse::Verdict::none;
+  if (finding.violation < kInfinity) finding.residuals.clear();
   return finding;
 }
 
@@ -155,6 +163,17 @@ void RecourseAdversary::note(Finding finding, double tolerance, Finding& worst) 
     worst = std::move(finding);
 }
 
+// Climbs to the cell's worst scenario. If that has a recourse, it may serve the milder ones as it is, however
+// many variables they have. Returns the ceiling that this proves.
+double RecourseAdversary::try_worst(const Cell& cell, const std::vector<double>& point, double tolerance,
+                                    Finding& worst) {
+  Finding finding = confirm(climb_within(assess(point), cell.box), tolerance);
+  if (finding.violation <= tolerance)
+    return recourse_.prove(recourse_.rule(finding.point, Tracking::equalities), cell.box, tolerance).ceiling;
+  note(std::move(finding), tolerance, worst);
+  return kInfinity;
+}
+
 CellReport RecourseAdversary::examine(Cell cell, std::vector<double> point, double tolerance, bool climbs) {
   CellReport result;
   const Location location = locate(cell, point);
@@ -174,7 +193,7 @@ CellReport RecourseAdversary::examine(Cell cell, std::vector<double> point, doub
         if (constant.ceiling < proof.ceiling) proof = std::move(constant);
       }
       if (proof.ceiling > tolerance && climbs)
-        note(confirm(climb_within(assess(point), cell.box), tolerance), tolerance, result.worst);
+        proof.ceiling = std::min(proof.ceiling, try_worst(cell, point, tolerance, result.worst));
     }
   }
   cell.ceiling = std::min(cell.ceiling, proof.ceiling);

@@ -24,6 +24,7 @@ class RecourseAdversary : public Adversary {
   std::optional<Finding> find_recourse(const Cell& cell, std::vector<double>& point, double tolerance);
   bool divide(const Cell& cell, const std::vector<double>& blame, std::vector<Cell>& cells) const;
   void note(Finding finding, double tolerance, Finding& worst);
+  double try_worst(const Cell& cell, const std::vector<double>& point, double tolerance, Finding& worst);
   CellReport examine(Cell cell, std::vector<double> point, double tolerance, bool climbs);
   void search_in_lanes(CellQueue& cells, const std::vector<double>& design, double tolerance);
 

@@ -7,6 +7,7 @@
 #include "analyse/parallel_rows.h"
 #include "evaluate/box_evaluator.h"
 #include "evaluate/compiled_problem.h"
+#include "methods/hybrid/implied_equalities.h"
 #include "model/algebra.h"
 #include "stackel/error.h"
 
@@ -66,6 +67,7 @@ bool put_into(Graph& graph, const Elimination& definition, const std::vector<Nod
 void eliminate(Graph& graph, std::vector<Unknown>& unknowns, std::vector<Row>& rows,
                std::vector<Row>& dependent, std::vector<Elimination>& definitions) {
   merge_parallel_rows(graph, rows);
+  drop_implied_equalities(graph, rows);
   for (Row& equality : rows) {
     const std::optional<Elimination> found =
         equality.lower == equality.upper ? solve_for_one(graph, equality, unknowns) : std::nullopt;
@@ -82,13 +84,7 @@ void eliminate(Graph& graph, std::vector<Unknown>& unknowns, std::vector<Row>& r
     unknowns.erase(unknown);
     definitions.push_back(*found);
   }
-}
-
-std::vector<NodeId> excesses_of(Graph& graph, const Row& row) {
-  std::vector<NodeId> excesses;
-  if (row.upper < kInfinity) excesses.push_back(graph.affine(1, row.body, -row.upper));
-  if (row.lower > -kInfinity) excesses.push_back(graph.affine(-1, row.body, row.lower));
-  return excesses;
+  if (!definitions.empty()) drop_implied_equalities(graph, rows);
 }
 
 /// The ways for a formula to be undefined that the variables' bounds do not rule out.
@@ -176,6 +172,13 @@ Requirement with_recourse(const ModelData& model, Graph& graph, int exists) {
 
 }  // namespace
 
+std::vector<NodeId> excesses_of(Graph& graph, const Row& row) {
+  std::vector<NodeId> excesses;
+  if (row.upper < kInfinity) excesses.push_back(graph.affine(1, row.body, -row.upper));
+  if (row.lower > -kInfinity) excesses.push_back(graph.affine(-1, row.body, row.lower));
+  return excesses;
+}
+
 void Requirement::complete(const Graph& graph, std::vector<double>& point) const {
   for (const Elimination& definition : definitions)
     point[definition.variable] = value_at(graph, definition.formula, point);
@@ -207,23 +210,24 @@ std::vector<Requirement> requirements_of(const ModelData& model, Graph& graph) {
     rows.reserve(block.constraints.size());
     for (const int constraint : block.constraints) rows.push_back(row_of(model, constraint));
     const Requirement common = scenarios_of(model, graph, forall, rows);
-    const auto add = [&](std::string name, NodeId excess) {
+    const auto add = [&](std::string name, NodeId excess, bool is_domain) {
       requirements.push_back(common);
       requirements.back().name = std::move(name);
       requirements.back().excesses = {excess};
+      requirements.back().is_domain = is_domain;
     };
     for (std::size_t k = 0; k < rows.size(); ++k) {
       const std::string& name = model.constraints[block.constraints[k]].name;
       const Doubts doubts = doubts_about(model, graph, rows[k].body);
       const std::string domain = fmt::format("the domain of {}", name);
-      for (const NodeId operand : doubts.negatives) add(domain, graph.affine(-1, operand));
+      for (const NodeId operand : doubts.negatives) add(domain, graph.affine(-1, operand), true);
       for (const Row& pole : doubts.poles) {
-        add(domain, Graph::kOne);
+        add(domain, Graph::kOne, true);
         requirements.back().conditions.push_back(pole);
         requirements.back().is_pole = true;
       }
       for (const NodeId excess : excesses_of(graph, rows[k])) {
-        add(name, excess);
+        add(name, excess, false);
         requirements.back().scale = model.constraints[block.constraints[k]].scale;
       }
     }

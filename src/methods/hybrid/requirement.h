@@ -25,6 +25,8 @@ struct Requirement {
   std::vector<Elimination> definitions;
   /// The largest factor on its written constraints. Margins and violations are divided by it for the user.
   double scale = 1;
+  /// It keeps a constraint defined.
+  bool is_domain = false;
   /// Its last condition puts the scenario on a pole of a constraint, so every admissible scenario violates
   /// it.
   bool is_pole = false;
@@ -35,6 +37,9 @@ struct Requirement {
   /// Gives the eliminated variables their values in a point of the model.
   void complete(const Graph& graph, std::vector<double>& point) const;
 };
+
+/// For each side of the row, a formula that is at most zero where it holds.
+std::vector<NodeId> excesses_of(Graph& graph, const Row& row);
 
 /// The formula with each root that a design can leave continued by zero. A domain has the tolerance of any
 /// requirement, so without this a design just outside it would violate the constraint in no scenario.

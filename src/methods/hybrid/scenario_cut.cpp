@@ -1,6 +1,7 @@
 #include "methods/hybrid/scenario_cut.h"
 
 #include "lower_level/parametric/escapes.h"
+#include "methods/hybrid/shared_squares.h"
 #include "model/algebra.h"
 #include "stackel/error.h"
 
@@ -12,41 +13,113 @@ constexpr double kKeptViolation = 0.7;
 constexpr int kMostShrinks = 24;
 constexpr double kBinding = 1e-9;
 
+bool is_in_conditions(const LowerLevel& level, int position) {
+  return std::ranges::any_of(level.compiled().rows, [position](const TapeRow& row) {
+    return std::ranges::binary_search(row.function.variables, position);
+  });
+}
+
 /// The parameters that the conditions use.
 std::vector<int> steering_parameters(const LowerLevel& level) {
   std::vector<int> parameters;
   for (int p = level.own_count(); p < level.size(); ++p) {
-    const auto uses = [p](const TapeRow& row) {
-      return std::binary_search(row.function.variables.begin(), row.function.variables.end(), p);
-    };
-    if (std::any_of(level.compiled().rows.begin(), level.compiled().rows.end(), uses))
-      parameters.push_back(p);
+    if (is_in_conditions(level, p)) parameters.push_back(p);
   }
   return parameters;
 }
 
 /// A scenario on the edge of its conditions would cut off nothing: the slightest change of design would
-/// disown it.
-std::vector<double> move_inside(Adversary& adversary, const Finding& finding) {
-  for (double depth = 1; depth > 1e-10 && finding.violation > 0; depth /= 3) {
+/// disown it. It goes as deep as it can while it keeps most of a violation of at most `most`.
+std::vector<double> move_inside(Adversary& adversary, const Finding& finding, double most) {
+  Finding inside;
+  const auto reaches = [&](double depth) {
     std::vector<double> point = finding.point;
-    if (!adversary.admit(point, depth)) continue;
+    if (!adversary.admit(point, depth)) return false;
     const double violation = adversary.assess(point).violation;
-    if (violation >= kKeptViolation * std::min(finding.violation, 1e3)) return point;
+    const bool is_new = inside.point.empty() || violation < inside.violation;
+    if (violation < kKeptViolation * std::min(finding.violation, most) || !is_new) return false;
+    inside = {std::move(point), violation};
+    return true;
+  };
+  if (finding.violation <= 0) return finding.point;
+  double depth = 1;
+  while (depth > 1e-10 && !reaches(depth)) depth /= 3;
+  while (depth >= 1 && depth < 1e30 && reaches(3 * depth)) depth *= 3;
+  return inside.point.empty() ? finding.point : inside.point;
+}
+
+/// Takes the rounding out of slopes that are short decimals, so that y - x cancels where y moves with x. Any
+/// slope makes a valid cut.
+Matrix tidied(Matrix slopes) {
+  const std::span<double> entries(slopes.data(), static_cast<std::size_t>(slopes.rows()) * slopes.columns());
+  for (double& slope : entries) {
+    if (!(std::abs(slope) > 1e-12 && std::abs(slope) < 1e8)) slope = 0;
+    const double scale = slope == 0 ? 1 : std::pow(10, 8 - std::floor(std::log10(std::abs(slope))));
+    const double rounded = std::round(slope * scale) / scale;
+    if (std::abs(rounded - slope) <= 1e-12 * std::abs(slope)) slope = rounded;
   }
-  return finding.point;
+  return slopes;
+}
+
+/// How a scenario must move with the design for the conditions to keep their gradients. A ball's does so with
+/// the centre, whatever the radius.
+Matrix shifts_of_the_set(LowerLevel& level, std::span<const double> own) {
+  const int count = level.own_count();
+  const LocalProblem& local = level.local(level.box_at(own), own);
+  local.evaluator.move_to(own);
+  Matrix curvatures(count * static_cast<int>(local.rows.size()), count);
+  Matrix drifts(level.size() - count, curvatures.rows());
+  for (int i = 0; i < std::ssize(local.rows); ++i) {
+    const TapeFunction& function = local.rows[i]->function;
+    for (const int k : function.variables) {
+      if (function.linear || k >= count || level.is_integer(k)) continue;
+      const std::span<const double> column = local.evaluator.hessian_column(function, k);
+      for (const int j : function.variables) {
+        if (!std::isfinite(column[j]) || (j < count && level.is_integer(j))) continue;
+        if (j < count) curvatures(i * count + k, j) = column[j];
+        if (j >= count) drifts(j - count, i * count + k) = -column[j];
+      }
+    }
+  }
+  Matrix slopes(count, drifts.rows());
+  const std::vector<std::vector<double>> rates = least_squares_of_rows(curvatures, drifts);
+  for (int p = 0; p < slopes.columns(); ++p) {
+    for (int k = 0; k < count; ++k) slopes(k, p) = level.is_integer(k) ? 0 : rates[p][k];
+  }
+  return slopes;
+}
+
+/// A variable along which the scenario can go on for ever, as no condition has it, while the excess rises at
+/// a rate that is bounded away from zero for every design. Then no design is feasible. -1 if there is none.
+int endless_variable(LowerLevel& level, std::span<const double> own, const std::vector<Interval>& designs) {
+  const TapeFunction& room = level.compiled().objective;
+  for (const int k : room.variables) {
+    if (k >= level.own_count() || level.compiled().box[k].bounded() || is_in_conditions(level, k)) continue;
+    for (const Interval ray : {Interval{own[k], kInfinity}, Interval{-kInfinity, own[k]}}) {
+      if (!ray.within(level.compiled().box[k])) continue;
+      std::vector<Interval> box = level.gather(designs);
+      std::ranges::transform(own.first(level.own_count()), box.begin(), Interval::point);
+      box[k] = ray;
+      level.intervals().move_to(box);
+      if (!level.intervals().is_defined(room.slot)) continue;
+      const Interval rate = level.intervals().gradient(room)[k];
+      if (!rate.empty() && (ray.hi == kInfinity ? rate.hi < 0 : rate.lo > 0)) return level.variable(k);
+    }
+  }
+  return -1;
 }
 
 class Builder {
  public:
-  Builder(Graph& graph, Adversary& adversary, const Finding& finding, NodeId margin)
+  Builder(Graph& graph, Adversary& adversary, const Finding& finding, const Margins& margins)
       : graph_(graph),
         adversary_(adversary),
         level_(adversary.scenarios()),
         finding_(finding),
-        margin_(margin) {}
+        margins_(margins) {}
 
   ScenarioCut build(const std::vector<Interval>& designs, bool may_slide = true) {
+    designs_ = designs;
     const std::vector<double> own = level_.gather(finding_.point);
     Response response{.slope = Matrix(level_.own_count(), level_.size() - level_.own_count())};
     response.move_anchor(own);
@@ -55,15 +128,21 @@ class Builder {
       if (level_.violation(own) > 0) return {.cases = {{}}};  // admissible only within a tolerance
       formulas_ = path_formulas(graph_, level_, response);
       add_requirement(own);
+      cut_.endless = endless_variable(level_, own, designs);
+      if (cut_.endless >= 0) cut_.cases[0].rows.push_back({Graph::kOne, -kInfinity, 0});
       return std::move(cut_);
     }
 
-    const std::vector<double> inside = level_.gather(move_inside(adversary_, finding_));
+    const std::vector<double> inside = level_.gather(
+        move_inside(adversary_, finding_, 1e3 * margins_.weight(adversary_.requirement().excesses)));
     if (level_.has_equalities()) {
       response = make_response(level_, level_.box_at(inside), inside, Tracking::equalities);
     } else {
-      if (may_slide && !adversary_.requirement().has_recourse())
-        response.slope = make_response(level_, level_.box_at(own), own, Tracking::optimum).slope;
+      if (!adversary_.requirement().has_recourse()) {
+        response.slope =
+            tidied(may_slide ? make_response(level_, level_.box_at(own), own, Tracking::optimum).slope
+                             : shifts_of_the_set(level_, inside));
+      }
       response.move_anchor(inside);
     }
     if (!follow(response, designs, steering)) return {.cases = {{}}};
@@ -110,13 +189,27 @@ class Builder {
       formulas_[graph_.variable(unknown.index)] =
           new_copy({unknown.lower, unknown.upper}, unknown.integer, finding_.point[unknown.index]);
     }
-    Alternative holds = {held_};
-    for (const NodeId excess : requirement.excesses)
-      holds.rows.push_back({graph_.add(in_scenario(excess), margin_), -kInfinity, 0});
-    for (const Row& row : requirement.equalities)
-      holds.rows.push_back({in_scenario(row.body), row.lower, row.upper});
-    cut_.cases.insert(cut_.cases.begin(), std::move(holds));
+    cut_.cases.insert(cut_.cases.begin(), requirement_rows());
   }
+
+  // An equality has no room to spare. But where the design could not meet the equalities, a margin shifts
+  // them further the way that it fell short, which moves the design off the edge of those that can.
+  Alternative requirement_rows() {
+    const Requirement& requirement = adversary_.requirement();
+    Alternative holds = {held_};
+    for (const NodeId excess : requirement.excesses) {
+      const NodeId body = share_squares(graph_, merge_squares(graph_, in_scenario(excess)), designs_);
+      holds.rows.push_back({plus(body, margins_.on(excess)), -kInfinity, kRoundingAllowance});
+    }
+    for (std::size_t i = 0; i < requirement.equalities.size(); ++i) {
+      const Row& row = requirement.equalities[i];
+      const double shift = finding_.residuals.empty() ? 0 : finding_.residuals[i] / finding_.shortfall();
+      holds.rows.push_back({plus(in_scenario(row.body), margins_.on(row.body, shift)), row.lower, row.upper});
+    }
+    return holds;
+  }
+
+  NodeId plus(NodeId formula, Term term) { return graph_.sum(std::array{Term{formula, 1}, term}); }
 
   void add_escape(const Escape& escape) {
     const NodeId body = graph_.affine(escape.sign, in_scenario(escape.body));
@@ -124,7 +217,8 @@ class Builder {
     if (escape.exact && takes_whole_values(graph_, level_, body)) {
       broken.rows.push_back({body, std::floor(escape.limit) + 1, kInfinity});
     } else {
-      broken.rows.push_back({graph_.subtract(body, margin_), escape.limit, kInfinity});
+      broken.rows.push_back(
+          {plus(body, margins_.on(escape.body, -1)), escape.limit - kRoundingAllowance, kInfinity});
     }
     cut_.cases.push_back(std::move(broken));
   }
@@ -197,7 +291,8 @@ class Builder {
   Adversary& adversary_;
   LowerLevel& level_;
   const Finding& finding_;
-  NodeId margin_;
+  const Margins& margins_;
+  std::span<const Interval> designs_;
   std::unordered_map<NodeId, NodeId> formulas_;
   std::vector<Row> held_;
   ScenarioCut cut_;
@@ -211,24 +306,30 @@ void ScenarioCut::add_to(Problem& problem, std::vector<double>& start_point) con
   add_cut(problem, cases);
 }
 
+void ScenarioCut::share_with(Problem& problem, std::vector<double>& start_point) const {
+  if (shared.empty() || std::ranges::count(problem.unknowns, shared[0].index, &Unknown::index) > 0) return;
+  problem.unknowns.insert(problem.unknowns.end(), shared.begin(), shared.end());
+  start_point.resize(start_point.size() + shared.size());
+}
+
 ScenarioCut make_scenario_cut(Graph& graph, Adversary& adversary, const Finding& finding,
-                              const std::vector<Interval>& designs, NodeId margin) {
-  return Builder(graph, adversary, finding, margin).build(designs);
+                              const std::vector<Interval>& designs, const Margins& margins) {
+  return Builder(graph, adversary, finding, margins).build(designs);
 }
 
 std::optional<ScenarioCut> make_resting_cut(Graph& graph, Adversary& adversary, const Finding& finding,
-                                            const std::vector<Interval>& designs, NodeId margin) {
+                                            const std::vector<Interval>& designs, const Margins& margins) {
   const LowerLevel& level = adversary.scenarios();
   const std::vector<int> steering = steering_parameters(level);
   const auto is_bounded = [&](int p) { return designs[level.variable(p)].bounded(); };
   if (adversary.requirement().has_recourse() || level.has_equalities() ||
       std::all_of(steering.begin(), steering.end(), is_bounded))
     return std::nullopt;
-  return Builder(graph, adversary, finding, margin).build(designs, false);
+  return Builder(graph, adversary, finding, margins).build(designs, false);
 }
 
 std::optional<ScenarioCut> make_following_cut(Graph& graph, Adversary& adversary, const Finding& finding,
-                                              const std::vector<Interval>& designs, NodeId margin) {
+                                              const std::vector<Interval>& designs, const Margins& margins) {
   const Requirement& requirement = adversary.requirement();
   const auto is_design = [&](int variable) {
     return std::none_of(requirement.scenario.begin(), requirement.scenario.end(),
@@ -238,7 +339,7 @@ std::optional<ScenarioCut> make_following_cut(Graph& graph, Adversary& adversary
       degree(graph, requirement.excesses[0], is_design) <= 1) {
     return std::nullopt;
   }
-  return Builder(graph, adversary, finding, margin).build_following(designs);
+  return Builder(graph, adversary, finding, margins).build_following(designs);
 }
 
 }  // namespace stackel

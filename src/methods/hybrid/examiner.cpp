@@ -1,0 +1,100 @@
+#include "methods/hybrid/examiner.h"
+
+namespace stackel {
+namespace {
+
+/// The share of the feasibility tolerance that a design may use; the rest is left for its verification.
+constexpr double kToleranceShare = 0.1;
+
+constexpr std::size_t kMostStarts = 8;
+
+/// A search for a scenario that gives up halves its gap, which doubles the next one's boxes.
+constexpr double kBoxesTimesGap = 300;
+
+/// A mended design gets this much room, times the weight of its requirement, for the rounding of a second
+/// proof.
+constexpr double kMendedRoom = 1e-9;
+
+}  // namespace
+
+Examiner::Examiner(const ModelData& model, Graph& graph, std::span<const Requirement> requirements,
+                   Discretisation& discretisation, const Options& options, Budget& budget)
+    : requirements_(requirements),
+      discretisation_(discretisation),
+      budget_(budget),
+      epigraphs_(model, graph, requirements),
+      tolerance_(kToleranceShare * options.feas_tol),
+      scenario_gap_(options.hybrid.scenario_gap) {
+  for (const Requirement& requirement : requirements) {
+    if (budget.exhausted()) return;
+    adversaries_.push_back(Adversary::make(model, graph, requirement, budget));
+    needs_room_ =
+        needs_room_ || requirement.has_recourse() || weight_of(requirement) * kMendedRoom > tolerance_;
+  }
+}
+
+double Examiner::weight_of(const Requirement& requirement) const {
+  return discretisation_.margins().weight(requirement.excesses);
+}
+
+bool Examiner::can_mend() const {
+  return std::ranges::all_of(requirements_, [&](const Requirement& requirement) {
+    return requirement.is_domain || epigraphs_.can_mend(requirement);
+  });
+}
+
+Finding Examiner::search_locally(Adversary& adversary, const std::vector<double>& design) {
+  std::vector<std::vector<double>> starts;
+  const std::vector<Discretisation::Entry>& entries = discretisation_.entries();
+  for (auto entry = entries.rbegin(); entry != entries.rend() && starts.size() < kMostStarts; ++entry) {
+    if (entry->adversary == &adversary && entry->active) starts.push_back(entry->point);
+  }
+  return adversary.search_locally(design, starts);
+}
+
+bool Examiner::refute_locally(const std::vector<double>& design) {
+  bool added = false;
+  for (const std::unique_ptr<Adversary>& adversary : adversaries_) {
+    if (adversary->requirement().is_pole || budget_.exhausted()) break;
+    const Finding finding = search_locally(*adversary, design);
+    if (finding.violation > std::max(tolerance_, kMendedRoom * weight_of(adversary->requirement())))
+      added = discretisation_.add(*adversary, finding) || added;
+  }
+  return added;
+}
+
+/// Takes in a finding that does not prove the design.
+void Examiner::note(Adversary& adversary, const Finding& finding, const std::vector<double>& design,
+                    Examination& examination) {
+  using enum Examination::Verdict;
+  if (!finding.point.empty() && discretisation_.add(adversary, finding)) examination.verdict = refuted;
+  if (examination.verdict == feasible) examination.verdict = undecided;
+  examination.worst = std::max(examination.worst, finding.violation);
+  const double amount = finding.ceiling + kMendedRoom * weight_of(adversary.requirement());
+  if (!examination.safe.empty() &&
+      !epigraphs_.mend(adversary.requirement(), amount, design, examination.safe))
+    examination.safe.clear();
+}
+
+Examination Examiner::examine_globally(const std::vector<double>& design) {
+  if (adversaries_.size() < requirements_.size()) return {Examination::Verdict::undecided};
+  Examination examination{.safe = design};
+  const double start = budget_.elapsed();
+  for (const std::unique_ptr<Adversary>& adversary : adversaries_) {
+    // A pole mostly shows as a violation beside it, which makes the better cut.
+    if (adversary->requirement().is_pole && examination.verdict == Examination::Verdict::refuted &&
+        examination.safe.empty())
+      break;
+    const Finding finding =
+        adversary->search(design, tolerance_, {scenario_gap_, kBoxesTimesGap / scenario_gap_});
+    if (!(finding.ceiling <= tolerance_)) note(*adversary, finding, design, examination);
+  }
+  examination.seconds = budget_.elapsed() - start;
+  if (examination.verdict == Examination::Verdict::undecided) {
+    scenario_gap_ /= 2;
+    needs_room_ = true;
+  }
+  return examination;
+}
+
+}  // namespace stackel
