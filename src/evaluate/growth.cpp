@@ -52,7 +52,8 @@ GrowthEvaluator::Form GrowthEvaluator::form_of(int slot, Interval size,
   } else if (node.op == Op::exp) {
     form = exponential(forms_[node.a], size);
   }
-  if (form.degree == 0) form.factor = intersect(form.factor, ranges[slot]);
+  const Interval common = intersect(form.factor, ranges[slot]);
+  if (form.degree == 0 && !common.empty()) form.factor = common;
   return form.factor.empty() || !is_simple(form.degree) ? Form{0, ranges[slot]} : form;
 }
 

@@ -15,6 +15,24 @@ double reach_from(double centre, Interval range) { return (range - Interval::poi
 
 constexpr double kHighestWholePower = 64;
 
+/// How far an operation can be from its Taylor polynomial around `centre` anywhere in `between`, given the
+/// next coefficient there. Where that keeps its sign the distance grows toward both ends, so it is largest at
+/// one of them. That is mostly far less than Lagrange's bound.
+double remainder_of(Op op, double exponent, std::span<const Interval> terms, double centre, Interval between,
+                    Interval next) {
+  double lagrange = next.magnitude();
+  const double step = reach_from(centre, between);
+  for (std::size_t k = 0; k < terms.size(); ++k) lagrange = padded(lagrange * step);
+  if (next.contains(0) || next.width() < 0.3 * next.magnitude()) return lagrange;
+  double at_ends = 0;
+  for (const Interval end : {Interval::point(between.lo), Interval::point(between.hi)}) {
+    Interval sum = terms.back();
+    for (std::size_t k = terms.size() - 1; k-- > 0;) sum = sum * (end - Interval::point(centre)) + terms[k];
+    at_ends = std::max(at_ends, (enclose_unary(op, end, exponent) - sum).magnitude());
+  }
+  return std::min(lagrange, at_ends);
+}
+
 }  // namespace
 
 // A product takes some hundreds of operations at each of these.
@@ -90,8 +108,8 @@ void SeriesEvaluator::add(Series& target, const Series& source, Interval factor)
 // factor's, which bounds its rounding.
 void SeriesEvaluator::multiply(Series& target, const Series& a, const Series& b) const {
   const int order = monomials_.order();
-  std::array<double, kHighestOrder + 1> beyond{};  // the size of b's terms above each degree
-  for (int degree = b.degree; degree-- > 0;) {
+  std::array<double, kHighestOrder + 1> beyond{};  // the size of b's terms above each degree that matters
+  for (int degree = b.degree; degree-- > std::max(order - a.degree, 0);) {
     beyond[degree] = beyond[degree + 1];
     for (int m = monomials_.count_up_to(degree); m < monomials_.count_up_to(degree + 1); ++m)
       beyond[degree] += std::abs(b.coefficients[m]);
@@ -120,8 +138,8 @@ void SeriesEvaluator::multiply(Series& target, const Series& a, const Series& b)
 }
 
 void SeriesEvaluator::raise(Series& target, const Series& base, int exponent) {
-  set_constant(target, {0, 0});
-  add(target, base, {1, 1});
+  if (exponent == 2) return multiply(target, base, base);
+  target = base;
   for (int bit = static_cast<int>(std::bit_width(static_cast<unsigned>(exponent))) - 2; bit >= 0; --bit) {
     multiply(product_, target, target);
     if ((exponent >> bit) % 2 == 0) {
@@ -132,7 +150,7 @@ void SeriesEvaluator::raise(Series& target, const Series& base, int exponent) {
   }
 }
 
-// Taylor's formula around the operand's constant, by Horner's rule, with Lagrange's remainder over all that
+// Taylor's formula around the operand's constant, by Horner's rule, with its remainder over all that
 // lies between that constant and the operand's values.
 bool SeriesEvaluator::compose(Series& target, int operand, Op op, double exponent) {
   const int order = monomials_.order();
@@ -141,10 +159,8 @@ bool SeriesEvaluator::compose(Series& target, int operand, Op op, double exponen
   std::array<Interval, kHighestOrder + 2> storage;
   const std::span<Interval> terms = std::span(storage).first(order + 2);
   if (series_[operand].degree == 0 || !enclose_series(op, exponent, between, terms)) return false;
-  double remainder = terms[order + 1].magnitude();
-  const double step = reach_from(centre, between);
-  for (int k = 0; k <= order; ++k) remainder = padded(remainder * step);
   if (!enclose_series(op, exponent, Interval::point(centre), terms.first(order + 1))) return false;
+  const double remainder = remainder_of(op, exponent, terms.first(order + 1), centre, between, terms.back());
   offset_ = series_[operand];
   offset_.coefficients[0] = 0;
   set_constant(target, terms[order]);

@@ -2,6 +2,7 @@
 
 #include "methods/hybrid/plain_adversary.h"
 #include "methods/hybrid/recourse_adversary.h"
+#include "methods/hybrid/scatter.h"
 
 namespace stackel {
 namespace {
@@ -10,16 +11,8 @@ constexpr int kSpreadPlain = 24;
 constexpr int kSpreadWithRecourse = 3;
 constexpr std::size_t kClimbs = 2;
 
-/// The steps of an additive recurrence that fills the unit cube evenly.
-std::vector<double> even_steps(int dimension) {
-  double ratio = 2;  // the root of r^(dimension + 1) = r + 1
-  for (int step = 0; step < 20; ++step) ratio = std::pow(1 + ratio, 1.0 / (dimension + 1));
-  std::vector<double> steps(dimension);
-  for (int k = 0; k < dimension; ++k) steps[k] = std::pow(ratio, -1 - k);
-  return steps;
-}
-
-/// One coordinate of its `index`th point. The first is the centre, and the next two are opposite corners.
+/// One coordinate of the `index`th spread-out point. The first is the centre, and the next two are opposite
+/// corners.
 double spread(int index, double step) {
   if (index < 3) return index == 0 ? 0.5 : index - 1;
   return std::clamp(1.2 * std::fmod(0.5 + index * step, 1) - 0.1, 0.0, 1.0);

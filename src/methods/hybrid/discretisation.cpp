@@ -5,6 +5,7 @@
 
 #include "evaluate/propagator.h"
 #include "methods/hybrid/block_contractor.h"
+#include "methods/hybrid/shared_squares.h"
 #include "search/known_optimum.h"
 #include "single_level/milp/from_problem.h"
 
@@ -50,6 +51,7 @@ Discretisation::Discretisation(const ModelData& model, Graph& graph, Budget& bud
   for (const int variable : model.leader().variables) leader_.unknowns.push_back(unknown_of(model, variable));
   const std::optional<std::vector<Interval>> box = propagated_box(leader_);
   for (std::size_t k = 0; box && k < box->size(); ++k) designs_[leader_.unknowns[k].index] = (*box)[k];
+  leader_.objective = complete_squares(graph, leader_.objective, designs_);
   if (!box) designs_.clear();
   for (std::size_t k = 0; k < designs_.size(); ++k) {
     const double centre = designs_[k].empty() ? 0 : designs_[k].centre();

@@ -29,6 +29,10 @@ class Discretisation {
   /// Returns false if the scenario is there already.
   bool add(Adversary& adversary, const Finding& finding);
 
+  /// The next solve's local search starts from this design.
+  void start_at(std::vector<double> design) { last_design_ = std::move(design); }
+  const std::vector<double>& last_design() const { return last_design_; }
+
   /// Minimises the objective with a margin in every inequality: the lower bounding problem if that is zero,
   /// else the upper bounding one. Unbounded variables are confined to `reach`. Points are the model's.
   Outcome minimise(double margin, const Query& query, double reach = kInfinity);

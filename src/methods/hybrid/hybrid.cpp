@@ -3,6 +3,7 @@
 #include "methods/hybrid/binding_scenarios.h"
 #include "methods/hybrid/examiner.h"
 #include "methods/hybrid/reserving_budget.h"
+#include "methods/hybrid/scatter.h"
 #include "model/algebra.h"
 
 namespace stackel {
@@ -20,6 +21,9 @@ constexpr int kRoundsBeforeMending = 4;
 constexpr double kFirstBoundingNodes = 300;
 constexpr double kSlowGrowth = 1.5;
 constexpr double kFastGrowth = 8;
+
+constexpr double kNodesPerStart = 30;
+constexpr double kMostStartsInARound = 100;
 
 /// Verification repeats the best design's proof, so the search ends this many times as long before the limit.
 constexpr double kReservedProofs = 1.2;
@@ -186,7 +190,21 @@ class Search {
     } else {
       overtaken_ = relaxed.has_point() && examine_relaxed(relaxed) == Verdict::refuted;
     }
-    if (relaxed.status != Status::optimal) bounding_nodes_ *= overtaken_ ? kSlowGrowth : kFastGrowth;
+    if (relaxed.status == Status::optimal) return;
+    if (options_.hybrid.local_scenario_search) seed_elsewhere();
+    bounding_nodes_ *= overtaken_ ? kSlowGrowth : kFastGrowth;
+  }
+
+  /// Where lower bounding is hard, it is also slow to find the best design. Local solves from scattered ones
+  /// get a share of its effort.
+  void seed_elsewhere() {
+    const std::vector<double> home = best_.has_point() ? best_.point : discretisation_.last_design();
+    const double starts = std::min(bounding_nodes_ / kNodesPerStart, kMostStartsInARound);
+    for (int start = 0; start < starts && !is_done(); ++start) {
+      discretisation_.start_at(scattered_design(model_, discretisation_.designs(), home, ++starts_));
+      seed();
+    }
+    discretisation_.start_at(best_.has_point() ? best_.point : home);
   }
 
   /// Seeks a scenario that bounds the objective, and returns whether it found a new one. If not, the reach
@@ -276,6 +294,7 @@ class Search {
   double least_violation_ = kInfinity;
   int idle_rounds_ = 0;
   int examinations_ = 0;
+  int starts_ = 0;
   bool seems_unbounded_ = false;
   bool overtaken_ = false;  // the last lower bounding problem's design was refuted
 };

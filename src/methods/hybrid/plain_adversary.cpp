@@ -12,6 +12,10 @@ constexpr std::int64_t kLastTurnNodes = 25600;
 constexpr std::int64_t kFirstTurnBoxes = 500;
 constexpr std::int64_t kBoxesPerNode = 100;
 
+/// A search with limited effort settles for a violation that it cannot soon show to be nearly the worst. Each
+/// time it grows more patient, since convergence needs the worst in the end.
+constexpr double kPatienceGrowth = 1.25;
+
 bool answers(const Outcome& outcome, const Query& query, double gap) {
   return outcome.status != Status::limit ||
          (outcome.has_point() &&
@@ -24,7 +28,8 @@ PlainAdversary::PlainAdversary(const ModelData& model, Graph& graph, const Requi
                                Budget& budget)
     : Adversary(model, graph, requirement,
                 graph.affine(-1, with_roots_continued(model, graph, requirement.excesses[0])), budget),
-      first_boxes_(kFirstTurnBoxes) {}
+      first_boxes_(kFirstTurnBoxes),
+      patience_(kFirstTurnNodes) {}
 
 Finding PlainAdversary::assess(std::vector<double> point) {
   const Interval value = scenarios_.value(scenarios_.gather(point));
@@ -48,13 +53,17 @@ Outcome PlainAdversary::take_turns(std::span<const Interval> box, const Query& q
   std::int64_t boxes = first_boxes_;
   for (std::int64_t nodes = kFirstTurnNodes;; nodes *= 4, boxes = kBoxesPerNode * nodes) {
     known = merged(series_->advance(boxes, budget_), known, query);
-    first_boxes_ = std::max(kFirstTurnBoxes, 2 * boxes);
+    first_boxes_ = std::clamp(boxes, kFirstTurnBoxes, kBoxesPerNode * kFirstTurnNodes);
     if (answers(known, query, gap) || budget_.exhausted()) return known;
     const bool is_last = series_->is_over() || nodes >= std::min(kLastTurnNodes, query.node_limit);
     turn.node_limit = is_last ? query.node_limit : nodes;
     known = merged(scenarios_.solve(box, turn, budget_, {.cutoff_share = gap}), known, query);
-    first_boxes_ = 0;
+    first_boxes_ = answers(known, query, gap) ? 0 : kFirstTurnBoxes;
     if (is_last || answers(known, query, gap)) return known;
+    if (known.has_point() && query.node_limit < Query().node_limit && nodes >= patience_ / 4) {
+      patience_ *= kPatienceGrowth;
+      return known;
+    }
   }
 }
 

@@ -19,6 +19,7 @@ class PlainAdversary : public Adversary {
 
   std::optional<SeriesSearch> series_;
   std::int64_t first_boxes_;  // the length of its first turn
+  double patience_;           // the nodes after which any violation will do
 };
 
 }  // namespace stackel

@@ -209,7 +209,11 @@ Response Recourse::rule(const std::vector<double>& point, Tracking tracking) {
   std::vector<double> own = central_.gather(point);
   const std::vector<Interval> box = central_.box_at(own);
   for (int k = 0; k < central_.own_count(); ++k) own[k] = box[k].clamp(own[k]);
-  return make_response(central_, box, std::move(own), tracking);
+  Response response = make_response(central_, box, own, tracking);
+  // The optimum keeps a variable on a bound that it is close to, but the equalities may have to move it.
+  if (tracking == Tracking::optimum && response.held_rows.size() < requirement_.equalities.size())
+    return make_response(central_, box, std::move(own), Tracking::equalities);
+  return response;
 }
 
 void Recourse::predict(const Response& rule, std::vector<double>& point) const {

@@ -83,6 +83,26 @@ NodeId merge_squares(Graph& graph, NodeId formula) {
   return merged.empty() ? formula : substitute(graph, {&formula, 1}, std::move(merged)).front();
 }
 
+// a (x - r)^2 + b x = a (x - r + s)^2 + b r - a s^2, where s = b / 2a.
+NodeId complete_squares(Graph& graph, NodeId objective, std::span<const Interval> designs) {
+  std::vector<Term> terms = terms_of(graph, objective);
+  double constant = constant_of(graph, objective);
+  for (Term& term : terms) {
+    const std::optional<Square> square = as_square(graph, term);
+    if (!square || square->weight <= 0 || designs[square->variable].bounded()) continue;
+    const auto line = std::ranges::find(terms, graph.variable(square->variable), &Term::node);
+    if (line == terms.end()) continue;
+    const double shift = line->coefficient / (2 * square->weight);
+    const double size =
+        std::abs(constant) + std::abs(line->coefficient) * (std::abs(square->root) + std::abs(shift));
+    if (!(8 * kEpsilon * size <= kMostRounding)) continue;
+    constant += line->coefficient * (square->root - shift / 2) - 8 * kEpsilon * size;
+    term = {square_around(graph, square->variable, square->root - shift), square->weight};
+    *line = {Graph::kZero, 0};
+  }
+  return graph.sum(terms, constant);
+}
+
 // w (x - r)^2 = w (x - c)^2 + 2 w (c - r) x + w (r - c) (r + c). None of these terms exceeds `size`.
 NodeId share_squares(Graph& graph, NodeId excess, std::span<const Interval> designs) {
   std::vector<Term> terms;

@@ -10,6 +10,10 @@ namespace stackel {
 /// new numbers are rounded like those substituted into a cut, and large ones are left alone.
 NodeId merge_squares(Graph& graph, NodeId formula);
 
+/// The objective, with a x^2 + b x written as one square for each x that `designs` does not bound: intervals
+/// make infinity minus infinity of the two terms. It is lowered by what its constant can round.
+NodeId complete_squares(Graph& graph, NodeId objective, std::span<const Interval> designs);
+
 /// The excess, with its concave squares of one design variable multiplied out around the middle of that
 /// variable's range, so that all cuts share one square. It is lowered by more than that can round, so within
 /// `designs` it is never above the excess.
