@@ -6,6 +6,7 @@
 #include "evaluate/propagator.h"
 #include "methods/hybrid/block_contractor.h"
 #include "methods/hybrid/shared_squares.h"
+#include "model/algebra.h"
 #include "search/known_optimum.h"
 #include "single_level/milp/from_problem.h"
 
@@ -26,9 +27,23 @@ constexpr double kDesignPreference = 20;
 /// Dividing a few design variables settles most of the scenarios' disjunctions at once.
 constexpr double kWidthBeforeDeciding = 0.05;
 
+/// A cut binds only once the design's box is small in all of its variables, which the LP's duals do not show.
+constexpr double kWidthExponent = 1;
+
+/// Fits by nonlinear families are ill-conditioned, and their local solves take many steps.
+constexpr int kPatience = 8;
+
 /// Fixed scenarios make simpler cuts, so only a requirement that has needed this many gets split and
 /// following ones.
 constexpr int kScenariosBeforeFollowing = 8;
+
+/// The columns that a cut adds to a relaxation: its nonlinear nodes from `first` on.
+std::int64_t columns_of(const Graph& graph, const ScenarioCut& cut, NodeId first) {
+  std::vector<NodeId> bodies;
+  for (const Row& row : cut.cases[0].rows) bodies.push_back(row.body);
+  return std::ranges::count_if(reachable(graph, bodies),
+                               [&](NodeId id) { return id >= first && graph[id].op > Op::sum; });
+}
 
 /// Do two findings' residuals point much the same way, or do both have none?
 bool are_aligned(std::span<const double> a, std::span<const double> b) {
@@ -94,10 +109,17 @@ void Discretisation::add_cuts(Adversary& adversary, const Finding& finding) {
       budget_.is_due(Late::following_cuts, 1 + std::ranges::count(entries_, &adversary, &Entry::adversary),
                      kScenariosBeforeFollowing + 1);
   if (is_late) splits_.try_emplace(&adversary, graph_, adversary.requirement(), margins_);
+  const NodeId before_fixed = graph_.size();
   if (!is_late || !keep(splits_.at(&adversary).make(graph_, finding.point)))
     keep(make_scenario_cut(graph_, adversary, finding, designs_, margins_));
+  const std::int64_t fixed_columns = columns_of(graph_, entries_.back().cut, before_fixed);
   keep(make_resting_cut(graph_, adversary, finding, designs_, margins_));
-  if (is_late) keep(make_following_cut(graph_, adversary, finding, designs_, margins_));
+  if (!is_late) return;
+  // A following cut has to pay for itself in the fixed ones that it saves.
+  const NodeId before_following = graph_.size();
+  std::optional<ScenarioCut> following = make_following_cut(graph_, adversary, finding, designs_, margins_);
+  if (following && columns_of(graph_, *following, before_following) <= 2 * (fixed_columns + 1))
+    keep(std::move(following));
 }
 
 double Discretisation::violation_at(const Entry& entry, std::vector<double> design) const {
@@ -141,7 +163,8 @@ Outcome Discretisation::solve_active(const Problem& base, const Query& query) {
   if (linear && (linear->status != Status::limit || linear->bound > -kInfinity || budget_.exhausted()))
     return std::move(*linear);
 
-  SpatialHints hints = {.start = start, .descend_from_start = true};
+  SpatialHints hints = {.start = start, .descend_from_start = true, .start_patience = kPatience};
+  hints.branching.width_exponent = kWidthExponent;
   hints.branching.leading = static_cast<int>(base.unknowns.size());
   hints.branching.width_before_deciding = kWidthBeforeDeciding;
   const auto has_copies = [](const ScenarioCut* cut) { return !cut->copies.empty(); };

@@ -25,6 +25,10 @@ constexpr double kFastGrowth = 8;
 constexpr double kNodesPerStart = 30;
 constexpr double kMostStartsInARound = 100;
 
+/// The shares of the gap that are spent on a margin: where a proof needs one, and to save scenarios.
+constexpr double kRoomShare = 0.8;
+constexpr double kSettledShare = 0.4;
+
 /// Verification repeats the best design's proof, so the search ends this many times as long before the limit.
 constexpr double kReservedProofs = 1.2;
 
@@ -58,12 +62,11 @@ class Search {
   Outcome run() {
     if (budget_.exhausted()) return {};
     if (discretisation_.designs().empty()) return {.status = Status::infeasible, .bound = kInfinity};
-    if (options_.hybrid.local_scenario_search) seed();
+    if (options_.hybrid.local_scenario_search) seed(kMostEscapableSeeds);
     while (!is_done() && idle_rounds_ < kMostIdleRounds && !seems_unbounded_) {
       budget_.counts.nodes = ++budget_.counts.iterations;
       ++idle_rounds_;
-      bound_below();
-      if (!is_done() && bound_above()) restrict();
+      if (bound_below() && !is_done() && bound_above()) restrict();
       time_.report(best_.objective, best_.bound);
     }
     return conclude();
@@ -72,9 +75,10 @@ class Search {
  private:
   using Verdict = Examination::Verdict;
 
-  double gap() const {
-    return top_level_query(options_).gap_at(best_.has_point() ? best_.objective : best_.bound);
-  }
+  double gap_at(double objective) const { return top_level_query(options_).gap_at(objective); }
+  double gap() const { return gap_at(best_.has_point() ? best_.objective : best_.bound); }
+  /// Only designs below this keep the best one from being optimal.
+  double cutoff() const { return best_.objective - 0.95 * gap(); }
   bool is_closed() const {
     return best_.bound == kInfinity || (best_.has_point() && best_.objective - best_.bound <= gap());
   }
@@ -105,21 +109,30 @@ class Search {
 
   /// Collects scenarios with local solves alone, so that the first global ones often suffice, and a design is
   /// known before them.
-  void seed() {
-    for (int round = 0; round < kMostSeedingRounds && !is_done(); ++round) {
-      // A local solve can creep along the edge where a scenario stops being admissible, adding one at each
-      // step.
-      const auto is_escapable = [](const Discretisation::Entry& entry) { return entry.cut.cases.size() > 1; };
-      if (std::ranges::count_if(discretisation_.entries(), is_escapable) >= kMostEscapableSeeds) return;
-      const Outcome guess = discretisation_.minimise(0, subproblem_query(1), kFirstReach);
-      if (!guess.has_point() || (best_.has_point() && guess.objective > best_.objective - 0.95 * gap()))
-        return;
+  /// A local solve can creep along the edge where a scenario stops being admissible, adding one at each step,
+  /// so this ends at `most_escapable` of those.
+  void seed(std::int64_t most_escapable) {
+    double previous = -kInfinity;
+    for (int round = 0; round < kMostSeedingRounds && !is_done() && escapable() < most_escapable; ++round) {
+      const Outcome guess = discretisation_.minimise(0, subproblem_query(1), reach_);
+      if (!guess.has_point() || (best_.has_point() && guess.objective > cutoff())) return;
+      // Each scenario makes a nonconvex problem harder, so the last digits are not worth more of them.
+      const bool has_settled =
+          guess.status != Status::optimal && std::abs(guess.objective - previous) < gap_at(guess.objective);
+      previous = guess.objective;
       if (round == kRoundsBeforeMending && examiner_.can_mend()) {
         examine_globally(guess.point);
-      } else if (!examiner_.refute_locally(guess.point) && examine_with_room(guess) != Verdict::refuted) {
+      } else if (!examiner_.refute_locally(guess.point)) {
+        if (examine_exactly(guess) != Verdict::refuted) return;
+      } else if (has_settled && examine_with_room(guess, kSettledShare) == Verdict::feasible) {
         return;
       }
     }
+  }
+
+  std::int64_t escapable() const {
+    return std::ranges::count_if(discretisation_.entries(),
+                                 [](const auto& entry) { return entry.cut.cases.size() > 1; });
   }
 
   /// Keeps a design that is proved feasible, if it is the best.
@@ -151,27 +164,30 @@ class Search {
     return local_turn && examiner_.refute_locally(design) ? Verdict::refuted : examine_globally(design);
   }
 
-  /// Examines a design that meets the scenarios so far with no margin. Where a proof is far cheaper with one,
-  /// the gap is first spent on the design with the widest margin.
-  Verdict examine_with_room(const Outcome& relaxed) {
-    if (!examiner_.needs_room()) return examine_globally(relaxed.point);
-    const double spare = top_level_query(options_).gap_at(relaxed.objective);
-    const double target = std::max(best_.bound + 0.9 * spare, relaxed.objective + 0.8 * spare);
+  /// Spends a share of the gap beyond the relaxation's design on the widest margin, and examines that design.
+  Verdict examine_with_room(const Outcome& relaxed, double share) {
+    const double target = relaxed.objective + share * gap_at(relaxed.objective);
     const Outcome widest = discretisation_.widen_margin(target, restriction_query(1));
+    return widest.has_point() && widest.objective < -tolerance() ? examine(widest.point) : Verdict::undecided;
+  }
+
+  /// Examines a design that meets the scenarios so far with no margin. Where a proof is far cheaper with one,
+  /// that is tried first.
+  Verdict examine_exactly(const Outcome& relaxed) {
     const Verdict verdict =
-        widest.has_point() && widest.objective < -tolerance() ? examine(widest.point) : Verdict::undecided;
+        examiner_.needs_room() ? examine_with_room(relaxed, kRoomShare) : Verdict::undecided;
     return verdict == Verdict::undecided ? examine_globally(relaxed.point) : verdict;
   }
 
   Verdict examine_relaxed(const Outcome& relaxed) {
     if (!examiner_.needs_room()) return examine(relaxed.point);
     const bool is_refuted = options_.hybrid.local_scenario_search && examiner_.refute_locally(relaxed.point);
-    return is_refuted ? Verdict::refuted : examine_with_room(relaxed);
+    return is_refuted ? Verdict::refuted : examine_exactly(relaxed);
   }
 
   Query bounding_query() const {
     Query query = subproblem_query(static_cast<std::int64_t>(std::min(bounding_nodes_, 1e18)));
-    if (best_.has_point()) query.cutoff = best_.objective - 0.95 * gap();
+    if (best_.has_point()) query.cutoff = cutoff();
     // A bound that the next scenario will overtake need not be sharp.
     if (overtaken_ && std::isfinite(best_.bound)) {
       const double span =
@@ -181,18 +197,22 @@ class Search {
     return query;
   }
 
-  void bound_below() {
+  /// Returns whether upper bounding could find a design that is worth having.
+  bool bound_below() {
     const Outcome relaxed = discretisation_.minimise(0, bounding_query());
     raise_bound(relaxed.bound);
-    if (is_closed() || budget_.exhausted()) return;
+    if (is_closed() || budget_.exhausted()) return false;
     if (relaxed.bound == -kInfinity) {
       overtaken_ = look_within_reach();
     } else {
       overtaken_ = relaxed.has_point() && examine_relaxed(relaxed) == Verdict::refuted;
     }
-    if (relaxed.status == Status::optimal) return;
-    if (options_.hybrid.local_scenario_search) seed_elsewhere();
-    bounding_nodes_ *= overtaken_ ? kSlowGrowth : kFastGrowth;
+    if (options_.hybrid.local_scenario_search) {
+      if (overtaken_ && bounding_nodes_ > kFirstBoundingNodes) seed(escapable() + kMostEscapableSeeds / 2);
+      if (relaxed.status != Status::optimal) seed_elsewhere();
+    }
+    if (relaxed.status != Status::optimal) bounding_nodes_ *= overtaken_ ? kSlowGrowth : kFastGrowth;
+    return relaxed.has_point() || !best_.has_point() || relaxed.bound == -kInfinity;
   }
 
   /// Where lower bounding is hard, it is also slow to find the best design. Local solves from scattered ones
@@ -202,7 +222,7 @@ class Search {
     const double starts = std::min(bounding_nodes_ / kNodesPerStart, kMostStartsInARound);
     for (int start = 0; start < starts && !is_done(); ++start) {
       discretisation_.start_at(scattered_design(model_, discretisation_.designs(), home, ++starts_));
-      seed();
+      seed(kMostEscapableSeeds);
     }
     discretisation_.start_at(best_.has_point() ? best_.point : home);
   }
@@ -211,9 +231,9 @@ class Search {
   /// grows. The objective seems unbounded once the widest reach has still improved it.
   bool look_within_reach() {
     const Outcome confined = discretisation_.minimise(0, bounding_query(), reach_);
-    const double before = best_.objective;
     if (confined.has_point() && examine_relaxed(confined) == Verdict::refuted) return true;
-    seems_unbounded_ = reach_ >= kLastReach && best_.objective < before;
+    if (reach_ < kLastReach) nearer_objective_ = best_.objective;
+    seems_unbounded_ = best_.objective < nearer_objective_ - gap();
     reach_ = std::min(1e3 * reach_, kLastReach);
     return false;
   }
@@ -291,6 +311,7 @@ class Search {
   double restriction_;  // epsilon g
   double bounding_nodes_ = kFirstBoundingNodes;
   double reach_ = kFirstReach;
+  double nearer_objective_ = kInfinity;  // the best before the widest reach
   double least_violation_ = kInfinity;
   int idle_rounds_ = 0;
   int examinations_ = 0;

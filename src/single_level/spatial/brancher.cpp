@@ -238,8 +238,8 @@ Split RegionBrancher::choose(const Region& region, const Propagator& propagator,
   Split best;
   double best_score = 0;
   for (const int variable : nonlinear_variables_) {
-    const double score =
-        weights_[variable] * scores_[variable] * std::sqrt(std::sqrt(relative_width(region, variable)));
+    const double score = weights_[variable] * scores_[variable] *
+                         std::pow(relative_width(region, variable), rules_.width_exponent);
     if (!(score > best_score) || !bounder.ray().empty()) continue;
     const Split split = on_variable(region, variable, point[variable]);
     if (!split.exists()) continue;

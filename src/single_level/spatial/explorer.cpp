@@ -105,7 +105,7 @@ void Explorer::begin(std::span<const Interval> box, const Query& query, Budget& 
     finder_.check(point_);
   }
   if (!hints.descend_from_start) return;
-  finder_.descend(hints.start, budget);
+  finder_.descend(hints.start, budget, PointFinder::Choice::nearest, hints.start_patience);
   if (!problem_.disjunctions.empty()) finder_.descend(hints.start, budget, PointFinder::Choice::first);
 }
 

@@ -13,6 +13,9 @@ struct BranchingRules {
   /// The scores of so many leading unknowns are multiplied by this weight.
   int leading = 0;
   double leading_weight = 1;
+  /// Scores are multiplied by this power of a variable's relative width. More keeps the regions closer to
+  /// cubes.
+  double width_exponent = 0.25;
   /// Disjunctions are branched on only once no leading unknown is wider than this share of its first range.
   double width_before_deciding = kInfinity;
   /// No range of a continuous variable is divided, so the search solves the convex relaxation with
@@ -25,6 +28,8 @@ struct SpatialHints {
   /// A point to try first, and whether to run a local solver from it.
   std::span<const double> start;
   bool descend_from_start = false;
+  /// That solver gets this many times its usual steps.
+  int start_patience = 1;
   /// With a finite cutoff, stop once the gap is this share of the distance from the best point to the cutoff.
   double cutoff_share = 0;
   /// Draw tangents at the best point, which close a convex problem at once, and let GlobalSolver hand such

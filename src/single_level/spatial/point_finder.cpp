@@ -106,12 +106,12 @@ bool PointFinder::check(std::span<const double> point) {
   return accept();
 }
 
-bool PointFinder::descend(std::span<const double> point, Budget& budget, Choice choice) {
+bool PointFinder::descend(std::span<const double> point, Budget& budget, Choice choice, int patience) {
   start_from(point);
   choose_rows(choice);
   const LocalProblem local{evaluator_, problem_.objective, rows_, fixed_box_};
   if (wants_ipopt(free_count_, budget) && ipopt(problem_.tape, local, trial_, budget)) return accept();
-  slsqp(local, trial_, budget, 40 + 6 * problem_.variable_count());
+  slsqp(local, trial_, budget, patience * (40 + 6 * problem_.variable_count()));
   if (local.violation() >= kNearlyFeasible && free_count_ <= kLargestDenseNlp) project(local, trial_);
   return accept();
 }

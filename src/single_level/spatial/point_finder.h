@@ -22,7 +22,8 @@ class PointFinder {
   /// Runs a local solver from the point, with its integers rounded and one alternative of each disjunction
   /// chosen.
   enum class Choice { nearest, first };
-  bool descend(std::span<const double> point, Budget& budget, Choice choice = Choice::nearest);
+  bool descend(std::span<const double> point, Budget& budget, Choice choice = Choice::nearest,
+               int patience = 1);
 
   /// Does the objective fall without end along this direction from the best point?
   bool is_unbounded_along(std::span<const double> direction);
