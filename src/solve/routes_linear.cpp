@@ -1,3 +1,5 @@
+#include <algorithm>
+#include "analyse/choices.h"
 #include "lower_level/convex/kkt_system.h"
 #include "lower_level/linear/linear_class.h"
 #include "methods/branch_cut/branch_cut.h"
@@ -8,10 +10,15 @@
 namespace stackel {
 namespace {
 
+// Cuts on the followers' values settle a choice of the leader at a time, far faster than branching on
+// complementarity does, but they bound less well. So they win where the choices are few. They also suit any
+// integer follower.
 bool suits_value_cuts(const ModelData& model) {
-  for (const VariableData& v : model.variables)
-    if (v.integer && v.block != 0) return true;
-  return getenv("BC") != nullptr;
+  constexpr double kMostBits = 30;
+  const auto is_integer_reply = [](const VariableData& variable) {
+    return variable.integer && variable.block != ModelData::kLeader;
+  };
+  return std::ranges::any_of(model.variables, is_integer_reply) || bits_of_binary_choice(model) <= kMostBits;
 }
 
 // Where the leader's variables multiply the follower's, the conditions hold products with unbounded
@@ -36,7 +43,8 @@ std::vector<Route> linear_routes() {
        [](const ModelData& model, const Options&, Budget& budget) { return penalty_refusal(model, budget); },
        solve_by_penalty, steps_of_kkt},
       {Method::branch_cut, 3,
-       "the followers are linear with integer variables, and see only integer variables of the leader",
+       "the followers are linear and see only integers of the leader, and they have integers too or the "
+       "leader has few choices",
        [](const ModelData& model, const Options&, Budget& budget) { return linear_refusal(model, budget); },
        solve_by_branch_cut},
   };

@@ -17,6 +17,8 @@ namespace {
 /// Explaining infeasibility may take as long as proving it did, or this many seconds.
 constexpr double kLeastExplaining = 0.25;
 
+constexpr const char* kTooImprecise = "The gap could not be closed within the precision of the arithmetic.";
+
 void append(std::string& message, const std::string& sentence) {
   message += message.empty() || sentence.empty() ? sentence : " " + sentence;
 }
@@ -79,7 +81,7 @@ void check_gap(const BlockData& leader, const Options& options, Result& result) 
   if (result.status != Status::optimal || gap <= 1.001 * allowed + 1e-12 * (1 + std::abs(objective))) return;
   result.status = Status::limit;
   result.stop_reason = StopReason::stalled;
-  append(result.message, "The gap could not be closed within the precision of the arithmetic.");
+  append(result.message, kTooImprecise);
 }
 
 /// Verifies or explains what the method claims.
@@ -108,6 +110,7 @@ Result conclude(const Plan& plan, Outcome outcome, const Options& options, const
     Budget explaining(limits);
     append(result.message, explain_infeasibility(model, explaining));
   }
+  if (result.stop_reason == StopReason::stalled && result.message.empty()) result.message = kTooImprecise;
   for (const std::string& note : notes_on_followers(model)) append(result.message, note);
   return result;
 }

@@ -139,7 +139,10 @@ class Spelling::Writer {
     const std::string name = fresh("t");
     spelling_.defined_.emplace_back(name, &objective);
     std::string text = "var " + name + ";\ns.t. " + fresh("c") + ": " + name;
-    text += (sign() > 0 ? " = " : " >= ") + written(objective) + ";\n";
+    // A nested method may spend the gap on slack in the leader's inequality.
+    const bool is_nested = !model_.followers.empty() || !model_.requirements.empty();
+    text += (sign() > 0 || (is_nested && &objective == &model_.leader.objective) ? " = " : " >= ") +
+            written(objective) + ";\n";
     return text + "minimize " + fresh("f") + ": " + name + ";\n";
   }
 

@@ -80,7 +80,7 @@ bool BilevelHooks::ask_followers(std::span<const double> point) {
   return true;
 }
 
-// Follows `ask_followers`. Returns false if the completion could not be solved.
+// Follows `ask_followers`. Returns false if the budget ran out.
 bool BilevelHooks::settle(NodeSolver& node, std::span<const double> point) {
   const auto has_reply = [](const Follower& follower) { return follower.reply->status == Status::optimal; };
   if (!std::all_of(followers_.begin(), followers_.end(), has_reply)) return true;
@@ -108,7 +108,8 @@ bool BilevelHooks::settle(NodeSolver& node, std::span<const double> point) {
                     .cutoff = node.improvement_limit()};
   const Outcome& best = completion_->solve(query, budget_);
   if (best.has_point()) node.offer(best.point, best.objective);
-  if (best.status == Status::limit) return false;
+  // A gap that rounding leaves concerns this choice alone, and the search goes on.
+  if (best.status == Status::limit && budget_.exhausted()) return false;
   if (best.status == Status::unbounded) node.declare_unbounded(best.ray);
   node.concede(best.bound);
   if (budget_.is_due(Late::emptying_caches, settled_.size(), kSettledBytes / (key.size() + 100.0)))
@@ -179,6 +180,7 @@ Verdict BilevelHooks::check(NodeSolver& node, std::span<const double> point) {
   };
   const bool answered = ask_followers(point);
   if (answered && std::all_of(followers_.begin(), followers_.end(), is_content)) return Verdict::accept;
+  if (!answered && !budget_.exhausted() && !linking_is_fixed(node)) return Verdict::reject;
   if (!answered || !settle(node, point)) {
     node.concede(node.bound());
     return Verdict::close;

@@ -11,23 +11,19 @@
 namespace stackel {
 namespace {
 
+/// A tree over fewer ends before bounds on its multipliers have paid.
+constexpr std::size_t kFewestPairsToBound = 60;
+/// With more, a round of cuts costs as much as a node.
+constexpr std::size_t kMostPairsForManyCuts = 300;
+
 Outcome solve_linear(const ModelData& model, const KktSystem& system, Milp milp, const Query& query,
                      Budget& budget) {
   std::optional<Milp> high_point;
   std::optional<KktHooks> hooks;
-  if (getenv("HULL")) {
-    auto ranges = bounds_through_pairs(milp, budget);
-    int n = 0;
-    for (const Cut& c : hull_rows(milp, ranges)) {
-      milp.rows.add(c.columns, c.values, c.lower, c.upper);
-      ++n;
-    }
-    if (atoi(getenv("HULL")) > 1)
-      for (int j = 0; j < milp.column_count(); ++j) {
-        if (std::isinf(milp.lower[j])) milp.lower[j] = ranges[j].lo;
-        if (std::isinf(milp.upper[j])) milp.upper[j] = ranges[j].hi;
-      }
-    fprintf(stderr, "hull %d of %d at %g\n", n, (int)milp.pairs.size(), budget.elapsed());
+  const bool is_large = milp.pairs.size() > kMostPairsForManyCuts;
+  if (milp.pairs.size() >= kFewestPairsToBound || budget.eager()) {
+    for (const Cut& row : hull_rows(milp, bounds_through_pairs(milp, budget)))
+      milp.rows.add(row.columns, row.values, row.lower, row.upper);
   }
   if (system.has_plain_followers) hooks.emplace(system, milp, query, budget);
   if (hooks && !linear_refusal(model, budget)) {
@@ -35,7 +31,7 @@ Outcome solve_linear(const ModelData& model, const KktSystem& system, Milp milp,
     if (high_point) hooks->use_reply_cuts(*high_point, follower_shapes(model));
   }
   const std::unique_ptr<KnownOptimum> known = extend_to_columns(budget.known_optimum(), milp);
-  Tree tree(std::move(milp), {.root_cut_rounds = 10, .node_cut_rounds = 10});
+  Tree tree(std::move(milp), {.root_cut_rounds = 10, .node_cut_rounds = is_large ? 1 : 10});
   tree.watch(known.get());
   return tree.solve(query, budget, hooks ? &*hooks : nullptr);
 }

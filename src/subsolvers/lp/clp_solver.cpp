@@ -1,6 +1,7 @@
 #include "subsolvers/lp/clp_solver.h"
 
 #include <ClpEventHandler.hpp>
+#include <ClpFactorization.hpp>
 #include <ClpSimplex.hpp>
 #include <CoinPackedMatrix.hpp>
 #include <algorithm>
@@ -20,10 +21,17 @@ class StopHandler : public ClpEventHandler {
   const std::function<bool()>& must_stop_;
 };
 
+// The options of `dual`: keep the work areas, reuse the factorisation, and set up only what has changed.
+constexpr int kKeepWarm = 1 | 2 | 4;
+// Of `setSpecialOptions`: always give a ray, skip the checks of the matrix, do not factorise again after a
+// few pivots, skip some checks of optimality, and keep the scaled matrix. `Lp` makes its own checks.
+constexpr int kQuickResolves = 32 | 128 | 2048 | 4096 | 262144;
+
 double to_clp(double bound) { return std::clamp(bound, -COIN_DBL_MAX, COIN_DBL_MAX); }
 
 void configure(ClpSimplex& model) {
   model.setLogLevel(0);
+  model.setSpecialOptions(kQuickResolves);
   model.setPrimalTolerance(1e-9);
   model.setDualTolerance(1e-9);
 }
@@ -82,6 +90,29 @@ void take(double* array, int size, std::vector<double>& target) {
 
 }  // namespace
 
+class ClpSolver::Basis {
+ public:
+  explicit Basis(const ClpSimplex& model)
+      : status_(model.statusArray(), model.statusArray() + model.numberRows() + model.numberColumns()) {
+    if ((model.whatsChanged() & BASIS_SAME) == 0 || model.pivotVariable() == nullptr) return;
+    factors_ = std::make_unique<ClpFactorization>(*model.factorization());
+    pivots_.assign(model.pivotVariable(), model.pivotVariable() + model.numberRows());
+  }
+
+  void restore(ClpSimplex& model) const {
+    std::ranges::copy(status_, model.statusArray());
+    if (!factors_ || model.pivotVariable() == nullptr)
+      return model.setWhatsChanged(model.whatsChanged() & ~BASIS_SAME);
+    model.setFactorization(*factors_);
+    std::ranges::copy(pivots_, model.pivotVariable());
+  }
+
+ private:
+  std::vector<unsigned char> status_;
+  std::unique_ptr<ClpFactorization> factors_;  // null if Clp kept none
+  std::vector<int> pivots_;
+};
+
 ClpSolver::ClpSolver(const LpData& data, const std::function<bool()>& must_stop)
     : data_(data), must_stop_(must_stop), model_(std::make_unique<ClpSimplex>()) {
   const StopHandler handler(must_stop);
@@ -91,13 +122,23 @@ ClpSolver::ClpSolver(const LpData& data, const std::function<bool()>& must_stop)
 
 ClpSolver::~ClpSolver() = default;
 
+void ClpSolver::forget_work_areas() {
+  model_->setWhatsChanged(0);
+  optimum_.reset();
+}
+
 void ClpSolver::remove_rows(std::span<const int> rows) {
+  forget_work_areas();
   const auto held = std::lower_bound(rows.begin(), rows.end(), model_->numberRows()) - rows.begin();
   model_->deleteRows(static_cast<int>(held), rows.data());
 }
 
 bool ClpSolver::synchronise() {
-  if (model_->numberRows() < data_.rows.size()) append_rows(data_, *model_);
+  optimum_.reset();
+  if (model_->numberRows() < data_.rows.size()) {
+    forget_work_areas();
+    append_rows(data_, *model_);
+  }
   for (int i = 0; i < data_.rows.size(); ++i) {
     model_->setRowBounds(i, to_clp(data_.rows.lower[i]), to_clp(data_.rows.upper[i]));
   }
@@ -111,6 +152,12 @@ bool ClpSolver::synchronise() {
   return costs_changed;
 }
 
+void ClpSolver::run_primal() {
+  forget_work_areas();
+  model_->primal();
+  forget_work_areas();
+}
+
 LpStatus ClpSolver::solve(double cutoff) {
   const bool costs_changed = synchronise();
   const bool quadratic = !data_.quadratic.empty();
@@ -119,11 +166,12 @@ LpStatus ClpSolver::solve(double cutoff) {
   model_->setMaximumIterations(10000 + 100 * (data_.rows.size() + data_.column_count()));
   model_->setDualObjectiveLimit(quadratic ? COIN_DBL_MAX : to_clp(cutoff));
   if (quadratic || (costs_changed && solved_before_)) {
-    model_->primal();
+    run_primal();
   } else {
-    model_->dual();
+    model_->dual(0, kKeepWarm);
+
     // The dual method leaves no feasible point on an unbounded LP, and scaling can hide small violations.
-    if (model_->status() == 2 || (model_->status() == 0 && model_->secondaryStatus() != 0)) model_->primal();
+    if (model_->status() == 2 || (model_->status() == 0 && model_->secondaryStatus() != 0)) run_primal();
   }
   solved_before_ = true;
   switch (model_->status()) {
@@ -139,10 +187,10 @@ LpStatus ClpSolver::solve_in_two_phases() {
   for (int j = 0; j < data_.column_count(); ++j) model_->setObjectiveCoefficient(j, 0);
   model_->setDualObjectiveLimit(COIN_DBL_MAX);
   model_->allSlackBasis(true);
-  model_->primal();
+  run_primal();
   if (model_->status() != 0) return model_->status() == 1 ? LpStatus::infeasible : LpStatus::failed;
   synchronise();
-  model_->primal();
+  run_primal();
   if (model_->status() == 2) return LpStatus::unbounded;
   return model_->status() == 0 ? LpStatus::optimal : LpStatus::failed;
 }
@@ -169,16 +217,16 @@ void ClpSolver::minimise_violation(std::vector<double>& duals) const {
   solver.read_duals(duals);
 }
 
+// Going back to a copy of the factorisation is cheaper than computing it again.
 double ClpSolver::probe(int column, double lower, double upper, int pivots) {
-  const unsigned char* status = model_->statusArray();
-  const std::vector<unsigned char> basis(status, status + model_->numberRows() + model_->numberColumns());
+  if (!optimum_) optimum_ = std::make_unique<Basis>(*model_);
   model_->setColumnBounds(column, to_clp(lower), to_clp(upper));
   model_->setMaximumIterations(pivots);
   model_->setDualObjectiveLimit(COIN_DBL_MAX);
-  model_->dual();
+  model_->dual(0, kKeepWarm);
   const double estimate = model_->status() == 1 ? kInfinity : model_->objectiveValue();
   model_->setColumnBounds(column, to_clp(data_.lower[column]), to_clp(data_.upper[column]));
-  model_->copyinStatus(basis.data());
+  optimum_->restore(*model_);
   return estimate;
 }
 

@@ -33,12 +33,17 @@ class ClpSolver {
   void read_ray(std::vector<double>& ray) const;
 
  private:
+  class Basis;
+
   // Returns whether a cost changed.
   bool synchronise();
+  void forget_work_areas();
+  void run_primal();
 
   const LpData& data_;
   const std::function<bool()>& must_stop_;
   std::unique_ptr<ClpSimplex> model_;
+  std::unique_ptr<Basis> optimum_;  // of the last solve, once a probe has left it
   bool solved_before_ = false;
 };
 
