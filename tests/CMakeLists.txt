@@ -20,7 +20,7 @@ endforeach()
 
 # The brute force does more arithmetic than the solver.
 file(GLOB brute_force CONFIGURE_DEPENDS random/*.cpp)
-list(FILTER brute_force EXCLUDE REGEX "(_test|generator|joined_model)\\.cpp$")
+list(FILTER brute_force EXCLUDE REGEX "(_test|generator|joined_model|game_text)\\.cpp$")
 set_source_files_properties(${brute_force} PROPERTIES COMPILE_OPTIONS -O2)
 
 if(CMAKE_BUILD_TYPE STREQUAL "Sanitize")

@@ -2,11 +2,14 @@
 
 #include <cmath>
 
+#include "evaluate/interval.h"
 #include "model/algebra.h"
 #include "single_level/solve_globally.h"
 
 namespace stackel {
 namespace {
+
+constexpr std::int64_t kNodesForAChoice = 100;
 
 bool add_reply(const ModelData& source, int block, std::vector<double>& point, double tolerance,
                Budget& budget) {
@@ -35,6 +38,29 @@ void Restatement::restore(const ModelData& source, Outcome& outcome, double tole
   }
   outcome.objective = value_at(source.graph, source.leader().objective, point);
   outcome.point = std::move(point);
+}
+
+Outcome first_point(const ModelData& source, double tolerance, Budget& budget) {
+  const auto is_lower = [&](int variable) { return source.variables[variable].block != ModelData::kLeader; };
+  Problem own{.graph = &source.graph};
+  for (const int variable : source.leader().variables) own.unknowns.push_back(unknown_of(source, variable));
+  for (const int row : source.leader().constraints) {
+    if (degree(source.graph, source.constraints[row].body, is_lower) == 0)
+      own.rows.push_back(row_of(source, row));
+  }
+  const Outcome choice = solve_globally(own, {.feas_tol = 1e-9, .node_limit = kNodesForAChoice}, budget);
+  if (!choice.has_point()) return {};
+  std::vector<double> point(source.variables.size());
+  for (std::size_t k = 0; k < own.unknowns.size(); ++k) point[own.unknowns[k].index] = choice.point[k];
+  for (const int block : source.blocks_of(BlockKind::follower)) {
+    if (!add_reply(source, block, point, tolerance, budget)) return {};
+  }
+  for (const int index : source.leader().constraints) {
+    const ConstraintData& row = source.constraints[index];
+    if (Interval{row.lower, row.upper}.distance(value_at(source.graph, row.body, point)) > 1e-9) return {};
+  }
+  const double objective = value_at(source.graph, source.leader().objective, point);
+  return std::isfinite(objective) ? Outcome{.point = std::move(point), .objective = objective} : Outcome{};
 }
 
 }  // namespace stackel

@@ -20,4 +20,8 @@ struct Restatement {
   std::vector<std::string> steps;
 };
 
+/// A point of a bilevel model that takes no search: a choice that the leader's own rows allow, with the
+/// replies to it.
+Outcome first_point(const ModelData& source, double tolerance, Budget& budget);
+
 }  // namespace stackel

@@ -110,8 +110,8 @@ void Budget::report(double objective, double bound, std::int64_t open_nodes, boo
     KnownOptimum::lost("when the bound rose above it");
   if (!options_->on_progress && !options_->record) return;
   const bool improved = objective < objective_;
-  objective_ = objective;
-  bound_ = std::min(bound, objective);
+  objective_ = std::min(objective, objective_);
+  bound_ = std::min(bound, objective_);
   open_nodes_ = open_nodes;
   const double now = elapsed();
   if (force || improved) next_report_ = next_record_ = 0;

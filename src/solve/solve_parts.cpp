@@ -18,6 +18,8 @@ constexpr std::int64_t kFirstNodes = 500;
 /// Parts go side by side once those so far have taken this many nodes and subproblems, about 5 ms.
 constexpr double kWorkBeforeThreads = 200;
 constexpr int kMostTightenings = 3;
+/// The first LP of a larger restatement can take seconds, so a point is found before it.
+constexpr std::size_t kMostVariablesOfAQuickRoot = 3000;
 constexpr std::int64_t kNoLimit = std::numeric_limits<std::int64_t>::max();
 
 void add(Counts& sum, const Counts& more) {
@@ -33,6 +35,10 @@ Options options_for(const Plan& plan, std::size_t part, Options options) {
 
 /// A ray of a restatement has no replies to go with it, so the part's own method has to find one.
 Outcome run_restated(const Part& part, const Route& route, const Options& options, Budget& budget) {
+  Outcome first;
+  if (part.solved().variables.size() > kMostVariablesOfAQuickRoot || budget.eager())
+    first = first_point(part.model, options.follower_tol, budget);
+  budget.report(first.objective, -kInfinity, 0);
   Outcome outcome = route.run(part.solved(), options, budget);
   if (outcome.status == Status::unbounded) {
     Options own = options;
@@ -44,7 +50,7 @@ Outcome run_restated(const Part& part, const Route& route, const Options& option
   const Options limits = with_grace(options, budget);
   Budget grace(limits);
   part.restatement->restore(part.model, outcome, options.follower_tol, grace);
-  return outcome;
+  return merged(std::move(outcome), first, top_level_query(options));
 }
 
 /// `known` is the debug mode's point of the whole model, or empty.
