@@ -45,7 +45,7 @@ bench: build $(VENV)/installed
 	cmake --build build -j $(JOBS) --target stackel_dump
 	$(VENV)/pip install --quiet --requirement bench/requirements.txt
 	$(VENV)/python bench/peers.py build/bin $(PROBLEMS) --page docs/reference/benchmarks.md
-	$(VENV)/python -m bench.applications build/bin/stackel --page docs/reference/benchmarks.md
+	$(VENV)/python -m bench.applications build/bin/stackel --page docs/reference/benchmarks.md $(APPLICATIONS)
 
 fuzz: test-packages
 	@scripts/install-packages fuzz/packages.txt

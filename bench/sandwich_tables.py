@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Prints the tables of docs/reference/benchmarks.md: the papers' configurations, and each tuned part turned off.
+"""Prints tables for the benchmarks page: the papers' configurations, and each tuned part turned off.
 
     bench/sandwich_tables.py build/bin/stackel BASBLIB_FOLDER
 

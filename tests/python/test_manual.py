@@ -57,7 +57,9 @@ def test_page(page, command, tmp_path, monkeypatch):
 
 
 def test_option_reference_is_current(command):
-    assert (ROOT / "docs/reference/options.md").read_text() == command("help", "--markdown").stdout, "run `make docs`"
+    assert (ROOT / "docs/reference/options.md").read_text() == command("help", "--markdown").stdout, (
+        "run `make docs`"
+    )
 
 
 def anchors(page):
