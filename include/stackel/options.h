@@ -30,6 +30,7 @@ enum class Method {
   lp_nlp,
   qp_nlp,
   spatial,
+  robust_cut,
 };
 
 /// The name used on the command line, such as "auto" or "branch-cut".

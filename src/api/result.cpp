@@ -29,7 +29,7 @@ std::string_view to_string(ProblemClass problem_class) {
 std::string_view to_string(Method method) {
   constexpr std::array kNames = {
       "auto",   "sandwich", "sandwich-2014", "sandwich-2020", "kkt",    "penalty", "branch-cut",
-      "hybrid", "oa",       "quadratic-oa",  "lp-nlp",        "qp-nlp", "spatial"};
+      "hybrid", "oa",       "quadratic-oa",  "lp-nlp",        "qp-nlp", "spatial", "robust-cut"};
   return kNames.at(static_cast<std::size_t>(method));
 }
 

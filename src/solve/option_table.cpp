@@ -17,7 +17,7 @@ using Kind = OptionSpec::Kind;
 
 OptionGroup general_options() {
   std::vector<std::string_view> methods;
-  for (int k = 0; k <= static_cast<int>(Method::spatial); ++k)
+  for (int k = 0; k <= static_cast<int>(Method::robust_cut); ++k)
     methods.push_back(to_string(static_cast<Method>(k)));
   return {
       "General",

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include "methods/hybrid/hybrid.h"
+#include "methods/robust_cut/robust_cut.h"
 #include "methods/sandwich/sandwich.h"
 #include "single_level/solve_globally.h"
 #include "solve/route.h"
@@ -28,6 +29,18 @@ std::optional<std::string> unless_semi_infinite(const ModelData& model, const Op
   return std::nullopt;
 }
 
+Outcome run_robust_cut(const ModelData& model, const Options& options, Budget& budget) {
+  Outcome outcome = solve_by_robust_cut(model, options, budget);
+  if (outcome.status != Status::limit || budget.finished()) return outcome;
+  Outcome general = solve_by_hybrid(model, options, budget);
+  if (outcome.objective < general.objective) general.scenarios = outcome.scenarios;
+  general = merged(std::move(general), outcome, top_level_query(options));
+  if (general.status == Status::optimal) general.message.clear();
+  general.message += general.message.empty() ? "" : " ";
+  general.message += "The cuts stalled, and the hybrid method took over.";
+  return general;
+}
+
 Outcome run_spatial(const ModelData& model, const Options& options, Budget& budget) {
   return solve_globally(high_point_problem(model), top_level_query(options), budget);
 }
@@ -48,6 +61,11 @@ std::vector<Route> general_routes() {
       {Method::sandwich, 1, "the follower is nonconvex, nonlinear or has integer variables", unless_bilevel,
        solve_by_sandwich},
       {Method::hybrid, 1, "constraints must hold in every scenario", unless_semi_infinite, solve_by_hybrid},
+      {Method::robust_cut, 2, "everything is linear once the design or the scenario is known",
+       [](const ModelData& model, const Options&, Budget& budget) {
+         return robust_cut_refusal(model, budget);
+       },
+       run_robust_cut},
       {Method::sandwich_2014, 0, "", unless_bilevel, solve_by_sandwich},
       {Method::sandwich_2020, 0, "", unless_bilevel, solve_by_sandwich},
   };

@@ -5,11 +5,11 @@
 #include <numeric>
 
 #include "evaluate/interval.h"
-#include "methods/hybrid/hybrid.h"
 #include "model/algebra.h"
 #include "model/problem.h"
 #include "reformulate/scaling.h"
 #include "solve/verify_reply.h"
+#include "solve/verify_scenarios.h"
 #include "solve/violations.h"
 #include "stackel/error.h"
 
@@ -90,8 +90,7 @@ class Verifier {
   }
 
   void check_scenarios() {
-    for (const ScenarioFault& fault :
-         find_scenario_faults(scaled_, scaled_point_, options_.feas_tol, budget_)) {
+    for (const ScenarioFault& fault : scenario_faults(scaled_, scaled_point_, options_.feas_tol, budget_)) {
       if (fault.point.empty()) {
         fail(fmt::format("'{}' could not be proved to hold in every scenario.", fault.requirement),
              Verdict::undecided);

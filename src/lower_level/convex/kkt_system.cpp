@@ -194,4 +194,15 @@ Query KktSystem::query_for(const Options& options) const {
   return query;
 }
 
+void KktSystem::drop_absorbed_point(Outcome& outcome) const {
+  constexpr double kAbsorbing = 1e12;
+  const auto absorbs = [&](const KktCondition& condition) {
+    return std::abs(outcome.point[condition.multiplier]) > kAbsorbing;
+  };
+  const auto has_such = [&](const KktFollower& follower) {
+    return std::ranges::any_of(follower.conditions, absorbs);
+  };
+  if (outcome.has_point() && std::ranges::any_of(followers, has_such)) outcome = {.bound = outcome.bound};
+}
+
 }  // namespace stackel

@@ -39,6 +39,10 @@ class KktSystem {
   // The question for the system, given that for the model.
   Query query_for(const Options& options) const;
 
+  // Where multipliers are not unique they can be endless, and rounding then hides every other term of their
+  // rows. Takes such a point from the outcome, whose bound stays valid.
+  void drop_absorbed_point(Outcome& outcome) const;
+
   bool is_cut_short = false;  // the budget ran out, and the system is of no use
   Graph graph;
   Problem problem;

@@ -33,7 +33,9 @@ Outcome solve_linear(const ModelData& model, const KktSystem& system, Milp milp,
   const std::unique_ptr<KnownOptimum> known = extend_to_columns(budget.known_optimum(), milp);
   Tree tree(std::move(milp), {.root_cut_rounds = 10, .node_cut_rounds = is_large ? 1 : 10});
   tree.watch(known.get());
-  return tree.solve(query, budget, hooks ? &*hooks : nullptr);
+  Outcome outcome = tree.solve(query, budget, hooks ? &*hooks : nullptr);
+  system.drop_absorbed_point(outcome);
+  return outcome;
 }
 
 }  // namespace

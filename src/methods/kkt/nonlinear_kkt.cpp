@@ -106,7 +106,8 @@ class Descent {
     return solve_globally(pattern_, query, budget_);
   }
 
-  void keep(const Outcome& found) {
+  void keep(Outcome found) {
+    system_.drop_absorbed_point(found);
     if (found.objective >= best_.objective) return;
     best_ = {.point = found.point, .objective = found.objective};
     budget_.report(best_.objective, -kInfinity, 0);
@@ -156,6 +157,7 @@ Outcome solve_nonlinear_kkt(const ModelData& model, KktSystem& system, Query que
   for (const NodeId gap : duality_gaps(system))
     system.problem.rows.push_back({gap, -kInfinity, kGapAllowance});
   Outcome outcome = solve_globally(system.problem, query, budget);
+  system.drop_absorbed_point(outcome);
   if (outcome.status == Status::infeasible && first.has_point()) outcome = {.bound = outcome.bound};
   outcome = merged(std::move(outcome), first, query);
   if (outcome.has_point()) snap_to_bounds(system, query.feas_tol, outcome.point);

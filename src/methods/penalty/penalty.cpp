@@ -19,6 +19,7 @@ Outcome solve_by_penalty(const ModelData& model, const Options& options, Budget&
   LinearForm form = linear_form(system, budget);
   if (!form.milp) return {};  // the budget ran out
   Outcome outcome = PenaltySearch(system, *form.milp, options, budget).run();
+  system.drop_absorbed_point(outcome);
   outcome.steps = std::move(form.steps);
   return outcome;
 }

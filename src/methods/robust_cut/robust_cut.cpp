@@ -1,0 +1,108 @@
+#include "methods/robust_cut/robust_cut.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "methods/robust_cut/scenario_hooks.h"
+#include "model/problem.h"
+#include "single_level/milp/from_problem.h"
+
+namespace stackel {
+namespace {
+
+/// A scenario is reported if its margin is below this, or the least of all.
+constexpr double kReportedMargin = 1e-3;
+/// So many trees in a row may end without a better bound or design.
+constexpr int kMostIdleTrees = 50;
+
+/// The design's own problem. The other levels' columns are fixed, so that its points are the model's.
+std::optional<Milp> master_of(const ModelData& model, Budget& budget) {
+  Problem problem = high_point_problem(model);
+  for (Unknown& unknown : problem.unknowns) {
+    if (model.variables[unknown.index].block != ModelData::kLeader) unknown = {unknown.index, 0, 0};
+  }
+  return as_milp(problem, budget);
+}
+
+std::vector<Scenario> tightest_scenarios(std::deque<Examiner>& examiners, std::span<const double> design,
+                                         double tolerance) {
+  std::vector<std::pair<Extreme, Examiner*>> found;
+  for (Examiner& examiner : examiners) {
+    if (Extreme worst = examiner.search(design, tolerance); !worst.scenario.empty())
+      found.emplace_back(std::move(worst), &examiner);
+  }
+  std::ranges::stable_sort(found, std::greater(), [](const auto& entry) { return entry.first.value; });
+  std::vector<Scenario> scenarios;
+  for (const auto& [worst, examiner] : found) {
+    const double binding = std::max(kReportedMargin, -10 * found[0].first.value);
+    if (scenarios.empty() || -worst.value <= std::min(binding, 0.1))
+      scenarios.push_back(examiner->describe(design, worst));
+  }
+  return scenarios;
+}
+
+/// A tree ends with a design that is best for the scenarios that it knows. If its proof fails, the next knows
+/// more.
+Outcome search_designs(Milp master, std::deque<Examiner>& examiners, Query query, Budget& budget) {
+  ScenarioHooks hooks(master, examiners, query, budget);
+  const auto is_closed = [&](double bound) {
+    return hooks.best().has_point() && hooks.best().objective - bound <= query.gap_at(hooks.best().objective);
+  };
+  Outcome outcome;
+  for (int idle = 0; idle < kMostIdleTrees && !is_closed(outcome.bound); ++idle) {
+    ++budget.counts.iterations;
+    if (hooks.best().has_point())
+      query.cutoff = hooks.best().objective - 0.9 * query.gap_at(hooks.best().objective);
+    Tree tree(master, {.root_cut_rounds = 100, .general_cuts = false});
+    const Outcome& found = tree.solve(query, budget, &hooks);
+    if (found.bound > outcome.bound) idle = 0;
+    outcome.bound = std::max(outcome.bound, found.bound);
+    if (found.status != Status::optimal || is_closed(outcome.bound)) break;
+    hooks.prove(found.point);
+    for (const Cut& cut : hooks.take_cuts()) master.rows.add(cut.columns, cut.values, cut.lower, cut.upper);
+  }
+  outcome.point = hooks.best().point;
+  outcome.objective = hooks.best().objective;
+  if (is_closed(outcome.bound)) outcome.status = Status::optimal;
+  if (outcome.bound == kInfinity && !outcome.has_point()) outcome.status = Status::infeasible;
+  if (hooks.met_a_ray()) outcome.message = "No scenario was found that bounds the objective.";
+  return outcome;
+}
+
+}  // namespace
+
+std::optional<std::string> robust_cut_refusal(const ModelData& model, Budget& budget) {
+  if (model.problem_class() != ProblemClass::semi_infinite) return "it needs a forall block";
+  if (!model.blocks_of(BlockKind::follower).empty()) return "followers and forall blocks cannot be combined";
+  for (const int block : model.blocks_of(BlockKind::forall)) {
+    if (linear_forall(model, block, budget)) continue;
+    return fmt::format(
+        "'{}' is not linear in the design, the scenario and continuous recourse, over a bounded polyhedron "
+        "or an ellipsoid "
+        "that the design does not move; use --method hybrid",
+        model.blocks[block].name);
+  }
+  if (master_of(model, budget)) return std::nullopt;
+  return "the design's own constraints are not linear, or its objective is not convex quadratic; use "
+         "--method hybrid";
+}
+
+Outcome solve_by_robust_cut(const ModelData& model, const Options& options, Budget& budget) {
+  std::optional<Milp> master = master_of(model, budget);
+  std::deque<LinearForall> blocks;
+  std::deque<Examiner> examiners;
+  for (const int block : model.blocks_of(BlockKind::forall)) {
+    std::optional<LinearForall> read = linear_forall(model, block, budget);
+    if (!read) return {};  // the budget ran out
+    const LinearForall& forall = blocks.emplace_back(std::move(*read));
+    for (const LinearDemand& demand : forall.demands)
+      examiners.emplace_back(model, forall.set, demand, budget);
+  }
+  if (!master) return {};
+  Outcome outcome = search_designs(std::move(*master), examiners, top_level_query(options), budget);
+  if (outcome.has_point()) outcome.scenarios = tightest_scenarios(examiners, outcome.point, options.feas_tol);
+  return outcome;
+}
+
+}  // namespace stackel

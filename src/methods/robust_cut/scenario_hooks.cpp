@@ -1,0 +1,135 @@
+#include "methods/robust_cut/scenario_hooks.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace stackel {
+namespace {
+
+/// The share of the feasibility tolerance that a design may use; the rest is left for its verification.
+constexpr double kShareOfTolerance = 0.3;
+/// Cuts settle most nodes in so many rounds, without a step to safety.
+constexpr int kRoundsBeforeStepping = 4;
+constexpr int kMostRoundsAgainstARay = 300;
+
+}  // namespace
+
+ScenarioHooks::ScenarioHooks(const Milp& master, std::deque<Examiner>& examiners, const Query& query,
+                             Budget& budget)
+    : master_(master),
+      examiners_(examiners),
+      tolerance_(kShareOfTolerance * query.feas_tol),
+      budget_(budget),
+      ceilings_(examiners.size()) {
+  if (std::ranges::none_of(examiners, &Examiner::has_recourse))
+    safe_step_.emplace(master, examiners, tolerance_, budget);
+}
+
+bool ScenarioHooks::enter(NodeSolver& /*node*/) {
+  rounds_ = 0;
+  return true;
+}
+
+bool ScenarioHooks::add_cut(NodeSolver& node, Examiner& examiner, std::span<const double> design,
+                            const Extreme& worst) {
+  std::optional<Cut> cut = examiner.cut(design, worst.scenario);
+  if (cut && examiner.has_recourse()) learned_.push_back(*cut);
+  return cut && node.add_cut(std::move(*cut), CutScope::global);
+}
+
+/// Returns whether the design may fail somewhere.
+bool ScenarioHooks::cut_off(NodeSolver& node, std::span<const double> design) {
+  bool may_fail = false;
+  for (std::size_t k = 0; k < examiners_.size(); ++k) {
+    Examiner& examiner = examiners_[k];
+    const Extreme worst = budget_.exhausted() ? Extreme() : examiner.search(design, tolerance_);
+    ceilings_[k] = worst.ceiling;
+    if (worst.value > 0.5 * tolerance_) add_cut(node, examiner, design, worst);
+    may_fail = may_fail || (examiner.has_recourse() ? worst.value : worst.ceiling) > tolerance_;
+  }
+  return may_fail;
+}
+
+bool ScenarioHooks::separate(NodeSolver& node, std::span<const double> point) {
+  cut_off(node, point);
+  return true;
+}
+
+void ScenarioHooks::keep(std::span<const double> design) {
+  const double objective = master_.objective_at(design) + master_.constant;
+  if (objective < best_.objective) best_ = {.point = {design.begin(), design.end()}, .objective = objective};
+}
+
+// The safe point lies on the boundary, so its worst scenarios also make the tightest cuts.
+void ScenarioHooks::step_to_safety(NodeSolver& node, std::span<const double> design) {
+  const std::vector<double> safe = safe_step_ ? safe_step_->from(design, ceilings_) : std::vector<double>();
+  if (safe.empty()) return;
+  bool holds = true;
+  for (Examiner& examiner : examiners_) {
+    const Extreme worst = examiner.prove(safe, tolerance_);
+    holds = holds && worst.ceiling <= tolerance_;
+    if (!worst.scenario.empty()) add_cut(node, examiner, safe, worst);
+  }
+  if (!holds) return;
+  keep(safe);
+  node.offer(safe, master_.objective_at(safe) + master_.constant);
+  budget_.report(best_.objective, -kInfinity, 0);
+}
+
+bool ScenarioHooks::prove(std::span<const double> design) {
+  for (Examiner& examiner : examiners_) {
+    const Extreme worst = examiner.prove(design, tolerance_);
+    if (worst.ceiling <= tolerance_) continue;
+    std::optional<Cut> cut = worst.scenario.empty() ? std::nullopt : examiner.cut(design, worst.scenario);
+    if (cut) learned_.push_back(std::move(*cut));
+    return false;
+  }
+  keep(design);
+  return true;
+}
+
+// The first design is proved at once. After that, proofs get as much work as the search has had.
+bool ScenarioHooks::is_proof_due(NodeSolver& node) const {
+  double balance = node.lp().work();
+  for (const Examiner& examiner : examiners_) balance += examiner.work() - examiner.work_of_proofs();
+  return !best_.has_point() || balance >= 0;
+}
+
+Verdict ScenarioHooks::check(NodeSolver& node, std::span<const double> point) {
+  if (cut_off(node, point)) {
+    if (++rounds_ >= kRoundsBeforeStepping || !best_.has_point()) step_to_safety(node, point);
+    return Verdict::reject;
+  }
+  if (safe_step_) keep(point);
+  if (safe_step_ || !is_proof_due(node)) return Verdict::accept;
+  const std::size_t known = learned_.size();
+  if (prove(point)) return Verdict::accept;
+  if (learned_.size() > known) node.add_cut(learned_.back(), CutScope::global);
+  return Verdict::reject;
+}
+
+// Far along the ray, the worst scenario is one that ends it, if any does.
+Verdict ScenarioHooks::check_unbounded(NodeSolver& node) {
+  const std::vector<double> ray(node.lp().ray().begin(), node.lp().ray().end());
+  const std::vector<double> start(node.lp().primal().begin(), node.lp().primal().end());
+  double length = 1e-300;
+  for (const double rate : ray) length = std::max(length, std::abs(rate));
+  for (double reach = 1e2; reach < 1e9 && rounds_ < kMostRoundsAgainstARay; reach *= 1e3) {
+    std::vector<double> far = start;
+    for (std::size_t j = 0; j < ray.size(); ++j) far[j] += reach / length * ray[j];
+    for (Examiner& examiner : examiners_) {
+      Extreme worst = examiner.search(far, tolerance_);
+      if (!(worst.value > tolerance_)) worst = examiner.prove(far, tolerance_);
+      std::optional<Cut> cut = worst.scenario.empty() ? std::nullopt : examiner.cut(far, worst.scenario);
+      if (!cut || !(sparse_dot(cut->columns, cut->values, ray) > 1e-9 * length)) continue;
+      ++rounds_;
+      node.impose(std::move(*cut), CutScope::permanent);
+      return Verdict::reject;
+    }
+  }
+  met_a_ray_ = true;
+  node.concede(-kInfinity);
+  return Verdict::close;
+}
+
+}  // namespace stackel

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <deque>
+#include <utility>
+
+#include "methods/robust_cut/safe_step.h"
+
+namespace stackel {
+
+/// Cuts off the designs that fail in some scenario, as the tree meets them.
+///
+/// Proving that recourse always exists takes a search of its own. So the tree may accept a design that has
+/// merely survived the known scenarios. Its bound is valid all the same, and only `best` is proved.
+class ScenarioHooks : public TreeHooks {
+ public:
+  ScenarioHooks(const Milp& master, std::deque<Examiner>& examiners, const Query& query, Budget& budget);
+
+  bool enter(NodeSolver& node) override;
+  bool separate(NodeSolver& node, std::span<const double> point) override;
+  Verdict check(NodeSolver& node, std::span<const double> point) override;
+  Verdict check_unbounded(NodeSolver& node) override;
+
+  /// Proves a design, and keeps it if it is the best; or else finds the cuts that refute it. Returns whether
+  /// it holds.
+  bool prove(std::span<const double> design);
+  /// The cuts of the recourse since the last call, for the next tree.
+  std::vector<Cut> take_cuts() { return std::exchange(learned_, {}); }
+  const Outcome& best() const { return best_; }
+  bool met_a_ray() const { return met_a_ray_; }
+
+ private:
+  bool cut_off(NodeSolver& node, std::span<const double> design);
+  bool add_cut(NodeSolver& node, Examiner& examiner, std::span<const double> design, const Extreme& worst);
+  void step_to_safety(NodeSolver& node, std::span<const double> design);
+  bool is_proof_due(NodeSolver& node) const;
+  void keep(std::span<const double> design);
+
+  const Milp& master_;
+  std::deque<Examiner>& examiners_;
+  double tolerance_;
+  Budget& budget_;
+  std::optional<SafeStep> safe_step_;
+  std::vector<double> ceilings_;  // of the last design, by examiner
+  std::vector<Cut> learned_;
+  Outcome best_;
+  int rounds_ = 0;  // in this node
+  bool met_a_ray_ = false;
+};
+
+}  // namespace stackel
