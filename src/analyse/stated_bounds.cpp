@@ -18,7 +18,7 @@ std::vector<Interval> stated_bounds(const ModelData& model) {
                      (row.upper - constant) / entry->coefficient};
       if (entry->coefficient < 0) std::swap(range.lo, range.hi);
       range = intersect(range, bounds[entry->variable]);
-      if (range.width() > 0) bounds[entry->variable] = range;
+      if (is_wider_than_rounding(range)) bounds[entry->variable] = range;
     }
   }
   return bounds;

@@ -11,4 +11,9 @@ namespace stackel {
 /// they serve only estimates.
 std::vector<Interval> stated_bounds(const ModelData& model);
 
+/// A narrower range is a number, and says nothing of a unit.
+inline bool is_wider_than_rounding(Interval range) {
+  return range.width() > 1e-12 * std::min(range.magnitude(), 1e300);
+}
+
 }  // namespace stackel

@@ -63,7 +63,7 @@ std::vector<Interval> bounds_with_switches(const ModelData& model) {
     Interval& own = bounds[model.graph[other.node].a];
     const Interval narrowed =
         intersect(own, (Interval{row.lower, row.upper} - rest) / Interval::point(other.coefficient));
-    if (!narrowed.empty()) own = narrowed;
+    if (is_wider_than_rounding(narrowed)) own = narrowed;
   }
   return bounds;
 }
@@ -301,7 +301,9 @@ std::vector<double> typical_sizes(const ModelData& model) {
     const VariableData& variable = model.variables[k];
     const double size = std::isnan(sizes[k]) ? 1 : std::exp2(std::clamp(sizes[k], -100.0, 100.0));
     const double width = bounds[k].width();
-    sizes[k] = width > 0 ? std::max(std::min(size, width), variable.integer ? 1 : 0x1p-100) : 1;
+    sizes[k] = is_wider_than_rounding(bounds[k])
+                   ? std::max(std::min(size, width), variable.integer ? 1 : 0x1p-100)
+                   : 1;
   }
   return sizes;
 }

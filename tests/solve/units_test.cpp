@@ -132,6 +132,13 @@ TEST(Units, AnEarlyPointSuitsASteepFollower) {
   EXPECT_NEAR(model.solve().objective.value_or(0), 690, 0.1);
 }
 
+TEST(Units, ARangeOfOneLastDigitIsNoUnit) {
+  expect_optimum(
+      "var x binary; minimize F: x; s.t. earn: x*y >= 1e5;"
+      "follower { var y >= 0, <= 2e5; minimize f: (1 + x)*y; s.t. c: y/1e5 >= 2; }",
+      1);
+}
+
 TEST(Units, NoiseInAReplyExcludesNoChoice) {
   const Model model = parse(
       "var a binary; var b binary; minimize F: a - 4*b + 2*y - 0.007*u + 8*v;"

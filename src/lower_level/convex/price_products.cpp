@@ -79,7 +79,7 @@ class Canceller {
       for (const Target target : {Target::all, Target::mixed, Target::mixed_without_switch}) {
         std::optional<Monomials> result = cancelled(split.monomials, target);
         if (!result || *result == split.monomials || !is_tractable(*result, sign, true)) continue;
-        discourage_rays(*result, sign);
+
         formula = graph_.add(split.rest, formula_of(graph_, *result));
         return true;
       }
@@ -91,16 +91,6 @@ class Canceller {
   /// Which products of a follower's variable or multiplier must go. Mixed ones are all but those of two
   /// variables of followers, which may be convex.
   enum class Target { all, mixed, mixed_without_switch };
-
-  /// Along a ray of optimal multipliers the formula is constant, but for rounding. A few last digits make it
-  /// worsen instead.
-  void discourage_rays(Monomials& monomials, double sign) const {
-    for (auto& [term, value] : monomials) {
-      const bool is_signed = term.first < 0 && term.second >= 0 && is_multiplier_[term.second] != 0 &&
-                             system_.problem.unknowns[term.second].lower == 0;
-      if (is_signed && datum(value).width() > 0) value += sign * 16 * kEpsilon * std::abs(value);
-    }
-  }
 
   bool has_switch(Monomial term) const {
     return term.first >= 0 && (is_switch(system_.problem.unknowns[term.first]) ||

@@ -46,26 +46,28 @@ std::vector<Scenario> tightest_scenarios(std::deque<Examiner>& examiners, std::s
 /// more.
 Outcome search_designs(Milp master, std::deque<Examiner>& examiners, Query query, Budget& budget) {
   ScenarioHooks hooks(master, examiners, query, budget);
-  const auto is_closed = [&](double bound) {
-    return hooks.best().has_point() && hooks.best().objective - bound <= query.gap_at(hooks.best().objective);
+  const Outcome& best = hooks.best();
+  const auto is_closed = [&] {
+    return best.has_point() && best.objective - hooks.bound() <= query.gap_at(best.objective);
   };
-  Outcome outcome;
-  for (int idle = 0; idle < kMostIdleTrees && !is_closed(outcome.bound); ++idle) {
+  query.top_level = hooks.accepts_only_proved();
+  for (int idle = 0; idle < kMostIdleTrees && !is_closed() && !budget.finished(); ++idle) {
     ++budget.counts.iterations;
-    if (hooks.best().has_point())
-      query.cutoff = hooks.best().objective - 0.9 * query.gap_at(hooks.best().objective);
+    if (best.has_point()) query.cutoff = best.objective - 0.9 * query.gap_at(best.objective);
+    query.node_limit = budget.nodes_left();
+    const double before = hooks.bound();
     Tree tree(master, {.root_cut_rounds = 100, .general_cuts = false});
     const Outcome& found = tree.solve(query, budget, &hooks);
-    if (found.bound > outcome.bound) idle = 0;
-    outcome.bound = std::max(outcome.bound, found.bound);
-    if (found.status != Status::optimal || is_closed(outcome.bound)) break;
+    hooks.raise_bound(found.bound);
+    if (hooks.bound() > before) idle = 0;
+    budget.report(best.objective, hooks.bound(), 0);
+    if (found.status != Status::optimal || is_closed()) break;
     hooks.prove(found.point);
     for (const Cut& cut : hooks.take_cuts()) master.rows.add(cut.columns, cut.values, cut.lower, cut.upper);
   }
-  outcome.point = hooks.best().point;
-  outcome.objective = hooks.best().objective;
-  if (is_closed(outcome.bound)) outcome.status = Status::optimal;
-  if (outcome.bound == kInfinity && !outcome.has_point()) outcome.status = Status::infeasible;
+  Outcome outcome{is_closed() ? Status::optimal : Status::limit, best.point, best.objective,
+                  std::min(hooks.bound(), best.objective)};
+  if (outcome.bound == kInfinity) outcome.status = Status::infeasible;
   if (hooks.met_a_ray()) outcome.message = "No scenario was found that bounds the objective.";
   return outcome;
 }

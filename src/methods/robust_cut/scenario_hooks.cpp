@@ -27,6 +27,7 @@ ScenarioHooks::ScenarioHooks(const Milp& master, std::deque<Examiner>& examiners
 
 bool ScenarioHooks::enter(NodeSolver& /*node*/) {
   rounds_ = 0;
+  if (!accepts_only_proved()) ++budget_.counts.nodes;
   return true;
 }
 
@@ -51,13 +52,16 @@ bool ScenarioHooks::cut_off(NodeSolver& node, std::span<const double> design) {
 }
 
 bool ScenarioHooks::separate(NodeSolver& node, std::span<const double> point) {
+  if (node.depth() == 0) raise_bound(std::min(node.bound(), node.improvement_limit()));
   cut_off(node, point);
   return true;
 }
 
 void ScenarioHooks::keep(std::span<const double> design) {
   const double objective = master_.objective_at(design) + master_.constant;
-  if (objective < best_.objective) best_ = {.point = {design.begin(), design.end()}, .objective = objective};
+  if (objective >= best_.objective) return;
+  best_ = {.point = {design.begin(), design.end()}, .objective = objective};
+  budget_.report(objective, bound_, 0);
 }
 
 // The safe point lies on the boundary, so its worst scenarios also make the tightest cuts.
@@ -73,7 +77,6 @@ void ScenarioHooks::step_to_safety(NodeSolver& node, std::span<const double> des
   if (!holds) return;
   keep(safe);
   node.offer(safe, master_.objective_at(safe) + master_.constant);
-  budget_.report(best_.objective, -kInfinity, 0);
 }
 
 bool ScenarioHooks::prove(std::span<const double> design) {
@@ -96,12 +99,13 @@ bool ScenarioHooks::is_proof_due(NodeSolver& node) const {
 }
 
 Verdict ScenarioHooks::check(NodeSolver& node, std::span<const double> point) {
+  if (node.depth() == 0) raise_bound(std::min(node.bound(), node.improvement_limit()));
   if (cut_off(node, point)) {
     if (++rounds_ >= kRoundsBeforeStepping || !best_.has_point()) step_to_safety(node, point);
     return Verdict::reject;
   }
-  if (safe_step_) keep(point);
-  if (safe_step_ || !is_proof_due(node)) return Verdict::accept;
+  if (accepts_only_proved()) keep(point);
+  if (accepts_only_proved() || !is_proof_due(node)) return Verdict::accept;
   const std::size_t known = learned_.size();
   if (prove(point)) return Verdict::accept;
   if (learned_.size() > known) node.add_cut(learned_.back(), CutScope::global);

@@ -26,6 +26,10 @@ class ScenarioHooks : public TreeHooks {
   /// The cuts of the recourse since the last call, for the next tree.
   std::vector<Cut> take_cuts() { return std::exchange(learned_, {}); }
   const Outcome& best() const { return best_; }
+  /// If not, the tree must not report its own best point, and the hooks count its nodes.
+  bool accepts_only_proved() const { return safe_step_.has_value(); }
+  double bound() const { return bound_; }
+  void raise_bound(double bound) { bound_ = std::max(bound_, bound); }
   bool met_a_ray() const { return met_a_ray_; }
 
  private:
@@ -43,6 +47,7 @@ class ScenarioHooks : public TreeHooks {
   std::vector<double> ceilings_;  // of the last design, by examiner
   std::vector<Cut> learned_;
   Outcome best_;
+  double bound_ = -kInfinity;
   int rounds_ = 0;  // in this node
   bool met_a_ray_ = false;
 };
