@@ -9,6 +9,7 @@
 
 #include "model/monomials.h"
 #include "single_level/milp/convex_costs.h"
+#include "single_level/milp/switch_products.h"
 #include "subsolvers/lp/cancel_terms.h"
 
 namespace stackel {
@@ -78,6 +79,7 @@ class Canceller {
       for (const Target target : {Target::all, Target::mixed, Target::mixed_without_switch}) {
         std::optional<Monomials> result = cancelled(split.monomials, target);
         if (!result || *result == split.monomials || !is_tractable(*result, sign, true)) continue;
+
         formula = graph_.add(split.rest, formula_of(graph_, *result));
         return true;
       }
