@@ -37,16 +37,17 @@ double remainder_of(Op op, double exponent, std::span<const Interval> terms, dou
 
 // A product takes some hundreds of operations at each of these.
 int SeriesEvaluator::order_for(int symbols) {
-  constexpr std::array<int, Monomials::kMostSymbols + 1> kOrders = {2, kHighestOrder, 6, 5, 4, 3, 3, 2, 2};
+  constexpr std::array<int, MonomialBasis::kMostSymbols + 1> kOrders = {2, kHighestOrder, 6, 5, 4, 3, 3, 2,
+                                                                        2};
   return kOrders[symbols];
 }
 
 SeriesEvaluator::SeriesEvaluator(const Tape& tape, int symbols)
     : tape_(tape),
-      monomials_(symbols, order_for(symbols)),
-      series_(tape.size(), {std::vector<double>(monomials_.size())}),
+      basis_(symbols, order_for(symbols)),
+      series_(tape.size(), {std::vector<double>(basis_.size())}),
       ranges_(tape.size()),
-      offset_{std::vector<double>(monomials_.size())},
+      offset_{std::vector<double>(basis_.size())},
       product_(offset_),
       reciprocal_(offset_) {}
 
@@ -70,7 +71,7 @@ void SeriesEvaluator::set_variable(int slot, Interval range) {
   Series& target = series_[slot];
   set_constant(target, range);
   ranges_[slot] = range;
-  if (slot >= monomials_.symbols() || range.lo == range.hi) return;
+  if (slot >= basis_.symbols() || range.lo == range.hi) return;
   raise_degree(target, 1);
   target.variation = target.coefficients[1 + slot] = target.error;
   target.error = 0;
@@ -79,14 +80,14 @@ void SeriesEvaluator::set_variable(int slot, Interval range) {
 
 void SeriesEvaluator::raise_degree(Series& target, int degree) const {
   if (degree <= target.degree) return;
-  std::fill(target.coefficients.begin() + monomials_.count_up_to(target.degree),
-            target.coefficients.begin() + monomials_.count_up_to(degree), 0);
+  std::fill(target.coefficients.begin() + basis_.count_up_to(target.degree),
+            target.coefficients.begin() + basis_.count_up_to(degree), 0);
   target.degree = degree;
 }
 
 void SeriesEvaluator::measure(Series& target) const {
   double variation = 0;
-  for (int m = monomials_.count_up_to(target.degree); --m > 0;) variation += std::abs(target.coefficients[m]);
+  for (int m = basis_.count_up_to(target.degree); --m > 0;) variation += std::abs(target.coefficients[m]);
   target.variation = target.degree == 0 ? 0 : padded(variation);
 }
 
@@ -94,7 +95,7 @@ void SeriesEvaluator::measure(Series& target) const {
 void SeriesEvaluator::add(Series& target, const Series& source, Interval factor) const {
   const double middle = factor.centre();
   raise_degree(target, source.degree);
-  const int count = monomials_.count_up_to(source.degree);
+  const int count = basis_.count_up_to(source.degree);
   for (int m = 0; m < count; ++m) target.coefficients[m] += middle * source.coefficients[m];
   target.variation = padded(target.variation + std::abs(middle) * source.variation);
   const double doubt = factor.width() + kEpsilon * std::abs(middle);
@@ -107,11 +108,11 @@ void SeriesEvaluator::add(Series& target, const Series& source, Interval factor)
 // The terms beyond the order go into the error. A coefficient sums at most one product for each of either
 // factor's, which bounds its rounding.
 void SeriesEvaluator::multiply(Series& target, const Series& a, const Series& b) const {
-  const int order = monomials_.order();
+  const int order = basis_.order();
   std::array<double, kHighestOrder + 1> beyond{};  // the size of b's terms above each degree that matters
   for (int degree = b.degree; degree-- > std::max(order - a.degree, 0);) {
     beyond[degree] = beyond[degree + 1];
-    for (int m = monomials_.count_up_to(degree); m < monomials_.count_up_to(degree + 1); ++m)
+    for (int m = basis_.count_up_to(degree); m < basis_.count_up_to(degree + 1); ++m)
       beyond[degree] += std::abs(b.coefficients[m]);
   }
   set_constant(target, {0, 0});
@@ -119,19 +120,18 @@ void SeriesEvaluator::multiply(Series& target, const Series& a, const Series& b)
   double dropped = 0;
   int addends = 0;
   for (int degree = 0, m = 0; degree <= a.degree; ++degree) {
-    const int count = monomials_.count_up_to(std::min(b.degree, order - degree));
-    for (; m < monomials_.count_up_to(degree); ++m) {
+    const int count = basis_.count_up_to(std::min(b.degree, order - degree));
+    for (; m < basis_.count_up_to(degree); ++m) {
       const double factor = a.coefficients[m];
       if (factor == 0) continue;
-      const int* places = monomials_.products_of(m);
+      const int* places = basis_.products_of(m);
       for (int k = 0; k < count; ++k) target.coefficients[places[k]] += factor * b.coefficients[k];
       dropped += std::abs(factor) * beyond[order - degree];
       ++addends;
     }
   }
   measure(target);
-  const double rounding =
-      kEpsilon * std::min(addends, monomials_.count_up_to(b.degree)) * a.size() * b.size();
+  const double rounding = kEpsilon * std::min(addends, basis_.count_up_to(b.degree)) * a.size() * b.size();
   target.error = padded(dropped + rounding + a.error * (b.size() + b.error) + b.error * a.size());
   target.uses = a.uses | b.uses;
   target.blurred = dropped > 0 ? target.uses : a.blurred | b.blurred;
@@ -153,7 +153,7 @@ void SeriesEvaluator::raise(Series& target, const Series& base, int exponent) {
 // Taylor's formula around the operand's constant, by Horner's rule, with its remainder over all that
 // lies between that constant and the operand's values.
 bool SeriesEvaluator::compose(Series& target, int operand, Op op, double exponent) {
-  const int order = monomials_.order();
+  const int order = basis_.order();
   const double centre = series_[operand].coefficients[0];
   const Interval between = hull(ranges_[operand], Interval::point(centre));
   std::array<Interval, kHighestOrder + 2> storage;
@@ -233,13 +233,13 @@ SeriesEvaluator::Enclosure SeriesEvaluator::enclose(const TapeFunction& function
     if ((has_difference && !evaluate(slot - 1)) || !evaluate(slot)) return {Interval::none()};
   }
   Series& series = series_[function.slot];
-  raise_degree(series, monomials_.order());
-  const Monomials::Floor floor = monomials_.floor_of(series.coefficients);
+  raise_degree(series, basis_.order());
+  const MonomialBasis::Floor floor = basis_.floor_of(series.coefficients);
   Enclosure enclosure{ranges_[function.slot], {},           floor.blames,
                       series.variation,       series.error, series.blurred};
   if (std::isfinite(floor.value - series.error))
     enclosure.range.lo = std::max(enclosure.range.lo, rounding::add_down(floor.value, -series.error));
-  for (int k = 0; k < monomials_.symbols(); ++k)
+  for (int k = 0; k < basis_.symbols(); ++k)
     enclosure.lowest[k] = box[k].clamp(box[k].centre() + 0.5 * floor.point[k] * box[k].width());
   return enclosure;
 }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "evaluate/monomials.h"
+#include "evaluate/monomial_basis.h"
 #include "evaluate/tape.h"
 
 namespace stackel {
@@ -10,14 +10,14 @@ namespace stackel {
 /// in the coefficients. `TaylorEvaluator` is its counterpart for many symbols and a low order.
 class SeriesEvaluator {
  public:
-  /// At most Monomials::kMostSymbols variables vary; the others count as intervals.
+  /// At most MonomialBasis::kMostSymbols variables vary; the others count as intervals.
   SeriesEvaluator(const Tape& tape, int symbols);
 
   struct Enclosure {
-    Interval range;              // empty if the function is defined nowhere in the box
-    Monomials::BySymbol lowest;  // a guess at its minimiser
-    Monomials::BySymbol blames;  // each variable's part in the polynomial's curvature
-    double variation = 0;        // of the polynomial
+    Interval range;                  // empty if the function is defined nowhere in the box
+    MonomialBasis::BySymbol lowest;  // a guess at its minimiser
+    MonomialBasis::BySymbol blames;  // each variable's part in the polynomial's curvature
+    double variation = 0;            // of the polynomial
     double error = 0;
     unsigned blurred = 0;  // a bit for each variable whose width adds to the error
   };
@@ -52,7 +52,7 @@ class SeriesEvaluator {
   bool evaluate(int slot);
 
   const Tape& tape_;
-  Monomials monomials_;
+  MonomialBasis basis_;
   std::vector<Series> series_;
   std::vector<Interval> ranges_;
   Series offset_;

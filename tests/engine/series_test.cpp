@@ -26,7 +26,7 @@ bool meets_value_at(const Tape& tape, int slot, Interval range, const std::vecto
 TEST(Series, EnclosesRandomFormulas) {
   int sharper = 0;
   for (unsigned seed = 0; seed < 6000; ++seed) {
-    const int symbols = 1 + static_cast<int>(seed % Monomials::kMostSymbols);
+    const int symbols = 1 + static_cast<int>(seed % MonomialBasis::kMostSymbols);
     RandomFormulas random(seed, symbols + 1);
     const NodeId formula = random.formula(2 + static_cast<int>(seed % 3));
     const Tape tape(random.graph, first_variables(symbols + 1), {&formula, 1});

@@ -21,6 +21,13 @@ struct Finding {
   double shortfall() const;
 };
 
+/// Where the best recourse jumps from one local optimum to another, the violation has a ridge. A worst
+/// scenario on it moves with the design, and fixed scenarios close in on that only linearly.
+struct Ridge {
+  std::vector<double> point;  // of the model, on the ridge
+  Matrix slopes;              // of each scenario variable, by each of the model's variables; a guess
+};
+
 /// How hard a search for the worst scenario tries.
 struct Effort {
   double gap;                     // a violation this close to the worst, relatively, will do
@@ -43,6 +50,8 @@ class Adversary {
   virtual Finding climb(std::vector<double> point) = 0;
   /// Finds a scenario that is nearly the worst, or proves a ceiling of `tolerance`.
   virtual Finding search(const std::vector<double>& design, double tolerance, Effort effort) = 0;
+  /// The ridge near a finding, if there is one.
+  virtual std::optional<Ridge> ridge_near(const Finding& /*finding*/) { return std::nullopt; }
 
   /// Climbs from the most promising of `starts` and of a few spread-out scenarios.
   Finding search_locally(const std::vector<double>& design, std::span<const std::vector<double>> starts);

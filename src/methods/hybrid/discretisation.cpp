@@ -114,6 +114,8 @@ void Discretisation::add_cuts(Adversary& adversary, const Finding& finding) {
     keep(make_scenario_cut(graph_, adversary, finding, designs_, margins_));
   const std::int64_t fixed_columns = columns_of(graph_, entries_.back().cut, before_fixed);
   keep(make_resting_cut(graph_, adversary, finding, designs_, margins_));
+  // Its fixed scenario cannot tell whether this cut binds, so it is never set aside.
+  if (keep(make_ridge_cut(graph_, adversary, finding, margins_))) entries_.back().recalls = kMostRecalls;
   if (!is_late) return;
   // A following cut has to pay for itself in the fixed ones that it saves.
   const NodeId before_following = graph_.size();

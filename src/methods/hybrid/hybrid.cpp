@@ -1,7 +1,7 @@
 #include "methods/hybrid/hybrid.h"
 
+#include "methods/hybrid/adversaries.h"
 #include "methods/hybrid/binding_scenarios.h"
-#include "methods/hybrid/examiner.h"
 #include "methods/hybrid/reserving_budget.h"
 #include "methods/hybrid/scatter.h"
 #include "model/algebra.h"
@@ -55,7 +55,7 @@ class Search {
         graph_(model.graph),
         requirements_(requirements_of(model, graph_)),
         discretisation_(model, graph_, budget_),
-        examiner_(model, graph_, requirements_, discretisation_, options, budget_),
+        adversaries_(model, graph_, requirements_, discretisation_, options, budget_),
         restriction_(options.hybrid.restriction) {}
 
   /// Algorithm 1 of the paper.
@@ -73,7 +73,7 @@ class Search {
   }
 
  private:
-  using Verdict = Examination::Verdict;
+  using Verdict = Inquiry::Verdict;
 
   double gap_at(double objective) const { return top_level_query(options_).gap_at(objective); }
   double gap() const { return gap_at(best_.has_point() ? best_.objective : best_.bound); }
@@ -83,7 +83,7 @@ class Search {
     return best_.bound == kInfinity || (best_.has_point() && best_.objective - best_.bound <= gap());
   }
   bool is_done() { return is_closed() || budget_.finished(); }
-  double tolerance() const { return examiner_.tolerance(); }
+  double tolerance() const { return adversaries_.tolerance(); }
 
   Query subproblem_query(std::int64_t node_limit) const {
     const double share = options_.hybrid.subproblem_gap;
@@ -120,9 +120,9 @@ class Search {
       const bool has_settled =
           guess.status != Status::optimal && std::abs(guess.objective - previous) < gap_at(guess.objective);
       previous = guess.objective;
-      if (round == kRoundsBeforeMending && examiner_.can_mend()) {
+      if (round == kRoundsBeforeMending && adversaries_.can_mend()) {
         examine_globally(guess.point);
-      } else if (!examiner_.refute_locally(guess.point)) {
+      } else if (!adversaries_.refute_locally(guess.point)) {
         if (examine_exactly(guess) != Verdict::refuted) return;
       } else if (has_settled && examine_with_room(guess, kSettledShare) == Verdict::feasible) {
         return;
@@ -136,32 +136,32 @@ class Search {
   }
 
   /// Keeps a design that is proved feasible, if it is the best.
-  void keep(const Examination& examination) {
-    const double objective = value_at(graph_, model_.leader().objective, examination.safe);
+  void keep(const Inquiry& inquiry) {
+    const double objective = value_at(graph_, model_.leader().objective, inquiry.safe);
     if (!(objective < best_.objective)) return;
     if (!best_.has_point() || objective < best_.objective - 0.01 * gap()) idle_rounds_ = 0;
-    best_.point = examination.safe;
+    best_.point = inquiry.safe;
     best_.objective = objective;
-    time_.reserve(kReservedProofs * examination.seconds);
+    time_.reserve(kReservedProofs * inquiry.seconds);
     time_.report(best_.objective, best_.bound);
   }
 
   /// The medial-level problem: keeps the design if it is proved feasible, or else adds what refutes it.
   Verdict examine_globally(const std::vector<double>& design) {
-    const Examination examination = examiner_.examine_globally(design);
-    if (examination.verdict == Verdict::refuted && examination.worst < 0.5 * least_violation_) {
-      least_violation_ = examination.worst;
+    const Inquiry inquiry = adversaries_.examine_globally(design);
+    if (inquiry.verdict == Verdict::refuted && inquiry.worst < 0.5 * least_violation_) {
+      least_violation_ = inquiry.worst;
       idle_rounds_ = 0;
     }
-    if (!examination.safe.empty()) keep(examination);
-    return examination.verdict;
+    if (!inquiry.safe.empty()) keep(inquiry);
+    return inquiry.verdict;
   }
 
   /// The same, but mostly after local searches. Those alone could go on finding small violations and miss a
   /// large one.
   Verdict examine(const std::vector<double>& design) {
     const bool local_turn = options_.hybrid.local_scenario_search && ++examinations_ % 3 != 0;
-    return local_turn && examiner_.refute_locally(design) ? Verdict::refuted : examine_globally(design);
+    return local_turn && adversaries_.refute_locally(design) ? Verdict::refuted : examine_globally(design);
   }
 
   /// Spends a share of the gap beyond the relaxation's design on the widest margin, and examines that design.
@@ -175,13 +175,14 @@ class Search {
   /// that is tried first.
   Verdict examine_exactly(const Outcome& relaxed) {
     const Verdict verdict =
-        examiner_.needs_room() ? examine_with_room(relaxed, kRoomShare) : Verdict::undecided;
+        adversaries_.needs_room() ? examine_with_room(relaxed, kRoomShare) : Verdict::undecided;
     return verdict == Verdict::undecided ? examine_globally(relaxed.point) : verdict;
   }
 
   Verdict examine_relaxed(const Outcome& relaxed) {
-    if (!examiner_.needs_room()) return examine(relaxed.point);
-    const bool is_refuted = options_.hybrid.local_scenario_search && examiner_.refute_locally(relaxed.point);
+    if (!adversaries_.needs_room()) return examine(relaxed.point);
+    const bool is_refuted =
+        options_.hybrid.local_scenario_search && adversaries_.refute_locally(relaxed.point);
     return is_refuted ? Verdict::refuted : examine_exactly(relaxed);
   }
 
@@ -306,7 +307,7 @@ class Search {
   Graph graph_;
   std::vector<Requirement> requirements_;
   Discretisation discretisation_;
-  Examiner examiner_;
+  Adversaries adversaries_;
   Outcome best_;
   double restriction_;  // epsilon g
   double bounding_nodes_ = kFirstBoundingNodes;

@@ -4,6 +4,7 @@
 
 #include <numeric>
 
+#include "methods/hybrid/ridge.h"
 #include "search/lanes.h"
 #include "single_level/spatial/brancher.h"
 #include "stackel/error.h"
@@ -84,6 +85,11 @@ Finding RecourseAdversary::confirm(Finding finding, double tolerance) {
 Finding RecourseAdversary::climb(std::vector<double> point) {
   if (!admit(point)) return {};
   return confirm(climb_within(assess(std::move(point)), root_), 1e-9);
+}
+
+std::optional<Ridge> RecourseAdversary::ridge_near(const Finding& finding) {
+  if (finding.violation == kInfinity) return std::nullopt;
+  return find_ridge(model_, requirement_, recourse_, finding.point);
 }
 
 // Shrinks the cell to the conditions, and finds an admissible scenario near its centre.

@@ -15,6 +15,7 @@ class RecourseAdversary : public Adversary {
   Finding assess(std::vector<double> point) override;
   Finding climb(std::vector<double> point) override;
   Finding search(const std::vector<double>& design, double tolerance, Effort effort) override;
+  std::optional<Ridge> ridge_near(const Finding& finding) override;
 
  private:
   Finding climb_within(Finding from, const std::vector<Interval>& box);

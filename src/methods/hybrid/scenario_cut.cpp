@@ -156,7 +156,26 @@ class Builder {
     return std::move(cut_);
   }
 
+  ScenarioCut build_on_ridge(const Matrix& slopes) {
+    for (int k = 0; k < level_.own_count(); ++k) {
+      std::vector<Term> terms = {{Graph::kOne, finding_.point[level_.variable(k)]}};
+      for (int j = 0; j < slopes.columns(); ++j) {
+        if (slopes(k, j) == 0) continue;
+        terms.push_back({graph_.variable(j), slopes(k, j)});
+        terms.push_back({Graph::kOne, -slopes(k, j) * finding_.point[j]});
+      }
+      formulas_[graph_.variable(level_.variable(k))] = clamped(graph_.sum(terms), level_.compiled().box[k]);
+    }
+    add_requirement(level_.gather(finding_.point));
+    return std::move(cut_);
+  }
+
  private:
+  NodeId clamped(NodeId formula, Interval range) {
+    if (range.lo > -kInfinity) formula = graph_.binary(Op::max, formula, graph_.constant(range.lo));
+    return range.hi < kInfinity ? graph_.binary(Op::min, formula, graph_.constant(range.hi)) : formula;
+  }
+
   NodeId new_copy(Interval range, bool integer, double start) {
     cut_.copies.push_back({graph_.variable_count(), range.lo, range.hi, integer});
     cut_.start.push_back(range.clamp(start));
@@ -340,6 +359,15 @@ std::optional<ScenarioCut> make_following_cut(Graph& graph, Adversary& adversary
     return std::nullopt;
   }
   return Builder(graph, adversary, finding, margins).build_following(designs);
+}
+
+std::optional<ScenarioCut> make_ridge_cut(Graph& graph, Adversary& adversary, const Finding& finding,
+                                          const Margins& margins) {
+  if (!adversary.requirement().conditions.empty()) return std::nullopt;
+  const std::optional<Ridge> ridge = adversary.ridge_near(finding);
+  if (!ridge) return std::nullopt;
+  const Finding on_ridge{ridge->point};
+  return Builder(graph, adversary, on_ridge, margins).build_on_ridge(tidied(ridge->slopes));
 }
 
 }  // namespace stackel

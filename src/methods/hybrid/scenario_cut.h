@@ -42,4 +42,10 @@ std::optional<ScenarioCut> make_resting_cut(Graph& graph, Adversary& adversary, 
 std::optional<ScenarioCut> make_following_cut(Graph& graph, Adversary& adversary, const Finding& finding,
                                               const std::vector<Interval>& designs, const Margins& margins);
 
+/// A second cut from a scenario with recourse and without conditions, which follows a ridge as the design
+/// moves. It stops at the bounds, so it is a scenario for every design, and a feasible one has a recourse
+/// there.
+std::optional<ScenarioCut> make_ridge_cut(Graph& graph, Adversary& adversary, const Finding& finding,
+                                          const Margins& margins);
+
 }  // namespace stackel

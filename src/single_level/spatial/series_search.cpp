@@ -11,7 +11,7 @@ constexpr int kMostUndividedBoxes = 50;
 }  // namespace
 
 bool SeriesSearch::suits(const CompiledProblem& problem, int free_count) {
-  if (free_count < 1 || free_count > Monomials::kMostSymbols || !problem.rows.empty() ||
+  if (free_count < 1 || free_count > MonomialBasis::kMostSymbols || !problem.rows.empty() ||
       !problem.disjunctions.empty())
     return false;
   for (int k = 0; k < free_count; ++k) {
@@ -51,7 +51,7 @@ bool SeriesSearch::is_over() const {
 }
 
 // A point counts with the upper end of its enclosure, so rounding cannot pass for a value below the cutoff.
-void SeriesSearch::try_point(const Monomials::BySymbol& values) {
+void SeriesSearch::try_point(const MonomialBasis::BySymbol& values) {
   std::copy_n(values.begin(), free_count_, point_.begin());
   const double to_beat = std::min(best_.objective, query_.cutoff);
   points_.move_to(point_);

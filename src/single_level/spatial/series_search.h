@@ -28,14 +28,14 @@ class SeriesSearch {
 
  private:
   struct Box {
-    std::array<Interval, Monomials::kMostSymbols> ranges;
+    std::array<Interval, MonomialBasis::kMostSymbols> ranges;
     double bound = -kInfinity;
     double error = kInfinity;  // of its parent's model
   };
 
   static bool comes_later(const Box& a, const Box& b) { return a.bound > b.bound; }
   double cutoff() const;
-  void try_point(const Monomials::BySymbol& values);
+  void try_point(const MonomialBasis::BySymbol& values);
   bool is_noise(const Box& box, const SeriesEvaluator::Enclosure& enclosure);
   int variable_to_divide(const Box& box, const SeriesEvaluator::Enclosure& enclosure) const;
   void examine(Box box);

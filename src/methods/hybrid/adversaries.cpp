@@ -1,4 +1,4 @@
-#include "methods/hybrid/examiner.h"
+#include "methods/hybrid/adversaries.h"
 
 namespace stackel {
 namespace {
@@ -17,7 +17,7 @@ constexpr double kMendedRoom = 1e-9;
 
 }  // namespace
 
-Examiner::Examiner(const ModelData& model, Graph& graph, std::span<const Requirement> requirements,
+Adversaries::Adversaries(const ModelData& model, Graph& graph, std::span<const Requirement> requirements,
                    Discretisation& discretisation, const Options& options, Budget& budget)
     : requirements_(requirements),
       discretisation_(discretisation),
@@ -27,23 +27,22 @@ Examiner::Examiner(const ModelData& model, Graph& graph, std::span<const Require
       scenario_gap_(options.hybrid.scenario_gap) {
   for (const Requirement& requirement : requirements) {
     if (budget.exhausted()) return;
-    adversaries_.push_back(Adversary::make(model, graph, requirement, budget));
-    needs_room_ =
-        needs_room_ || requirement.has_recourse() || weight_of(requirement) * kMendedRoom > tolerance_;
+    each_.push_back(Adversary::make(model, graph, requirement, budget));
+    needs_room_ = needs_room_ || requirement.has_recourse() || weight_of(requirement) * kMendedRoom > tolerance_;
   }
 }
 
-double Examiner::weight_of(const Requirement& requirement) const {
+double Adversaries::weight_of(const Requirement& requirement) const {
   return discretisation_.margins().weight(requirement.excesses);
 }
 
-bool Examiner::can_mend() const {
+bool Adversaries::can_mend() const {
   return std::ranges::all_of(requirements_, [&](const Requirement& requirement) {
     return requirement.is_domain || epigraphs_.can_mend(requirement);
   });
 }
 
-Finding Examiner::search_locally(Adversary& adversary, const std::vector<double>& design) {
+Finding Adversaries::search_locally(Adversary& adversary, const std::vector<double>& design) {
   std::vector<std::vector<double>> starts;
   const std::vector<Discretisation::Entry>& entries = discretisation_.entries();
   for (auto entry = entries.rbegin(); entry != entries.rend() && starts.size() < kMostStarts; ++entry) {
@@ -52,9 +51,9 @@ Finding Examiner::search_locally(Adversary& adversary, const std::vector<double>
   return adversary.search_locally(design, starts);
 }
 
-bool Examiner::refute_locally(const std::vector<double>& design) {
+bool Adversaries::refute_locally(const std::vector<double>& design) {
   bool added = false;
-  for (const std::unique_ptr<Adversary>& adversary : adversaries_) {
+  for (const std::unique_ptr<Adversary>& adversary : each_) {
     if (adversary->requirement().is_pole || budget_.exhausted()) break;
     const Finding finding = search_locally(*adversary, design);
     if (finding.violation > std::max(tolerance_, kMendedRoom * weight_of(adversary->requirement())))
@@ -64,37 +63,36 @@ bool Examiner::refute_locally(const std::vector<double>& design) {
 }
 
 /// Takes in a finding that does not prove the design.
-void Examiner::note(Adversary& adversary, const Finding& finding, const std::vector<double>& design,
-                    Examination& examination) {
-  using enum Examination::Verdict;
-  if (!finding.point.empty() && discretisation_.add(adversary, finding)) examination.verdict = refuted;
-  if (examination.verdict == feasible) examination.verdict = undecided;
-  examination.worst = std::max(examination.worst, finding.violation);
+void Adversaries::note(Adversary& adversary, const Finding& finding, const std::vector<double>& design,
+                    Inquiry& inquiry) {
+  using enum Inquiry::Verdict;
+  if (!finding.point.empty() && discretisation_.add(adversary, finding)) inquiry.verdict = refuted;
+  if (inquiry.verdict == feasible) inquiry.verdict = undecided;
+  inquiry.worst = std::max(inquiry.worst, finding.violation);
   const double amount = finding.ceiling + kMendedRoom * weight_of(adversary.requirement());
-  if (!examination.safe.empty() &&
-      !epigraphs_.mend(adversary.requirement(), amount, design, examination.safe))
-    examination.safe.clear();
+  if (!inquiry.safe.empty() && !epigraphs_.mend(adversary.requirement(), amount, design, inquiry.safe))
+    inquiry.safe.clear();
 }
 
-Examination Examiner::examine_globally(const std::vector<double>& design) {
-  if (adversaries_.size() < requirements_.size()) return {Examination::Verdict::undecided};
-  Examination examination{.safe = design};
+Inquiry Adversaries::examine_globally(const std::vector<double>& design) {
+  if (each_.size() < requirements_.size()) return {Inquiry::Verdict::undecided};
+  Inquiry inquiry{.safe = design};
   const double start = budget_.elapsed();
-  for (const std::unique_ptr<Adversary>& adversary : adversaries_) {
+  for (const std::unique_ptr<Adversary>& adversary : each_) {
     // A pole mostly shows as a violation beside it, which makes the better cut.
-    if (adversary->requirement().is_pole && examination.verdict == Examination::Verdict::refuted &&
-        examination.safe.empty())
+    if (adversary->requirement().is_pole && inquiry.verdict == Inquiry::Verdict::refuted &&
+        inquiry.safe.empty())
       break;
-    const Finding finding =
-        adversary->search(design, tolerance_, {scenario_gap_, kBoxesTimesGap / scenario_gap_});
-    if (!(finding.ceiling <= tolerance_)) note(*adversary, finding, design, examination);
+    const Finding finding = adversary->search(design, tolerance_, {scenario_gap_, kBoxesTimesGap / scenario_gap_});
+    if (getenv("TR")) fprintf(stderr, "  S v=%g c=%g t=%.4f\n", finding.violation, finding.ceiling, budget_.elapsed()-start);//TRACE
+    if (!(finding.ceiling <= tolerance_)) note(*adversary, finding, design, inquiry);
   }
-  examination.seconds = budget_.elapsed() - start;
-  if (examination.verdict == Examination::Verdict::undecided) {
+  inquiry.seconds = budget_.elapsed() - start;
+  if (inquiry.verdict == Inquiry::Verdict::undecided) {
     scenario_gap_ /= 2;
     needs_room_ = true;
   }
-  return examination;
+  return inquiry;
 }
 
 }  // namespace stackel

@@ -7,7 +7,7 @@
 namespace stackel {
 
 /// What the searches for the worst scenarios have shown about a design.
-struct Examination {
+struct Inquiry {
   enum class Verdict { feasible, refuted, undecided };
 
   Verdict verdict = Verdict::feasible;
@@ -18,10 +18,10 @@ struct Examination {
 
 /// The medial-level problems of all requirements. It adds the scenarios that refute a design to the
 /// discretisation.
-class Examiner {
+class Adversaries {
  public:
   /// All must outlive it.
-  Examiner(const ModelData& model, Graph& graph, std::span<const Requirement> requirements,
+  Adversaries(const ModelData& model, Graph& graph, std::span<const Requirement> requirements,
            Discretisation& discretisation, const Options& options, Budget& budget);
 
   /// The violation that a design may have.
@@ -33,19 +33,19 @@ class Examiner {
 
   /// Returns whether local searches found a new violated scenario.
   bool refute_locally(const std::vector<double>& design);
-  Examination examine_globally(const std::vector<double>& design);
+  Inquiry examine_globally(const std::vector<double>& design);
 
  private:
   double weight_of(const Requirement& requirement) const;
   Finding search_locally(Adversary& adversary, const std::vector<double>& design);
   void note(Adversary& adversary, const Finding& finding, const std::vector<double>& design,
-            Examination& examination);
+            Inquiry& inquiry);
 
   std::span<const Requirement> requirements_;
   Discretisation& discretisation_;
   Budget& budget_;
   Epigraphs epigraphs_;
-  std::vector<std::unique_ptr<Adversary>> adversaries_;  // fewer than the requirements if the budget ran out
+  std::vector<std::unique_ptr<Adversary>> each_;  // fewer than the requirements if the budget ran out
   double tolerance_;
   double scenario_gap_;
   bool needs_room_ = false;

@@ -1,4 +1,4 @@
-#include "evaluate/monomials.h"
+#include "evaluate/monomial_basis.h"
 
 #include <algorithm>
 #include <cmath>
@@ -8,13 +8,12 @@
 
 namespace stackel {
 
-Monomials::Monomials(int symbols, int order) : symbols_(symbols), order_(order) {
+MonomialBasis::MonomialBasis(int symbols, int order) : symbols_(symbols), order_(order) {
   list_powers();
   std::map<Powers, int> positions;
   for (int m = 0; m < size(); ++m) positions[powers_[m]] = m;
   for (int m = 0; m < size(); ++m) {
-    is_square_.push_back(
-        static_cast<char>(std::ranges::all_of(powers_[m], [](int k) { return k % 2 == 0; })));
+    is_square_.push_back(static_cast<char>(std::ranges::all_of(powers_[m], [](int k) { return k % 2 == 0; })));
     first_product_.push_back(static_cast<int>(products_.size()));
     for (int other = 0; other < ends_[order - degrees_[m]]; ++other) {
       Powers product = powers_[m];
@@ -30,7 +29,7 @@ Monomials::Monomials(int symbols, int order) : symbols_(symbols), order_(order) 
 }
 
 // Each monomial comes from the one that has one less of its last symbol.
-void Monomials::list_powers() {
+void MonomialBasis::list_powers() {
   powers_ = {Powers{}};
   ends_ = {1};
   degrees_ = {0};
@@ -50,15 +49,14 @@ void Monomials::list_powers() {
 }
 
 // The end at which the polynomial is lowest, if its linear term outweighs the slope of all others; else zero.
-double Monomials::monotone_end(std::span<const double> polynomial, int symbol) const {
+double MonomialBasis::monotone_end(std::span<const double> polynomial, int symbol) const {
   double others = 0;
-  for (const Occurrence& term : occurrences_[symbol])
-    others += term.power * std::abs(polynomial[term.monomial]);
+  for (const Occurrence& term : occurrences_[symbol]) others += term.power * std::abs(polynomial[term.monomial]);
   const double slope = polynomial[1 + symbol];
   return std::abs(slope) > 1.000001 * others ? -std::copysign(1.0, slope) : 0;
 }
 
-void Monomials::fix(std::span<double> polynomial, int symbol, double end) const {
+void MonomialBasis::fix(std::span<double> polynomial, int symbol, double end) const {
   polynomial[0] += end * polynomial[1 + symbol];
   polynomial[1 + symbol] = 0;
   for (const Occurrence& term : occurrences_[symbol]) {
@@ -68,7 +66,7 @@ void Monomials::fix(std::span<double> polynomial, int symbol, double end) const 
 }
 
 // Divides each nonlinear term's size among its symbols, in proportion to their powers.
-Monomials::BySymbol Monomials::shares(std::span<const double> polynomial, bool only_harmful) const {
+MonomialBasis::BySymbol MonomialBasis::shares(std::span<const double> polynomial, bool only_harmful) const {
   BySymbol shares{};
   for (int i = 0; i < symbols_; ++i) {
     for (const Occurrence& term : occurrences_[i]) {
@@ -83,7 +81,7 @@ Monomials::BySymbol Monomials::shares(std::span<const double> polynomial, bool o
 // Where no symbol exceeds 1, the inequality of the means bounds a monomial of degree d >= 2 by the sum of
 // power / d times each symbol's square. So the polynomial is at least a sum of one parabola for each symbol,
 // whose minimum is known. No sum here has more than `size` terms, which bounds the rounding.
-Monomials::Floor Monomials::floor_of(std::span<double> polynomial) const {
+MonomialBasis::Floor MonomialBasis::floor_of(std::span<double> polynomial) const {
   double variation = 0;
   for (const double coefficient : polynomial.subspan(1)) variation += std::abs(coefficient);
   const double constant = polynomial[0];
@@ -93,7 +91,8 @@ Monomials::Floor Monomials::floor_of(std::span<double> polynomial) const {
     for (int i = 0; i < symbols_; ++i) {
       if (floor.point[i] != 0) continue;
       floor.point[i] = monotone_end(polynomial, i);
-      if (floor.point[i] != 0) fix(polynomial, i, floor.point[i]);
+      if (floor.point[i] != 0)
+        fix(polynomial, i, floor.point[i]);
     }
   }
   const BySymbol harms = shares(polynomial, true);

@@ -9,13 +9,13 @@ namespace stackel {
 
 /// The monomials up to some degree in a few symbols that range over [-1, 1], by ascending degree: the
 /// constant, each symbol, and so on. A polynomial is a coefficient for each.
-class Monomials {
+class MonomialBasis {
  public:
   static constexpr int kMostSymbols = 8;
   using BySymbol = std::array<double, kMostSymbols>;
 
   /// The order is at least two.
-  Monomials(int symbols, int order);
+  MonomialBasis(int symbols, int order);
 
   int symbols() const { return symbols_; }
   int order() const { return order_; }
