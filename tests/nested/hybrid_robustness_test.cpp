@@ -37,6 +37,17 @@ TEST(HybridRecourse, KeepsABalanceThatIsOnlyNearlyRedundant) {
   EXPECT_EQ(model.solve({.method = Method::hybrid}).status, Status::infeasible);
 }
 
+// Multiplied out around zero, the constants would be so large that the missing 0.01 passed for rounding.
+TEST(HybridRecourse, JudgesRedundancyBesideLargeShifts) {
+  const std::string mixer =
+      "var c >= 0, <= 100; minimize F: c; forall { var D >= 1e7 + 10, <= 1e7 + 20; var W >= 1e7, <= 1e7 + "
+      "0.5;"
+      "exists { var h >= -100, <= 100; var k >= -100, <= 100; s.t. m: h + k = D - 1e7;"
+      "s.t. a: 0.75*h + 0.25*k = (W - 1e7)*(D - 1e7); s.t. b: 0.25*h + 0.75*k = (1e7 + 1 - W)*(D - 1e7) + @;"
+      "s.t. cap: h <= c; } }";
+  EXPECT_EQ(parse(with(mixer, "0.01")).solve({.method = Method::hybrid}).status, Status::infeasible);
+}
+
 // The arm must reach both sqrt(5) and 1, so a + b = sqrt(5) and a - b = 1.
 TEST(HybridRecourse, TakesEqualitiesThatAreSingularAtTheOptimum) {
   expect_by_hybrid(

@@ -18,7 +18,7 @@ constexpr double kMendedRoom = 1e-9;
 }  // namespace
 
 Adversaries::Adversaries(const ModelData& model, Graph& graph, std::span<const Requirement> requirements,
-                   Discretisation& discretisation, const Options& options, Budget& budget)
+                         Discretisation& discretisation, const Options& options, Budget& budget)
     : requirements_(requirements),
       discretisation_(discretisation),
       budget_(budget),
@@ -28,7 +28,8 @@ Adversaries::Adversaries(const ModelData& model, Graph& graph, std::span<const R
   for (const Requirement& requirement : requirements) {
     if (budget.exhausted()) return;
     each_.push_back(Adversary::make(model, graph, requirement, budget));
-    needs_room_ = needs_room_ || requirement.has_recourse() || weight_of(requirement) * kMendedRoom > tolerance_;
+    needs_room_ =
+        needs_room_ || requirement.has_recourse() || weight_of(requirement) * kMendedRoom > tolerance_;
   }
 }
 
@@ -64,7 +65,7 @@ bool Adversaries::refute_locally(const std::vector<double>& design) {
 
 /// Takes in a finding that does not prove the design.
 void Adversaries::note(Adversary& adversary, const Finding& finding, const std::vector<double>& design,
-                    Inquiry& inquiry) {
+                       Inquiry& inquiry) {
   using enum Inquiry::Verdict;
   if (!finding.point.empty() && discretisation_.add(adversary, finding)) inquiry.verdict = refuted;
   if (inquiry.verdict == feasible) inquiry.verdict = undecided;
@@ -83,8 +84,8 @@ Inquiry Adversaries::examine_globally(const std::vector<double>& design) {
     if (adversary->requirement().is_pole && inquiry.verdict == Inquiry::Verdict::refuted &&
         inquiry.safe.empty())
       break;
-    const Finding finding = adversary->search(design, tolerance_, {scenario_gap_, kBoxesTimesGap / scenario_gap_});
-    if (getenv("TR")) fprintf(stderr, "  S v=%g c=%g t=%.4f\n", finding.violation, finding.ceiling, budget_.elapsed()-start);//TRACE
+    const Finding finding =
+        adversary->search(design, tolerance_, {scenario_gap_, kBoxesTimesGap / scenario_gap_});
     if (!(finding.ceiling <= tolerance_)) note(*adversary, finding, design, inquiry);
   }
   inquiry.seconds = budget_.elapsed() - start;

@@ -12,15 +12,18 @@ constexpr std::size_t kMostEqualities = 200;
 constexpr std::size_t kMostProducts = 256;
 
 /// A coefficient that has cancelled to this share of its parts is zero, and one below the other no pivot.
-constexpr double kCancelled = 8 * kEpsilon;
+constexpr double kCancelled = 4 * kEpsilon;
 constexpr double kSound = 1e-3;
+
+/// Constants that are rounded by more than this could hide a conflict between the rows.
+constexpr double kLargestDoubt = 1e-7;
 
 /// The rows that stay may hold only within a tolerance, which the combination multiplies by at most this.
 constexpr double kLargestGain = 8;
 
 struct Amount {
   double value = 0;
-  double parts = 0;  // the sum of the sizes of what was added up
+  double parts = 0;  // the sizes of what went into it, in proportion to which it is rounded
 
   bool is_zero() const { return std::abs(value) <= kCancelled * parts && std::isfinite(parts); }
 };
@@ -37,16 +40,26 @@ void add_product(Expansion& sum, const Expansion& a, const Expansion& b) {
       Factors factors(left.size() + right.size());
       std::ranges::merge(left, right, factors.begin());
       Amount& amount = sum[std::move(factors)];
-      amount = {amount.value + p.value * q.value, amount.parts + p.parts * q.parts};
+      amount = {amount.value + p.value * q.value, amount.parts + std::abs(p.value) * q.parts +
+                                                      std::abs(q.value) * p.parts +
+                                                      kEpsilon * p.parts * q.parts};
     }
   }
 }
 
 Expansion expanded_constant(double value) { return {{{}, {value, std::abs(value)}}}; }
 
-Expansion expand_node(const Graph& graph, NodeId id, const std::unordered_map<NodeId, Expansion>& known) {
+// A variable counts from its value nearest to zero, so that a large shift cancels before it is multiplied.
+Expansion expand_node(const ModelData& model, const Graph& graph, NodeId id,
+                      const std::unordered_map<NodeId, Expansion>& known) {
   const Node node = graph[id];
   if (node.op == Op::constant) return expanded_constant(node.value);
+  if (node.op == Op::variable) {
+    const VariableData& variable = model.variables[node.a];
+    Expansion shifted = expanded_constant(std::min(std::max(0.0, variable.lower), variable.upper));
+    shifted.merge(sole_factor(id));
+    return shifted;
+  }
   if (node.op == Op::sum) {
     Expansion sum = expanded_constant(node.value);
     for (const Term& term : graph.terms(id))
@@ -98,13 +111,13 @@ struct Balance {
   }
 
   bool is_implied() const {
-    return gain <= kLargestGain &&
+    return gain <= kLargestGain && kCancelled * terms.at({}).parts <= kLargestDoubt &&
            std::ranges::all_of(terms, [](const auto& term) { return term.second.is_zero(); });
   }
 };
 
 /// The largest first, so that the factors on them are small.
-std::vector<Balance> balances_of(const Graph& graph, const std::vector<Row>& rows) {
+std::vector<Balance> balances_of(const ModelData& model, const Graph& graph, const std::vector<Row>& rows) {
   std::vector<Balance> balances;
   std::vector<NodeId> bodies;
   for (std::size_t i = 0; i < rows.size() && balances.size() < kMostEqualities; ++i) {
@@ -113,7 +126,7 @@ std::vector<Balance> balances_of(const Graph& graph, const std::vector<Row>& row
     bodies.push_back(rows[i].body);
   }
   std::unordered_map<NodeId, Expansion> known;
-  for (const NodeId id : reachable(graph, bodies)) known[id] = expand_node(graph, id, known);
+  for (const NodeId id : reachable(graph, bodies)) known[id] = expand_node(model, graph, id, known);
   for (Balance& balance : balances)
     add_product(balance.terms, expanded_constant(1), known.at(rows[balance.row].body));
   std::ranges::stable_sort(balances, std::greater(), &Balance::largest);
@@ -122,10 +135,10 @@ std::vector<Balance> balances_of(const Graph& graph, const std::vector<Row>& row
 
 }  // namespace
 
-void drop_implied_equalities(const Graph& graph, std::vector<Row>& rows) {
+void drop_implied_equalities(const ModelData& model, const Graph& graph, std::vector<Row>& rows) {
   std::vector<Balance> kept;
   std::vector<std::size_t> implied;
-  for (Balance& balance : balances_of(graph, rows)) {
+  for (Balance& balance : balances_of(model, graph, rows)) {
     for (const Balance& other : kept) balance.reduce_by(other);
     if (balance.is_implied()) {
       implied.push_back(balance.row);

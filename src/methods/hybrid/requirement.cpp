@@ -64,10 +64,10 @@ bool put_into(Graph& graph, const Elimination& definition, const std::vector<Nod
 }
 
 /// Eliminates unknowns from `rows` and from the formulas of `dependent`, which may not define any themselves.
-void eliminate(Graph& graph, std::vector<Unknown>& unknowns, std::vector<Row>& rows,
+void eliminate(const ModelData& model, Graph& graph, std::vector<Unknown>& unknowns, std::vector<Row>& rows,
                std::vector<Row>& dependent, std::vector<Elimination>& definitions) {
   merge_parallel_rows(graph, rows);
-  drop_implied_equalities(graph, rows);
+  drop_implied_equalities(model, graph, rows);
   for (Row& equality : rows) {
     const std::optional<Elimination> found =
         equality.lower == equality.upper ? solve_for_one(graph, equality, unknowns) : std::nullopt;
@@ -84,7 +84,7 @@ void eliminate(Graph& graph, std::vector<Unknown>& unknowns, std::vector<Row>& r
     unknowns.erase(unknown);
     definitions.push_back(*found);
   }
-  if (!definitions.empty()) drop_implied_equalities(graph, rows);
+  if (!definitions.empty()) drop_implied_equalities(model, graph, rows);
 }
 
 /// The ways for a formula to be undefined that the variables' bounds do not rule out.
@@ -125,7 +125,7 @@ Requirement scenarios_of(const ModelData& model, Graph& graph, int forall, std::
     requirement.scenario.push_back(unknown_of(model, variable));
   for (const int condition : model.blocks[forall].conditions)
     requirement.conditions.push_back(row_of(model, condition));
-  eliminate(graph, requirement.scenario, requirement.conditions, rows, requirement.definitions);
+  eliminate(model, graph, requirement.scenario, requirement.conditions, rows, requirement.definitions);
   return requirement;
 }
 
@@ -141,7 +141,7 @@ Requirement with_recourse(const ModelData& model, Graph& graph, int exists) {
     requirement.scale = std::max(requirement.scale, model.constraints[constraint].scale);
   for (const int variable : block.variables) requirement.recourse.push_back(unknown_of(model, variable));
   std::vector<Row> none;
-  eliminate(graph, requirement.recourse, rows, none, requirement.definitions);
+  eliminate(model, graph, requirement.recourse, rows, none, requirement.definitions);
 
   for (const Row& row : rows) {
     if (row.lower == row.upper) {
