@@ -144,4 +144,11 @@ Scenario Examiner::describe(std::span<const double> design, const Extreme& worst
   return scenario;
 }
 
+std::string Examiner::name_at(std::span<const double> scenario) const {
+  std::vector<double> point(model_.variables.size());
+  set_.write(scenario, point);
+  const std::string values = model_.format_values(model_.blocks[set_.block].variables, point);
+  return "'" + demand_.name + (values.empty() ? "'" : "' at " + values);
+}
+
 }  // namespace stackel

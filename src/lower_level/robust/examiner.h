@@ -28,6 +28,9 @@ class Examiner {
   /// The scenario and its best recourse, as the user is to see them.
   Scenario describe(std::span<const double> design, const Extreme& worst);
 
+  /// "'demand' at u = 2"
+  std::string name_at(std::span<const double> scenario) const;
+
   /// As in `Lp::work`.
   double work_of_proofs() const { return work_of_proofs_; }
   double work() const { return recourse_.work() + work_of_rows_; }

@@ -68,6 +68,7 @@ Outcome search_designs(Milp master, std::deque<Examiner>& examiners, Query query
   Outcome outcome{is_closed() ? Status::optimal : Status::limit, best.point, best.objective,
                   std::min(hooks.bound(), best.objective)};
   if (outcome.bound == kInfinity) outcome.status = Status::infeasible;
+  if (outcome.status == Status::infeasible) outcome.message = hooks.conflict();
   if (hooks.met_a_ray()) outcome.message = "No scenario was found that bounds the objective.";
   return outcome;
 }

@@ -11,6 +11,7 @@ constexpr double kShareOfTolerance = 0.3;
 /// Cuts settle most nodes in so many rounds, without a step to safety.
 constexpr int kRoundsBeforeStepping = 4;
 constexpr int kMostRoundsAgainstARay = 300;
+constexpr std::size_t kMostNamedScenarios = 3;
 
 }  // namespace
 
@@ -31,9 +32,27 @@ bool ScenarioHooks::enter(NodeSolver& /*node*/) {
   return true;
 }
 
+void ScenarioHooks::note(const Examiner& examiner, const std::vector<double>& scenario) {
+  const auto is_same = [&](const auto& entry) {
+    return entry.first == &examiner && entry.second == scenario;
+  };
+  if (best_.has_point() || std::ranges::any_of(last_scenarios_, is_same)) return;
+  last_scenarios_.emplace_front(&examiner, scenario);
+  has_earlier_scenarios_ = has_earlier_scenarios_ || last_scenarios_.size() > kMostNamedScenarios;
+  last_scenarios_.resize(std::min(last_scenarios_.size(), kMostNamedScenarios));
+}
+
+std::string ScenarioHooks::conflict() const {
+  std::string text;
+  for (const auto& [examiner, scenario] : last_scenarios_)
+    text += (text.empty() ? "No design meets " : " together with ") + examiner->name_at(scenario);
+  return text.empty() ? text : text + (has_earlier_scenarios_ ? " and more scenarios." : ".");
+}
+
 bool ScenarioHooks::add_cut(NodeSolver& node, Examiner& examiner, std::span<const double> design,
                             const Extreme& worst) {
   std::optional<Cut> cut = examiner.cut(design, worst.scenario);
+  note(examiner, worst.scenario);
   if (cut && examiner.has_recourse()) learned_.push_back(*cut);
   return cut && node.add_cut(std::move(*cut), CutScope::global);
 }
@@ -84,6 +103,7 @@ bool ScenarioHooks::prove(std::span<const double> design) {
     const Extreme worst = examiner.prove(design, tolerance_);
     if (worst.ceiling <= tolerance_) continue;
     std::optional<Cut> cut = worst.scenario.empty() ? std::nullopt : examiner.cut(design, worst.scenario);
+    if (cut) note(examiner, worst.scenario);
     if (cut) learned_.push_back(std::move(*cut));
     return false;
   }

@@ -30,6 +30,8 @@ class ScenarioHooks : public TreeHooks {
   bool accepts_only_proved() const { return safe_step_.has_value(); }
   double bound() const { return bound_; }
   void raise_bound(double bound) { bound_ = std::max(bound_, bound); }
+  /// Names the scenarios of the last cuts, for a model that they made infeasible.
+  std::string conflict() const;
   bool met_a_ray() const { return met_a_ray_; }
 
  private:
@@ -37,6 +39,7 @@ class ScenarioHooks : public TreeHooks {
   bool add_cut(NodeSolver& node, Examiner& examiner, std::span<const double> design, const Extreme& worst);
   void step_to_safety(NodeSolver& node, std::span<const double> design);
   bool is_proof_due(NodeSolver& node) const;
+  void note(const Examiner& examiner, const std::vector<double>& scenario);
   void keep(std::span<const double> design);
 
   const Milp& master_;
@@ -46,6 +49,8 @@ class ScenarioHooks : public TreeHooks {
   std::optional<SafeStep> safe_step_;
   std::vector<double> ceilings_;  // of the last design, by examiner
   std::vector<Cut> learned_;
+  std::deque<std::pair<const Examiner*, std::vector<double>>> last_scenarios_;
+  bool has_earlier_scenarios_ = false;
   Outcome best_;
   double bound_ = -kInfinity;
   int rounds_ = 0;  // in this node
