@@ -13,7 +13,8 @@ MonomialBasis::MonomialBasis(int symbols, int order) : symbols_(symbols), order_
   std::map<Powers, int> positions;
   for (int m = 0; m < size(); ++m) positions[powers_[m]] = m;
   for (int m = 0; m < size(); ++m) {
-    is_square_.push_back(static_cast<char>(std::ranges::all_of(powers_[m], [](int k) { return k % 2 == 0; })));
+    is_square_.push_back(
+        static_cast<char>(std::ranges::all_of(powers_[m], [](int k) { return k % 2 == 0; })));
     first_product_.push_back(static_cast<int>(products_.size()));
     for (int other = 0; other < ends_[order - degrees_[m]]; ++other) {
       Powers product = powers_[m];
@@ -51,7 +52,8 @@ void MonomialBasis::list_powers() {
 // The end at which the polynomial is lowest, if its linear term outweighs the slope of all others; else zero.
 double MonomialBasis::monotone_end(std::span<const double> polynomial, int symbol) const {
   double others = 0;
-  for (const Occurrence& term : occurrences_[symbol]) others += term.power * std::abs(polynomial[term.monomial]);
+  for (const Occurrence& term : occurrences_[symbol])
+    others += term.power * std::abs(polynomial[term.monomial]);
   const double slope = polynomial[1 + symbol];
   return std::abs(slope) > 1.000001 * others ? -std::copysign(1.0, slope) : 0;
 }
@@ -91,8 +93,7 @@ MonomialBasis::Floor MonomialBasis::floor_of(std::span<double> polynomial) const
     for (int i = 0; i < symbols_; ++i) {
       if (floor.point[i] != 0) continue;
       floor.point[i] = monotone_end(polynomial, i);
-      if (floor.point[i] != 0)
-        fix(polynomial, i, floor.point[i]);
+      if (floor.point[i] != 0) fix(polynomial, i, floor.point[i]);
     }
   }
   const BySymbol harms = shares(polynomial, true);

@@ -29,6 +29,14 @@ TEST(HybridRecourse, TakesARedundantBalance) {
       std::sqrt(80.0 / 7));
 }
 
+TEST(HybridRecourse, TakesARedundantBalanceThatIsARatio) {
+  const std::string mixer =
+      "var c >= 0, <= 100; minimize F: c; forall { var d >= 10, <= 20; var w >= 0.3, <= 0.5;"
+      "exists { var h >= 0, <= 100; var k >= 0, <= 100; s.t. m: h + k = d;"
+      "s.t. a: (0.8*h + 0.1*k)/@ = w; s.t. b: 0.2*h + 0.9*k = (1 - w)*d; s.t. cap: h <= c; } }";
+  for (const char* total : {"d", "(h + k)"}) expect_by_hybrid(with(mixer, total), 80.0 / 7);
+}
+
 TEST(HybridRecourse, KeepsABalanceThatIsOnlyNearlyRedundant) {
   const Model model = parse(
       "var c >= 0, <= 100; minimize F: c; forall { var d >= 10, <= 20; var w >= 0.3, <= 0.5;"
@@ -90,6 +98,15 @@ TEST(HybridUnits, FindsTheIncircleWithAndWithoutBounds) {
     expect_by_hybrid(with("var x; var y; var r >= 0;" + triangle, unit), 1);
     expect_by_hybrid(with("var x >= 0, <= 4*@; var y >= 0, <= 3*@; var r >= 0, <= 3*@;" + triangle, unit), 1);
   }
+}
+
+TEST(HybridUnits, FindsAFreeShapeHoweverItIsWritten) {
+  const std::string triangle =
+      "var x; var y; var r >= 0; maximize F: r; forall { var u; var v; @"
+      "s.t. a: u >= 0; s.t. b: v >= 0; s.t. c: 3*u + 4*v <= 12; }";
+  expect_by_hybrid(with(triangle, "where d: sqrt((u - x)^2 + (v - y)^2) <= r;"), 1);
+  expect_by_hybrid(with(triangle, "where d: abs(u - x) <= r; where e: abs(v - y) <= r;"), 6.0 / 7);
+  expect_by_hybrid(with(triangle, "where d: (u + 1e4 - x)^2 + (v + 1e4 - y)^2 <= r^2;"), 1);
 }
 
 TEST(HybridUnits, LeavesRoomForTheRoundingOfLargeRows) {

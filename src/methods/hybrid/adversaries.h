@@ -22,7 +22,7 @@ class Adversaries {
  public:
   /// All must outlive it.
   Adversaries(const ModelData& model, Graph& graph, std::span<const Requirement> requirements,
-           Discretisation& discretisation, const Options& options, Budget& budget);
+              Discretisation& discretisation, const Options& options, Budget& budget);
 
   /// The violation that a design may have.
   double tolerance() const { return tolerance_; }

@@ -38,7 +38,8 @@ constexpr int kMostIdleRounds = 30;
 /// Upper bounding and restriction only propose designs, so their solves get few nodes, more in later rounds.
 constexpr std::int64_t kProposalNodes = 30;
 
-/// How far an unbounded variable may go while scenarios are sought that bound the objective.
+/// How far an unbounded variable may go in a search for designs, or for scenarios that bound the objective.
+/// The reach grows to take in the designs of lower bounding.
 constexpr double kFirstReach = 1e3;
 constexpr double kLastReach = 1e12;
 
@@ -115,6 +116,7 @@ class Search {
     double previous = -kInfinity;
     for (int round = 0; round < kMostSeedingRounds && !is_done() && escapable() < most_escapable; ++round) {
       const Outcome guess = discretisation_.minimise(0, subproblem_query(1), reach_);
+      is_easy_ = guess.status == Status::optimal && budget_.counts.iterations == 0;
       if (!guess.has_point() || (best_.has_point() && guess.objective > cutoff())) return;
       // Each scenario makes a nonconvex problem harder, so the last digits are not worth more of them.
       const bool has_settled =
@@ -188,7 +190,8 @@ class Search {
 
   Query bounding_query() const {
     Query query = subproblem_query(static_cast<std::int64_t>(std::min(bounding_nodes_, 1e18)));
-    if (best_.has_point()) query.cutoff = cutoff();
+    // A cutoff saves nodes, but leaves the bound at the far end of the gap.
+    if (best_.has_point() && !is_easy_) query.cutoff = cutoff();
     // A bound that the next scenario will overtake need not be sharp.
     if (overtaken_ && std::isfinite(best_.bound)) {
       const double span =
@@ -202,10 +205,13 @@ class Search {
   bool bound_below() {
     const Outcome relaxed = discretisation_.minimise(0, bounding_query());
     raise_bound(relaxed.bound);
+    is_easy_ = false;
     if (is_closed() || budget_.exhausted()) return false;
     if (relaxed.bound == -kInfinity) {
       overtaken_ = look_within_reach();
     } else {
+      for (const double value : relaxed.point)
+        reach_ = std::max(reach_, std::min(4 * std::abs(value), 1e-3 * kLastReach));
       overtaken_ = relaxed.has_point() && examine_relaxed(relaxed) == Verdict::refuted;
     }
     if (options_.hybrid.local_scenario_search) {
@@ -317,6 +323,7 @@ class Search {
   int idle_rounds_ = 0;
   int examinations_ = 0;
   int starts_ = 0;
+  bool is_easy_ = false;  // one node solved the last problem before the first round
   bool seems_unbounded_ = false;
   bool overtaken_ = false;  // the last lower bounding problem's design was refuted
 };

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "evaluate/box_evaluator.h"
 #include "model/algebra.h"
 
 namespace stackel {
@@ -12,11 +13,12 @@ constexpr std::size_t kMostEqualities = 200;
 constexpr std::size_t kMostProducts = 256;
 
 /// A coefficient that has cancelled to this share of its parts is zero, and one below the other no pivot.
-constexpr double kCancelled = 4 * kEpsilon;
+constexpr double kCancelled = 2 * kEpsilon;
 constexpr double kSound = 1e-3;
 
-/// Constants that are rounded by more than this could hide a conflict between the rows.
+/// Constants that are rounded by more than both of these could hide a conflict between the rows.
 constexpr double kLargestDoubt = 1e-7;
+constexpr double kLargestRelativeDoubt = 1e-12;
 
 /// The rows that stay may hold only within a tolerance, which the combination multiplies by at most this.
 constexpr double kLargestGain = 8;
@@ -80,10 +82,12 @@ Expansion expand_node(const ModelData& model, const Graph& graph, NodeId id,
 
 /// An equality as an expansion that is zero, in the course of Gaussian elimination.
 struct Balance {
-  std::size_t row;
+  std::size_t row = 0;
   Expansion terms;
-  double gain = 0;  // the sum of the sizes of the factors on the other rows in it
-  Factors pivot;    // empty if it has none
+  double spread = 1;  // how many times as large as the row's residual it can be; it is never smaller
+  double gain = 0;    // how much the other rows' residuals count in it
+  double allowed_doubt = 0;
+  Factors pivot;  // empty if it has none
 
   double largest() const {
     double size = 0;
@@ -97,7 +101,7 @@ struct Balance {
     if (other.pivot.empty() || own == terms.end() || own->second.is_zero()) return;
     const double factor = -own->second.value / other.terms.at(other.pivot).value;
     add_product(terms, expanded_constant(factor), other.terms);
-    gain += std::abs(factor) * (1 + other.gain);
+    gain += std::abs(factor) * (other.spread + other.gain);
   }
 
   void choose_pivot() {
@@ -111,24 +115,72 @@ struct Balance {
   }
 
   bool is_implied() const {
-    return gain <= kLargestGain && kCancelled * terms.at({}).parts <= kLargestDoubt &&
+    return gain <= kLargestGain && kCancelled * terms.at({}).parts <= allowed_doubt &&
            std::ranges::all_of(terms, [](const auto& term) { return term.second.is_zero(); });
   }
 };
 
+NodeId divisor_of(const Graph& graph, NodeId id) {
+  if (graph[id].op == Op::quotient) return graph[id].b;
+  return graph[id].op == Op::power && graph[id].value == -1 ? graph[id].a : kNoNode;
+}
+
+Interval size_within_bounds(const ModelData& model, const Graph& graph, NodeId formula) {
+  const std::vector<int> variables = variables_of(graph, formula);
+  std::vector<Interval> box;
+  box.reserve(variables.size());
+  for (const int k : variables) box.push_back({model.variables[k].lower, model.variables[k].upper});
+  const Tape tape(graph, variables, {&formula, 1});
+  BoxEvaluator evaluator(tape);
+  evaluator.move_to(box);
+  const int slot = tape.slot_of(formula);
+  const Interval range = evaluator.is_defined(slot) ? evaluator.range(slot) : Interval::none();
+  return range.empty() || !range.bounded() ? Interval{0, 0} : enclose_unary(Op::abs, range);
+}
+
+/// A row with a divisor that cannot be zero is multiplied by it, over its least size.
+Balance balance_of(const ModelData& model, const Graph& graph, const Row& row,
+                   const std::unordered_map<NodeId, Expansion>& known) {
+  const std::vector<Term> terms = terms_of(graph, row.body);
+  NodeId divisor = kNoNode;
+  for (const Term& term : terms) divisor = std::max(divisor, divisor_of(graph, term.node));
+  const Interval size = divisor == kNoNode ? Interval{0, 0} : size_within_bounds(model, graph, divisor);
+  const bool clears = size.lo > 0;
+  const Expansion one = expanded_constant(1);
+  const Expansion& factor = clears ? known.at(divisor) : one;
+  Expansion whole = expanded_constant(0);
+  for (const double constant : {constant_of(graph, row.body), -row.lower})
+    add_product(whole, expanded_constant(constant), factor);
+  for (const Term& term : terms) {
+    const bool cancels = clears && divisor_of(graph, term.node) == divisor;
+    Expansion part;
+    add_product(
+        part, cancels ? one : known.at(term.node),
+        !cancels ? factor : (graph[term.node].op == Op::quotient ? known.at(graph[term.node].a) : one));
+    add_product(whole, expanded_constant(term.coefficient), part);
+  }
+  Balance balance{.terms = expanded_constant(0), .spread = clears ? size.hi / size.lo : 1};
+  add_product(balance.terms, expanded_constant(clears ? 1 / size.lo : 1), whole);
+  balance.allowed_doubt = std::max(kLargestDoubt, kLargestRelativeDoubt * balance.largest());
+  return balance;
+}
+
 /// The largest first, so that the factors on them are small.
 std::vector<Balance> balances_of(const ModelData& model, const Graph& graph, const std::vector<Row>& rows) {
-  std::vector<Balance> balances;
+  std::vector<std::size_t> equalities;
   std::vector<NodeId> bodies;
-  for (std::size_t i = 0; i < rows.size() && balances.size() < kMostEqualities; ++i) {
+  for (std::size_t i = 0; i < rows.size() && equalities.size() < kMostEqualities; ++i) {
     if (rows[i].lower != rows[i].upper) continue;
-    balances.push_back({i, expanded_constant(-rows[i].lower)});
+    equalities.push_back(i);
     bodies.push_back(rows[i].body);
   }
   std::unordered_map<NodeId, Expansion> known;
   for (const NodeId id : reachable(graph, bodies)) known[id] = expand_node(model, graph, id, known);
-  for (Balance& balance : balances)
-    add_product(balance.terms, expanded_constant(1), known.at(rows[balance.row].body));
+  std::vector<Balance> balances;
+  for (const std::size_t i : equalities) {
+    balances.push_back(balance_of(model, graph, rows[i], known));
+    balances.back().row = i;
+  }
   std::ranges::stable_sort(balances, std::greater(), &Balance::largest);
   return balances;
 }

@@ -2,6 +2,7 @@
 
 #include "lower_level/parametric/escapes.h"
 #include "methods/hybrid/shared_squares.h"
+#include "methods/hybrid/slopes.h"
 #include "model/algebra.h"
 #include "stackel/error.h"
 
@@ -46,47 +47,6 @@ std::vector<double> move_inside(Adversary& adversary, const Finding& finding, do
   while (depth > 1e-10 && !reaches(depth)) depth /= 3;
   while (depth >= 1 && depth < 1e30 && reaches(3 * depth)) depth *= 3;
   return inside.point.empty() ? finding.point : inside.point;
-}
-
-/// Takes the rounding out of slopes that are short decimals, so that y - x cancels where y moves with x. Any
-/// slope makes a valid cut.
-Matrix tidied(Matrix slopes) {
-  const std::span<double> entries(slopes.data(), static_cast<std::size_t>(slopes.rows()) * slopes.columns());
-  for (double& slope : entries) {
-    if (!(std::abs(slope) > 1e-12 && std::abs(slope) < 1e8)) slope = 0;
-    const double scale = slope == 0 ? 1 : std::pow(10, 8 - std::floor(std::log10(std::abs(slope))));
-    const double rounded = std::round(slope * scale) / scale;
-    if (std::abs(rounded - slope) <= 1e-12 * std::abs(slope)) slope = rounded;
-  }
-  return slopes;
-}
-
-/// How a scenario must move with the design for the conditions to keep their gradients. A ball's does so with
-/// the centre, whatever the radius.
-Matrix shifts_of_the_set(LowerLevel& level, std::span<const double> own) {
-  const int count = level.own_count();
-  const LocalProblem& local = level.local(level.box_at(own), own);
-  local.evaluator.move_to(own);
-  Matrix curvatures(count * static_cast<int>(local.rows.size()), count);
-  Matrix drifts(level.size() - count, curvatures.rows());
-  for (int i = 0; i < std::ssize(local.rows); ++i) {
-    const TapeFunction& function = local.rows[i]->function;
-    for (const int k : function.variables) {
-      if (function.linear || k >= count || level.is_integer(k)) continue;
-      const std::span<const double> column = local.evaluator.hessian_column(function, k);
-      for (const int j : function.variables) {
-        if (!std::isfinite(column[j]) || (j < count && level.is_integer(j))) continue;
-        if (j < count) curvatures(i * count + k, j) = column[j];
-        if (j >= count) drifts(j - count, i * count + k) = -column[j];
-      }
-    }
-  }
-  Matrix slopes(count, drifts.rows());
-  const std::vector<std::vector<double>> rates = least_squares_of_rows(curvatures, drifts);
-  for (int p = 0; p < slopes.columns(); ++p) {
-    for (int k = 0; k < count; ++k) slopes(k, p) = level.is_integer(k) ? 0 : rates[p][k];
-  }
-  return slopes;
 }
 
 /// A variable along which the scenario can go on for ever, as no condition has it, while the excess rises at
