@@ -32,20 +32,25 @@ std::vector<int> steering_parameters(const LowerLevel& level) {
 /// A scenario on the edge of its conditions would cut off nothing: the slightest change of design would
 /// disown it. It goes as deep as it can while it keeps most of a violation of at most `most`.
 std::vector<double> move_inside(Adversary& adversary, const Finding& finding, double most) {
-  Finding inside;
-  const auto reaches = [&](double depth) {
-    std::vector<double> point = finding.point;
-    if (!adversary.admit(point, depth)) return false;
-    const double violation = adversary.assess(point).violation;
-    const bool is_new = inside.point.empty() || violation < inside.violation;
-    if (violation < kKeptViolation * std::min(finding.violation, most) || !is_new) return false;
-    inside = {std::move(point), violation};
-    return true;
-  };
   if (finding.violation <= 0) return finding.point;
+  const auto at_depth = [&](double depth) {
+    std::vector<double> point = finding.point;
+    if (!adversary.admit(point, depth)) return Finding{};
+    const double violation = adversary.assess(point).violation;
+    const bool is_kept = violation >= kKeptViolation * std::min(finding.violation, most);
+    return is_kept ? Finding{std::move(point), violation} : Finding{};
+  };
   double depth = 1;
-  while (depth > 1e-10 && !reaches(depth)) depth /= 3;
-  while (depth >= 1 && depth < 1e30 && reaches(3 * depth)) depth *= 3;
+  Finding inside = at_depth(depth);
+  while (inside.point.empty() && depth > 3e-10) inside = at_depth(depth /= 3);
+  // In large units the first steps are lost in rounding, and are taken in strides.
+  for (double stride = 3; depth >= 1 && depth < 1e30;) {
+    Finding deeper = at_depth(depth *= stride);
+    if (deeper.point.empty()) break;
+    const bool has_moved = deeper.violation < (1 - 1e-9) * inside.violation;
+    stride = has_moved ? 3 : 1e3;
+    if (has_moved) inside = std::move(deeper);
+  }
   return inside.point.empty() ? finding.point : inside.point;
 }
 
