@@ -1,5 +1,6 @@
 #include "reformulate/restatement.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include "evaluate/interval.h"
@@ -10,12 +11,27 @@ namespace stackel {
 namespace {
 
 constexpr std::int64_t kNodesForAChoice = 100;
+constexpr std::int64_t kNodesForAReply = 2000;
 
 bool add_reply(const ModelData& source, int block, std::vector<double>& point, double tolerance,
                Budget& budget) {
-  const Query query{.abs_gap = 0.1 * tolerance, .rel_gap = 1e-3 * tolerance, .feas_tol = 1e-9};
+  const Query query{.abs_gap = 0.1 * tolerance,
+                    .rel_gap = 1e-3 * tolerance,
+                    .feas_tol = 1e-9,
+                    .node_limit = kNodesForAReply};
   const Outcome reply = solve_globally(follower_problem(source, block, point), query, budget);
-  if (reply.status != Status::optimal) return false;
+  // What is left of a linear follower's gap is rounding, which verification judges.
+  const auto is_own = [&](int variable) { return source.variables[variable].block == block; };
+  const auto is_linear = [&](int row) {
+    return degree(source.graph, source.constraints[row].body, is_own) <= 1;
+  };
+  const BlockData& follower = source.blocks[block];
+  const auto is_continuous = [&](int variable) { return !source.variables[variable].integer; };
+  const bool is_an_lp = degree(source.graph, follower.objective, is_own) <= 1 &&
+                        std::ranges::all_of(follower.constraints, is_linear) &&
+                        std::ranges::all_of(follower.variables, is_continuous);
+  if (!reply.has_point() || (reply.status != Status::optimal && (!is_an_lp || budget.exhausted())))
+    return false;
   const std::vector<int>& own = source.blocks[block].variables;
   for (std::size_t k = 0; k < own.size(); ++k) point[own[k]] = reply.point[k];
   return true;

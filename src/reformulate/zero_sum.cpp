@@ -13,14 +13,18 @@
 #include <algorithm>
 #include <cmath>
 
+#include "analyse/enclosures.h"
 #include "analyse/network.h"
 #include "model/monomials.h"
 #include "reformulate/dual_value.h"
 #include "reformulate/parts.h"
 #include "reformulate/switch_costs.h"
+#include "reformulate/switch_forms.h"
 #include "reformulate/value_multiples.h"
 #include "single_level/milp/convex_costs.h"
 #include "single_level/milp/milp.h"
+#include "single_level/milp/pair_bounds.h"
+#include "stackel/error.h"
 #include "subsolvers/lp/lp.h"
 #include "text/listing.h"
 
@@ -50,18 +54,42 @@ bool has_a_dual(const LinearLevel& level, Budget& budget) {
   return is_convex(curvature, budget);
 }
 
+/// With each row at its tightest over the leader's choices, or at its loosest.
+Milp polyhedron_of(const LinearLevel& level, bool tightest) {
+  Milp polyhedron;
+  for (const LinearLevel::Column& column : level.columns)
+    polyhedron.add_column(column.bounds.lo, column.bounds.hi, 0, false);
+  for (const LinearLevel::Row& row : level.rows) {
+    Interval side = level.range_of_side(row);
+    if (tightest) std::swap(side.lo, side.hi);
+    Cut entries;
+    for (const auto& [column, coefficient] : row.own) entries.add(column, coefficient);
+    polyhedron.rows.add(entries.columns, entries.values, side.lo, row.is_equality ? side.hi : kInfinity);
+  }
+  return polyhedron;
+}
+
 bool is_always_feasible(const LinearLevel& level, Budget& budget) {
   Lp lp;
   lp.set_budget(budget);
-  for (const LinearLevel::Column& column : level.columns)
-    lp.add_column(column.bounds.lo, column.bounds.hi, 0);
-  for (const LinearLevel::Row& row : level.rows) {
-    const Interval side = level.range_of_side(row);
-    Cut entries;
-    for (const auto& [column, coefficient] : row.own) entries.add(column, coefficient);
-    lp.add_row(entries.columns, entries.values, side.hi, row.is_equality ? side.lo : kInfinity);
-  }
+  lp.load(polyhedron_of(level, true));
   return lp.solve() == LpStatus::optimal;
+}
+
+/// Bounds on multipliers need bounded slopes, and so the bounds that the rows imply for the curved columns.
+void bound_curved_columns(LinearLevel& level, Budget& budget) {
+  if (level.curvature.empty() ||
+      std::ranges::all_of(level.rows, [](const LinearLevel::Row& row) { return row.outer.empty(); }))
+    return;
+  std::vector<int> curved;
+  for (const QuadraticEntry& entry : level.curvature)
+    curved.insert(curved.end(), {entry.first, entry.second});
+  std::vector<Interval> ranges(level.columns.size());
+  std::ranges::transform(level.columns, ranges.begin(), &LinearLevel::Column::bounds);
+  bound_by_lps(polyhedron_of(level, false), curved, ranges, budget);
+  for (const int column : curved) {
+    if (!ranges[column].empty()) level.columns[column].bounds = ranges[column];
+  }
 }
 
 /// A number that the level's optimal value is always a multiple of, or zero.
@@ -137,6 +165,16 @@ class ZeroSum {
     return false;
   }
 
+  /// So that 0 <= flow <= 60 limits the flow from above only.
+  void drop_idle_side(ConstraintData& row) {
+    if (enclosures_.empty()) enclosures_ = enclose_nodes(source_);
+    const Interval range = enclosures_[row.body].range;
+    if (range.lo >= row.lower)
+      row.lower = -kInfinity;
+    else if (range.hi <= row.upper)
+      row.upper = kInfinity;
+  }
+
   /// Returns whether the leader's objective, or else some row, is against a follower.
   bool find_uses() {
     if (!note_use(-1, model_.leader().objective, -1, true)) return false;
@@ -145,8 +183,9 @@ class ZeroSum {
     };
     int examined = 0;
     for (const int index : source_.leader().constraints) {
-      const ConstraintData& row = source_.constraints[index];
+      ConstraintData& row = model_.constraints[index];
       if (degree(model_.graph, row.body, is_lower) == 0) continue;
+      if (std::isfinite(row.lower - row.upper)) drop_idle_side(row);
       note_use(index, row.body, (std::isinf(row.upper) ? 1 : 0) - (std::isinf(row.lower) ? 1 : 0),
                ++examined <= kMostRowsExamined);
     }
@@ -159,6 +198,7 @@ class ZeroSum {
   std::optional<NodeId> replace_follower(std::size_t k) {
     const BlockData& block = source_.blocks[blocks_[k]];
     LinearLevel level = levels_[k];
+    bound_curved_columns(level, budget_);
     move_switches_to_costs(level);
     const std::optional<NodeId> dual = add_dual_value(model_, level);
     if (!dual || (is_seen_[k] != 0 && !require_optimality(levels_[k], block.name, *dual)))
@@ -220,21 +260,32 @@ class ZeroSum {
   std::vector<LinearLevel> levels_;
   std::vector<char> is_seen_;  // by follower: the leader needs its reply
   std::vector<Use> uses_;
+  std::vector<Enclosure> enclosures_;  // once they are needed
   Budget& budget_;
 };
 
 }  // namespace
 
-std::unique_ptr<Restatement> restate_zero_sum(const ModelData& model, Budget& budget) {
-  if (model.problem_class() != ProblemClass::bilevel || model.uses_duals()) return nullptr;
+std::unique_ptr<Restatement> restate_zero_sum(const ModelData& source, Budget& budget) try {
+  if (source.problem_class() != ProblemClass::bilevel || source.uses_duals()) return nullptr;
+  const auto is_lower = [&](int variable) { return source.variables[variable].block != ModelData::kLeader; };
+  const std::vector<int> blocks = source.blocks_of(BlockKind::follower);
+  if (std::ranges::any_of(blocks, [&](int block) {
+        return degree(source.graph, source.blocks[block].objective, is_lower) > 2;
+      }))
+    return nullptr;
+  ModelData model = source;
+  write_switches_linearly(model);
   std::vector<LinearLevel> levels;
-  for (const int block : model.blocks_of(BlockKind::follower)) {
+  for (const int block : blocks) {
     if (budget.exhausted() || degree(model.graph, model.blocks[block].objective) > 2) return nullptr;
     std::optional<LinearLevel> level = linear_level(model, block, model.blocks[block].constraints);
     if (!level || !has_a_dual(*level, budget)) return nullptr;
     levels.push_back(std::move(*level));
   }
   return ZeroSum(model, std::move(levels), budget).run();
+} catch (const InputError&) {  // a constant overflows or is undefined
+  return nullptr;
 }
 
 }  // namespace stackel

@@ -27,6 +27,13 @@ struct Route {
   std::vector<std::string> (*steps)(const ModelData& model, Budget& budget) = nullptr;
 };
 
+/// Branch-and-Sandwich seldom finishes on more variables than this.
+inline constexpr std::size_t kMostVariablesForTheGeneralMethod = 40;
+
+/// Lets another method go on where the first has stalled, and keeps the best of both.
+Outcome taken_over(Outcome first, Outcome (*second)(const ModelData&, const Options&, Budget&),
+                   const char* remark, const ModelData& model, const Options& options, Budget& budget);
+
 /// The refusal of every method for single-level problems.
 std::optional<std::string> unless_single_level(const ModelData& model, const Options& options,
                                                Budget& budget);

@@ -30,15 +30,8 @@ std::optional<std::string> unless_semi_infinite(const ModelData& model, const Op
 }
 
 Outcome run_robust_cut(const ModelData& model, const Options& options, Budget& budget) {
-  Outcome outcome = solve_by_robust_cut(model, options, budget);
-  if (outcome.status != Status::limit || budget.finished()) return outcome;
-  Outcome general = solve_by_hybrid(model, options, budget);
-  if (outcome.objective < general.objective) general.scenarios = outcome.scenarios;
-  general = merged(std::move(general), outcome, top_level_query(options));
-  if (general.status == Status::optimal) general.message.clear();
-  general.message += general.message.empty() ? "" : " ";
-  general.message += "The cuts stalled, and the hybrid method took over.";
-  return general;
+  return taken_over(solve_by_robust_cut(model, options, budget), solve_by_hybrid,
+                    "The cuts stalled, and the hybrid method took over.", model, options, budget);
 }
 
 Outcome run_spatial(const ModelData& model, const Options& options, Budget& budget) {
@@ -46,6 +39,19 @@ Outcome run_spatial(const ModelData& model, const Options& options, Budget& budg
 }
 
 }  // namespace
+
+Outcome taken_over(Outcome first, Outcome (*second)(const ModelData&, const Options&, Budget&),
+                   const char* remark, const ModelData& model, const Options& options, Budget& budget) {
+  if (first.status != Status::limit || budget.finished()) return first;
+  Outcome outcome = second(model, options, budget);
+  if (outcome.status == Status::limit && first.objective < outcome.objective)
+    outcome.scenarios = first.scenarios;
+  outcome = merged(std::move(outcome), first, top_level_query(options));
+  if (outcome.status == Status::optimal) outcome.message.clear();
+  outcome.message += outcome.message.empty() ? "" : " ";
+  outcome.message += remark;
+  return outcome;
+}
 
 std::optional<std::string> unless_single_level(const ModelData& model, const Options& /*options*/,
                                                Budget& /*budget*/) {

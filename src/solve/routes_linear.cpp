@@ -28,8 +28,16 @@ std::optional<std::string> refuse_kkt(const ModelData& model, const Options& opt
   if (options.method != Method::automatic || model.uses_duals()) return std::nullopt;
   if (suits_value_cuts(model) && !linear_refusal(model, budget))
     return "cuts on the followers' values suit it better";
-  if (has_linear_kkt_conditions(model)) return std::nullopt;
+  if (has_linear_kkt_conditions(model) || model.variables.size() > kMostVariablesForTheGeneralMethod)
+    return std::nullopt;
   return "the followers' optimality conditions are not linear";
+}
+
+Outcome run_branch_cut(const ModelData& model, const Options& options, Budget& budget) {
+  Outcome outcome = solve_by_branch_cut(model, options, budget);
+  if (outcome.status != Status::limit || budget.finished() || kkt_refusal(model, budget)) return outcome;
+  return taken_over(std::move(outcome), solve_by_kkt, "The cuts stalled, and the method kkt took over.",
+                    model, options, budget);
 }
 
 }  // namespace
@@ -46,7 +54,7 @@ std::vector<Route> linear_routes() {
        "the followers are linear and see only integers of the leader, and they have integers too or the "
        "leader has few choices",
        [](const ModelData& model, const Options&, Budget& budget) { return linear_refusal(model, budget); },
-       solve_by_branch_cut},
+       run_branch_cut},
   };
 }
 

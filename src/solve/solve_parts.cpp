@@ -18,6 +18,7 @@ constexpr std::int64_t kFirstNodes = 500;
 /// Parts go side by side once those so far have taken this many nodes and subproblems, about 5 ms.
 constexpr double kWorkBeforeThreads = 200;
 constexpr int kMostTightenings = 3;
+constexpr double kShareForASparePoint = 0.2;
 /// The first LP of a larger restatement can take seconds, so a point is found before it.
 constexpr std::size_t kMostVariablesOfAQuickRoot = 3000;
 constexpr std::int64_t kNoLimit = std::numeric_limits<std::int64_t>::max();
@@ -53,6 +54,36 @@ Outcome run_restated(const Part& part, const Route& route, const Options& option
   return merged(std::move(outcome), first, top_level_query(options));
 }
 
+/// A large model with nonlinear followers may be searched for long without a point. The simplest one then has
+/// to do.
+Outcome run_with_a_spare_point(const ModelData& model, const Route& route, const Options& options,
+                               Budget& budget) {
+  Options limits = afterwards(options, kShareForASparePoint * budget.seconds_left());
+  limits.threads = 1;
+  Budget own(limits);
+  Outcome spare = first_point(model, options.follower_tol, own);
+  Outcome outcome = route.run(model, options, budget);
+  if (outcome.status == Status::limit && !outcome.has_point())
+    std::tie(outcome.point, outcome.objective) = std::tie(spare.point, spare.objective);
+  return outcome;
+}
+
+bool may_find_no_point(const ModelData& model, const Route& route) {
+  if (model.variables.size() <= kMostVariablesForTheGeneralMethod || model.uses_duals()) return false;
+  const auto is_curved = [&](const ConstraintData& row) {
+    return row.block != ModelData::kLeader && degree(model.graph, row.body) > 1;
+  };
+  return route.method == Method::sandwich ||
+         (route.method == Method::kkt && std::ranges::any_of(model.constraints, is_curved));
+}
+
+Outcome run_route(const Part& part, const Route& route, const Options& options, Budget& budget) {
+  if (budget.exhausted()) return {};
+  if (part.restatement) return run_restated(part, route, options, budget);
+  return may_find_no_point(part.model, route) ? run_with_a_spare_point(part.model, route, options, budget)
+                                              : route.run(part.model, options, budget);
+}
+
 /// `known` is the debug mode's point of the whole model, or empty.
 Outcome run_method(const Plan& plan, std::size_t index, const std::vector<double>& known,
                    const Options& options, Budget& budget) {
@@ -64,11 +95,7 @@ Outcome run_method(const Plan& plan, std::size_t index, const std::vector<double
     own.objective = value_at(part.model.graph, part.model.leader().objective, own.point);
   }
   budget.watch(known.empty() || part.restatement ? nullptr : &own);
-  const Route& route = plan.routes[index];
-  Outcome outcome;
-  if (!budget.exhausted())
-    outcome = part.restatement ? run_restated(part, route, options, budget)
-                               : route.run(part.model, options, budget);
+  Outcome outcome = run_route(part, plan.routes[index], options, budget);
   if (outcome.status == Status::infeasible && !known.empty())
     KnownOptimum::lost("when the problem was called infeasible");
   budget.report(outcome.objective, outcome.bound, 0, true);

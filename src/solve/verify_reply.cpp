@@ -11,6 +11,7 @@
 #include "reformulate/scaling.h"
 #include "single_level/solve_globally.h"
 #include "solve/violations.h"
+#include "stackel/error.h"
 
 namespace stackel {
 namespace {
@@ -56,7 +57,7 @@ class ReplyVerifier {
     tolerance_ = reply_tolerance(follower_tol, claimed_, value_at(model_.graph, block_.offset, point_)) +
                  rounding_at(model_.graph, block_.objective, point_);
     check_optimality();
-    if (result_.verdict == Verdict::feasible) check_edge();
+    if (result_.verdict == Verdict::feasible && !is_folded_) check_edge();
     if (result_.verdict == Verdict::feasible) check_integers();
     if (result_.verdict == Verdict::feasible) check_duals();
     return std::move(result_);
@@ -115,25 +116,71 @@ class ReplyVerifier {
     return is_far_better ? std::move(best) : Outcome{.bound = std::max(best.bound, exact.bound)};
   }
 
+  // In a row such as y <= u - u x, the terms that cancel at x = 1 leave their rounding for y to use, and a
+  // large cost magnifies that. With the leader's values folded in there is none. A rival with other integers
+  // is a real one.
+  bool holds_with_choice_folded(const Outcome& rival) try {
+    for (std::size_t k = 0; k < block_.variables.size(); ++k) {
+      if (problem_.unknowns[k].integer &&
+          (!rival.has_point() || rival.point[k] != point_[block_.variables[k]]))
+        return false;
+    }
+    Graph graph = model_.graph;
+    std::unordered_map<NodeId, NodeId> values;
+    for (const int variable : model_.leader().variables)
+      values[graph.variable(variable)] = graph.constant(point_[variable]);
+    std::vector<NodeId> bodies(problem_.rows.size());
+    std::ranges::transform(problem_.rows, bodies.begin(), &Row::body);
+    const std::vector<NodeId> images = substitute(graph, bodies, std::move(values));
+    if (images == bodies) return false;
+    Problem folded = problem_;
+    folded.graph = &graph;
+    for (std::size_t k = 0; k < images.size(); ++k) folded.rows[k].body = images[k];
+    Query query = query_within(tolerance_);
+    query.node_limit = kExactNodes;
+    if (solve_globally(folded, query, budget_).bound < claimed_ - tolerance_) return false;
+    result_.follower.bound = as_written(claimed_ - tolerance_);
+    return is_folded_ = rival_at_edge(folded, claimed_reply(), tolerance_, budget_).empty();
+  } catch (const InputError&) {  // a constant is undefined
+    return false;
+  }
+
+  /// Up to the last digits, which a large cost can make count. Written units may be too coarse to tell.
+  bool is_claimed_reply(std::span<const double> reply, bool in_written_units) const {
+    for (std::size_t k = 0; k < block_.variables.size(); ++k) {
+      const double unit = in_written_units ? model_.variables[block_.variables[k]].unit : 1;
+      const double claimed = point_[block_.variables[k]];
+      if (unit * std::abs(reply[k] - claimed) >
+          kExactTolerance + kVerifyingRounding * unit * std::abs(claimed))
+        return false;
+    }
+    return true;
+  }
+
+  std::vector<double> claimed_reply() const {
+    std::vector<double> reply;
+    reply.reserve(problem_.unknowns.size());
+    for (const Unknown& unknown : problem_.unknowns) reply.push_back(point_[unknown.index]);
+    return reply;
+  }
+
   // The reply is held against the proven bound on the follower's optimum, never against the best value found.
   void check_optimality() {
     const Outcome best = best_reply();
     if (best.status == Status::unbounded)
       return fail(fmt::format("The problem of '{}' is unbounded.", block_.name));
     if (best.bound > -kInfinity) result_.follower.bound = as_written(std::min(best.bound, claimed_));
-    if (best.bound >= claimed_ - tolerance_) return;
-    if (!best.has_point())
+    if (best.bound >= claimed_ - tolerance_ || holds_with_choice_folded(best)) return;
+    if (best.status == Status::optimal && is_claimed_reply(best.point, false)) return;
+    if (!best.has_point() || is_claimed_reply(best.point, true))
       return fail(fmt::format("The reply of '{}' could not be proved optimal.", block_.name),
                   Verdict::undecided);
     refute_by(best);
   }
 
   void check_edge() {
-    std::vector<double> reply;
-    reply.reserve(problem_.unknowns.size());
-    for (const Unknown& unknown : problem_.unknowns) reply.push_back(point_[unknown.index]);
-    const Outcome rival{.point = rival_at_edge(problem_, reply, 2 * tolerance_, budget_)};
-    if (rival.point.empty()) return;
+    const Outcome rival{.point = rival_at_edge(problem_, claimed_reply(), 2 * tolerance_, budget_)};
+    if (rival.point.empty() || is_claimed_reply(rival.point, true)) return;
     result_.follower.bound.reset();
     refute_by(rival);
   }
@@ -220,6 +267,7 @@ class ReplyVerifier {
   double claimed_;
   double written_;  // the same objective, as written but minimised
   double tolerance_ = 0;
+  bool is_folded_ = false;  // the reply passed with the leader's values folded in
   Budget& budget_;
   ReplyCheck result_;
 };

@@ -32,11 +32,16 @@ class GameWriter {
     game.most = game.least + 1;
     add_structure(static_cast<Structure>(between(0, 4)));
     string attacks = "0";
+    string previous;
     for (int k = 0; k < game.choices; ++k) {
       const string x = "(x" + to_string(k) + " - " + to_string(game.least) + ")";
       const string hit = one_in(3) ? "(1 - " + x + ")" : x;
       attacks += " + " + to_string(between(1, 2)) + "*" + hit;
-      for (int turn = between(1, 2); turn > 0; --turn) add_attack(hit);
+      const string joint =
+          "(" + hit + "*" + (one_in(2) ? "(" + previous + ")" : "(1 - 0.5*" + previous + ")") + ")";
+      for (int turn = between(1, 2); turn > 0; --turn)
+        add_attack(k > 0 && !is_integer_ && one_in(8) ? joint : hit);
+      previous = hit;
     }
     if (!is_integer_ && one_in(6))
       cost_ += " + 0.5*" + any_arc().flow + "^2 + (" + any_arc().flow + " - " + any_arc().flow + ")^2";
@@ -131,6 +136,8 @@ class GameWriter {
         if (one_in(3)) add_row(arc.flow + " - " + hit, ">=", 0);
         [[fallthrough]];
       default:
+        if (arc.is_undirected && !is_integer_ && one_in(4))
+          return add_row("abs(" + arc.flow + ") - " + open, "<=", 0);
         add_row(arc.flow + " - " + open, "<=", 0);
         if (arc.is_undirected) add_row(arc.flow + " + " + open, ">=", 0);
     }

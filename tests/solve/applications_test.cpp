@@ -107,6 +107,52 @@ TEST(ZeroSum, AMatching) {
                    "s.t. d: m[2] + m[4] <= 1; s.t. h{k in 1..4}: 1 - x[k] >= m[k]; }"});
 }
 
+TEST(ZeroSum, SwitchesThatActIndirectly) {
+  const std::string leader = "var x{1..2} binary; s.t. one: x[1] + x[2] <= 1; minimize F: a + g;";
+  const std::string flows =
+      "follower { var a; var g >= 0; maximize f: a + g; s.t. n: a + g <= 6; s.t. q: g <= 3*(1 - x[2]);";
+  expect_rule("its dual", 3,
+              {leader + "var w; s.t. d: 2*w = 10*(1 - x[1]);" + flows + "s.t. p: abs(a) <= w; }",
+               leader + "var guard binary; s.t. some: guard + x[2] >= 1;" + flows +
+                   "s.t. p: abs(a) <= 5*(1 - x[1]*guard); }",
+               leader + flows + "s.t. p: abs(a) <= 5*log(2 - x[1])/log(2); }",
+               leader + flows + "s.t. p: abs(a) <= (1 - x[1])*(5 + x[2]); }"});
+  expect_rule("its dual", 1,
+              {"var x{1..2} binary; minimize F: x[1] + x[2]; s.t. t: 0 <= a + g <= 4;"
+               "follower { var a >= 0; var g >= 0; maximize f: a + g; s.t. p: a <= 5*(1 - x[1]); s.t. q: g "
+               "<= 3*(1 - x[2]); }"});
+}
+
+TEST(ZeroSum, AQuadraticFollowerWithoutBounds) {
+  expect_rule(
+      "its dual", 21,
+      {"var x{1..2} binary; s.t. one: x[1] + x[2] <= 1; maximize F: a + g + z^2 + 2*z;"
+       "follower { var a >= 0; var g >= 0; var z >= 0; minimize f: a + g + z^2 + 2*z; s.t. d: a + g + z = 9;"
+       "  s.t. p: a <= 7*(1 - x[1]); s.t. q: g <= 6*(1 - x[2]); }"});
+}
+
+TEST(LargeCosts, AtAFlowOfZeroStopNoMethod) {
+  const Model model = parse(
+      "var x binary; minimize F: x + 1e8*c; follower { var a >= 0, <= 5e4; var b >= 0; var c >= 0; maximize "
+      "f: 1e8*c;"
+      "  s.t. cap: a/3 <= 100.7*(1 - x); s.t. r: b <= 0.35*a; s.t. q: c <= 0.9*b; }");
+  for (const Method method : {Method::automatic, Method::kkt, Method::branch_cut}) {
+    const Result result = model.solve({.method = method});
+    EXPECT_NE(result.status, Status::error) << result.message;
+    EXPECT_NEAR(result.objective.value_or(0), 1, 1e-4) << to_string(method);
+  }
+}
+
+TEST(PointsFirst, ALargeModelOfTheGeneralMethodHasOne) {
+  const Result result = parse(
+                            "var t >= 0, <= 9; maximize F: t*y[1]; follower { var y{1..45} >= 0, <= 9; s.t. "
+                            "d: sum{k in 1..45} y[k] = 9;"
+                            "  minimize f: t*y[1] + sum{k in 1..45} (k*y[k] + y[k]^4); }")
+                            .solve({.node_limit = 0});
+  EXPECT_EQ(result.method, "sandwich");
+  EXPECT_TRUE(result.objective.has_value());
+}
+
 TEST(ZeroSum, AllowsNoAttackThatLeavesTheFollowerInfeasible) {
   expect_rule(
       "its dual", 6,

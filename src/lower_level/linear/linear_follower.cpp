@@ -47,14 +47,17 @@ double error_of_value(const Milp& columns, std::span<const double> point, double
          std::min(kExactTolerance * continuous, 1e-9 * (1 + std::abs(value)));
 }
 
-// What a certified bound may lose to rounding. Large costs leave so much of a gap at an optimum of zero.
+// What a certified bound may lose to rounding. Large costs leave so much of a gap at an optimum of zero. The
+// leader's bound needs only that replies are feasible, and its point is verified.
 double error_of_bound(const Milp& columns) {
-  double magnitude = 0;
+  double costs = 0;
+  double farthest = 1;
   for (int k = 0; k < columns.column_count(); ++k) {
     const double reach = std::max(-columns.lower[k], columns.upper[k]);
-    if (std::isfinite(reach)) magnitude += std::abs(columns.cost[k] * reach);
+    costs += std::abs(columns.cost[k]);
+    if (std::isfinite(reach)) farthest = std::max(farthest, reach);
   }
-  return kVerifyingRounding * magnitude;
+  return kExactTolerance * costs * farthest;
 }
 
 double grid_ceiling(double value, double grid) {
