@@ -16,8 +16,11 @@ string times(double factor, const string& text) {
 /// A follower whose variables are the flows on a small graph, in units and signs of their own.
 class GameWriter {
  public:
-  explicit GameWriter(unsigned seed)
-      : engine_(seed), is_integer_(one_in(4)), has_units_(!is_integer_ && one_in(3)) {
+  GameWriter(unsigned seed, bool may_use_abs)
+      : engine_(seed),
+        may_use_abs_(may_use_abs),
+        is_integer_(one_in(4)),
+        has_units_(!is_integer_ && one_in(3)) {
     const int count = between(5, 8);
     for (int k = 0; k < count; ++k) {
       const int tail = k + 1 < kNodes ? k : between(0, kNodes - 2);
@@ -136,10 +139,9 @@ class GameWriter {
         if (one_in(3)) add_row(arc.flow + " - " + hit, ">=", 0);
         [[fallthrough]];
       default:
-        if (arc.is_undirected && !is_integer_ && one_in(4))
-          return add_row("abs(" + arc.flow + ") - " + open, "<=", 0);
-        add_row(arc.flow + " - " + open, "<=", 0);
-        if (arc.is_undirected) add_row(arc.flow + " + " + open, ">=", 0);
+        const bool as_size = arc.is_undirected && one_in(4) && may_use_abs_;
+        add_row((as_size ? "abs(" + arc.flow + ")" : arc.flow) + " - " + open, "<=", 0);
+        if (arc.is_undirected) add_row(as_size ? "0" : arc.flow + " + " + open, ">=", 0);
     }
   }
 
@@ -182,6 +184,7 @@ class GameWriter {
   }
 
   std::mt19937 engine_;
+  bool may_use_abs_;
   bool is_integer_;
   bool has_units_;
   std::vector<Arc> arcs_;
@@ -204,10 +207,19 @@ string Game::text() const {
 string Game::text_at(const std::vector<int>& choice) const {
   string text;
   for (int k = 0; k < choices; ++k) text += "param x" + to_string(k) + " := " + to_string(choice[k]) + ";\n";
-  return text + body;
+  return text + linear_body;
 }
 
-Game interdiction_game(unsigned seed) { return GameWriter(2 * seed).interdiction(); }
-Game pricing_game(unsigned seed) { return GameWriter(2 * seed + 1).pricing(); }
+Game interdiction_game(unsigned seed) {
+  Game game = GameWriter(2 * seed, true).interdiction();
+  game.linear_body = GameWriter(2 * seed, false).interdiction().body;
+  return game;
+}
+
+Game pricing_game(unsigned seed) {
+  Game game = GameWriter(2 * seed + 1, false).pricing();
+  game.linear_body = game.body;
+  return game;
+}
 
 }  // namespace stackel::sample

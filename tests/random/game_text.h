@@ -16,6 +16,7 @@ struct Game {
   int most = 1;
   bool is_whole = true;  ///< are they integers?
   std::string body;
+  std::string linear_body;  ///< the same without `abs`
 };
 
 Game interdiction_game(unsigned seed);
