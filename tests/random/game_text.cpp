@@ -154,13 +154,17 @@ class GameWriter {
     cost_ += cost;
   }
 
+  string bounds_of(const Arc& arc) const {
+    const string top = to_string(arc.capacity * arc.unit);
+    return (is_integer_ ? " integer >= " : " >= ") + (arc.is_undirected ? "-" + top : "0") + ", <= " + top +
+           ";\n";
+  }
+
   string follower() {
     string text = "follower {\n";
     for (std::size_t k = 0; k < arcs_.size(); ++k) {
       const Arc& arc = arcs_[k];
-      const string top = to_string(arc.capacity * arc.unit);
-      text += "  var y" + to_string(k) + (is_integer_ ? " integer" : "") +
-              " >= " + (arc.is_undirected ? "-" + top : "0") + ", <= " + top + ";\n";
+      text += "  var y" + to_string(k) + bounds_of(arc);
     }
     return text + rows_ + (one_in(2) ? "  minimize f: " + cost_ : "  maximize f: 5 - 3*(" + cost_ + ")") +
            ";\n}\n";

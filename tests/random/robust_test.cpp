@@ -98,6 +98,17 @@ class RobustWriter {
     rows_.push_back(row);
   }
 
+  static string stated(const string& name, const UncertainSum& row, const string& body) {
+    const char* relation = row.factor > 0 ? " <= 0;\n" : " >= 0;\n";
+    return "s.t. " + name + ": " + to_string(row.factor) + "*(" + body + ")" +
+           (row.is_equality ? " = 0;\n" : relation);
+  }
+
+  static string size_of(const string& u, const string& s) {
+    return "var size_" + u + "; where up_" + u + ": size_" + u + " >= " + s + "; where down_" + u +
+           ": size_" + u + " >= -" + s + ";\n";
+  }
+
   string rows_at(const std::array<string, kScenarios>& standard, const string& copy) const {
     string text;
     for (int k = 0; has_recourse_ && k < kRecourse; ++k)
@@ -110,10 +121,7 @@ class RobustWriter {
       for (int z = 0; has_recourse_ && z < kRecourse; ++z)
         body += " + " + to_string(k == 0 ? dear * std::abs(row.recourse[z]) : row.recourse[z]) + "*z" +
                 to_string(z) + copy;
-      text += "s.t. r" + to_string(k) + copy + ": " + to_string(row.factor) + "*(" + body + ")" +
-              (row.is_equality  ? " = 0;\n"
-               : row.factor > 0 ? " <= 0;\n"
-                                : " >= 0;\n");
+      text += stated("r" + to_string(k) + copy, row, body);
     }
     return text;
   }
@@ -130,9 +138,7 @@ class RobustWriter {
                : is_round()            ? ""
                             : " >= " + to_string(least) + ", <= " + to_string(centres_[j] + widths_[j])) +
               ";\n";
-      if (shape_ == Shape::lifted)
-        text += "var size_" + u + "; where up_" + u + ": size_" + u + " >= " + s + "; where down_" + u +
-                ": size_" + u + " >= -" + s + ";\n";
+      if (shape_ == Shape::lifted) text += size_of(u, s);
       const string squared =
           shape_ == Shape::skewed_ball && j == 0 ? "(" + s + " + " + standard_of(1) + ")^2" : s + "^2";
       sum += " + " + (is_round()                  ? squared
@@ -190,7 +196,16 @@ TEST(RandomRobustModels, AgreeWithACopyForEachVertex) {
                                       .reformulate = seed % 3 != 0});
     ASSERT_NE(reference.status, Status::error) << reference.message;
     EXPECT_NE(result.status, Status::error) << result.message;
-    for (const auto& [claim, other] : {std::pair(&result, &reference), std::pair(&reference, &result)}) {
+    const Result general = seed % 5 != 0 ? result
+                                         : parse(writer.robust())
+                                               .solve({.method = Method::hybrid,
+                                                       .time_limit = 10,
+                                                       .node_limit = 10,
+                                                       .threads = 1,
+                                                       .eager = true});
+    EXPECT_NE(general.status, Status::error) << general.message;
+    for (const auto& [claim, other] : {std::pair(&result, &reference), std::pair(&reference, &result),
+                                       std::pair(&general, &reference), std::pair(&reference, &general)}) {
       const double bound = claim->status == Status::infeasible ? infinity : claim->bound.value_or(-infinity);
       EXPECT_LE(bound,
                 other->objective.value_or(infinity) + 1e-4 * (1 + std::abs(other->objective.value_or(0))));

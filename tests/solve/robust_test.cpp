@@ -78,6 +78,22 @@ TEST(Recourse, OverWholeAndFractionalBudgets) {
   }
 }
 
+// Equal shares of the worst total load, 12 + 2 * 2, cost the least.
+TEST(Recourse, ThatIsConvexIsProvedAtTheVertices) {
+  for (const char* kind : {">= 0, <= 1", "binary"}) {
+    const Model model =
+        parse(std::string("var bill >= 0, <= 999; minimize F: bill; forall { var g{1..6} ") + kind +
+              "; where b: sum{j in 1..6} g[j] <= 2;"
+              "  exists { var z{1..4} >= 0, <= 20; s.t. d: sum{k in 1..4} z[k] >= 12 + 2*sum{j in 1..6} "
+              "g[j]; s.t. p: sum{k in 1..4} z[k]^2 <= bill; } }");
+    const Result result = model.solve({.node_limit = 30});
+    EXPECT_EQ(result.status, Status::optimal) << result.message;
+    EXPECT_NEAR(result.objective.value_or(0), 64, 0.02);
+    EXPECT_EQ(verify(model, {{"bill", 64}}).verdict, Verification::Verdict::feasible);
+    EXPECT_EQ(verify(model, {{"bill", 63.99}}).verdict, Verification::Verdict::infeasible);
+  }
+}
+
 TEST(RobustCut, RefusesASetThatTheDesignMoves) {
   const Model model = parse(
       "var x >= 0, <= 1; maximize F: x; forall { var u >= 0, <= 1; where w: u <= x; s.t. r: x + u <= 1; }");

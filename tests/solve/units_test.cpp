@@ -97,9 +97,10 @@ TEST(Units, BudgetsAreNotOverspent) {
 }
 
 TEST(Units, NoSmallFlowPassesAShutBigM) {
-  for (const std::string demand : {"1e-6", "1e-10"}) {
-    expect_optimum("var x >= 0; var s >= 0; var b binary; minimize F: 10*b + 1000/" + demand + "*s;" +
-                       "s.t. need: x + s >= " + demand + "; s.t. open: x <= 1e6*b;",
+  for (const char* demand : {"param d := 1e-6;", "param d := 1e-10;"}) {
+    expect_optimum(std::string(demand) +
+                       "var x >= 0; var s >= 0; var b binary; minimize F: 10*b + 1000/d*s; s.t. need: x + s "
+                       ">= d; s.t. open: x <= 1e6*b;",
                    10);
   }
 }

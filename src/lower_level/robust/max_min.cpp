@@ -5,53 +5,13 @@
 // Where every vertex has each column at one of its bounds, u is binary and McCormick's rows make g u exact.
 // Otherwise u must be optimal for g, which complementarity says, and then g'u is the value of that LP's dual.
 #include "lower_level/robust/max_min.h"
+#include "lower_level/robust/vertices.h"
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
-
-#include "analyse/network.h"
 
 namespace stackel {
 namespace {
-
-/// The polyhedron over shares of the columns' ranges, each from 0 to 1.
-LinearLevel in_shares(const Milp& polyhedron) {
-  LinearLevel level{nullptr};
-  for (int j = 0; j < polyhedron.column_count(); ++j) level.columns.push_back({j, {0, 1}, true});
-  for (int k = 0; k < polyhedron.rows.size(); ++k) {
-    std::vector<LinearEntry> entries;
-    const double shift = polyhedron.rows.activity(k, polyhedron.lower);
-    for (std::size_t at = 0; at < polyhedron.rows.columns(k).size(); ++at) {
-      const int j = polyhedron.rows.columns(k)[at];
-      const double width = polyhedron.upper[j] - polyhedron.lower[j];
-      if (width > 0) entries.push_back({j, polyhedron.rows.values(k)[at] * width});
-    }
-    bool is_mirror = false;
-    for (const double side :
-         {polyhedron.rows.lower[k], polyhedron.rows.upper[k]}) {  // the direction does not matter
-      if (std::isfinite(side))
-        level.rows.push_back({k, entries, {}, side - shift, false, std::exchange(is_mirror, true)});
-    }
-  }
-  return level;
-}
-
-bool has_two_valued_vertices(const Milp& polyhedron) {
-  std::vector<char> is_tied(polyhedron.column_count());
-  for (int k = 0; k < polyhedron.rows.size(); ++k) {
-    for (const int j : polyhedron.rows.columns(k)) is_tied[j] = 1;
-  }
-  bool are_binary = true;
-  for (int j = 0; j < polyhedron.column_count(); ++j) {
-    const bool is_whole_range = is_whole(polyhedron.lower[j]) && is_whole(polyhedron.upper[j]);
-    if (polyhedron.integer[j] != 0 && !is_whole_range) return false;
-    are_binary =
-        are_binary &&
-        (is_tied[j] == 0 || (polyhedron.integer[j] != 0 && polyhedron.upper[j] - polyhedron.lower[j] <= 1));
-  }
-  return are_binary || units_of_whole_vertices(in_shares(polyhedron));
-}
 
 class MaxMinWriter {
  public:

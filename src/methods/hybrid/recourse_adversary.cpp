@@ -13,6 +13,7 @@ namespace stackel {
 namespace {
 
 constexpr int kMostClimbingSteps = 8;
+constexpr double kBoxesPerVertex = 0.1;
 
 /// A box takes about a millisecond.
 constexpr double kBoxesBeforeThreads = 30;
@@ -25,6 +26,7 @@ RecourseAdversary::RecourseAdversary(const ModelData& model, Graph& graph, const
       model_(model),
       graph_(graph),
       recourse_(model, graph, requirement, budget),
+      convex_(model, graph, requirement, budget),
       root_(box_of(high_point_problem(model))) {
   for (const Interval range : root_) last_recourse_.push_back(range.empty() ? 0 : range.centre());
 }
@@ -207,7 +209,36 @@ CellReport RecourseAdversary::examine(Cell cell, std::vector<double> point, doub
   return result;
 }
 
+// Nothing if some vertex can be neither served nor proved to fail.
+std::optional<Finding> RecourseAdversary::search_vertices(std::vector<std::vector<double>> points,
+                                                          double tolerance) {
+  double ceiling = -kInfinity;
+  for (std::vector<double>& point : points) {
+    if (budget_.exhausted()) return std::nullopt;
+    ++budget_.counts.subproblems;
+    for (const Unknown& unknown : requirement_.recourse) point[unknown.index] = last_recourse_[unknown.index];
+    Finding finding = confirm(assess(std::move(point)), tolerance);
+    if (!(finding.violation <= tolerance))
+      return finding.proved ? std::optional(std::move(finding)) : std::nullopt;
+    ceiling = std::max(ceiling, finding.violation);
+  }
+  return Finding{.ceiling = ceiling};
+}
+
+// One rule for the recourse may serve a whole box, so the boxes get about as much work as the vertices would
+// take.
 Finding RecourseAdversary::search(const std::vector<double>& design, double tolerance, Effort effort) {
+  std::vector<std::vector<double>> vertices = convex_.deciding_scenarios(design, tolerance);
+  if (vertices.empty()) return search_boxes(design, tolerance, effort);
+  const double boxes = std::min(effort.most_boxes, kBoxesPerVertex * static_cast<double>(vertices.size()));
+  Finding finding =
+      boxes < 1 || budget_.eager() ? Finding() : search_boxes(design, tolerance, {effort.gap, boxes});
+  if (finding.ceiling <= tolerance || (finding.proved && finding.violation > tolerance)) return finding;
+  std::optional<Finding> decided = search_vertices(std::move(vertices), tolerance);
+  return decided ? std::move(*decided) : search_boxes(design, tolerance, effort);
+}
+
+Finding RecourseAdversary::search_boxes(const std::vector<double>& design, double tolerance, Effort effort) {
   Cell root{kInfinity, 0, root_, nullptr};
   for (int k = 0; k < static_cast<int>(root_.size()); ++k) {
     if (model_.variables[k].block != requirement_.forall) root.box[k] = Interval::point(design[k]);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "methods/hybrid/cell_queue.h"
+#include "methods/hybrid/convex_recourse.h"
 #include "methods/hybrid/recourse.h"
 
 namespace stackel {
@@ -27,11 +28,14 @@ class RecourseAdversary : public Adversary {
   void note(Finding finding, double tolerance, Finding& worst);
   double try_worst(const Cell& cell, const std::vector<double>& point, double tolerance, Finding& worst);
   CellReport examine(Cell cell, std::vector<double> point, double tolerance, bool climbs);
+  Finding search_boxes(const std::vector<double>& design, double tolerance, Effort effort);
+  std::optional<Finding> search_vertices(std::vector<std::vector<double>> points, double tolerance);
   void search_in_lanes(CellQueue& cells, const std::vector<double>& design, double tolerance);
 
   const ModelData& model_;
   const Graph& graph_;
   Recourse recourse_;
+  ConvexRecourse convex_;
   std::vector<Interval> root_;
   std::vector<double> last_recourse_;
 };
