@@ -47,7 +47,7 @@ concept Drivable = std::copyable<Node> && SearchPart<Search, Node> && SearchPart
   /// Before a job: tells the lane what is known, and of the open nodes that it does not hold.
   main.brief(lane, Frontier{});
   /// After a job, before its nodes come back: takes in its findings and its effort.
-  main.debrief(lane, Effort{});
+  main.debrief(lane, LaneEffort{});
   /// Moves all of the lane's nodes into the parcel.
   lane.release(parcel);
   /// A warm lane moves those that it would not backtrack to, and up to so many in all if it can spare them.
@@ -145,7 +145,7 @@ class Driver<Search>::Lanes {
 
   struct Seat {
     std::unique_ptr<typename Search::Lane> lane;
-    std::optional<Effort> done;  ///< by its last job; nothing if that only made the lane
+    std::optional<LaneEffort> done;  ///< by its last job; nothing if that only made the lane
   };
 
   bool assign(int index) {
@@ -170,9 +170,9 @@ class Driver<Search>::Lanes {
       return;
     }
     auto& lane = *seat.lane;
-    const Effort quota = books_.quota(index);
-    const Effort before{lane.nodes(), lane.work()};
-    Effort done;
+    const LaneEffort quota = books_.quota(index);
+    const LaneEffort before{lane.nodes(), lane.work()};
+    LaneEffort done;
     while (lane.has_nodes() && !lane.is_over() && !budget.exhausted()) {
       lane.step();
       done = {lane.nodes() - before.nodes, lane.work() - before.work};

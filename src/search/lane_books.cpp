@@ -14,14 +14,14 @@ int warm_lane_count(const Budget& budget) {
   return std::min((budget.threads() + lane_count(budget) + 1) / 2, 32);
 }
 
-std::int64_t nodes_worth(double work, Effort so_far) {
+std::int64_t nodes_worth(double work, LaneEffort so_far) {
   const double nodes = work * static_cast<double>(so_far.nodes) / std::max(so_far.work, 1.0);
   return static_cast<std::int64_t>(std::clamp(nodes, 1.0, work));
 }
 
 }  // namespace
 
-LaneBooks::LaneBooks(LaneKind kind, Budget& whole, Effort so_far)
+LaneBooks::LaneBooks(LaneKind kind, Budget& whole, LaneEffort so_far)
     : kind_(kind),
       nodes_per_light_job_(nodes_worth(kWorkPerLightJob, so_far)),
       budgets_(kind == LaneKind::warm ? warm_lane_count(whole) : lane_count(whole), whole.for_lane()),

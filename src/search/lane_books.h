@@ -9,7 +9,7 @@
 namespace stackel {
 
 /// An amount of searching. Work is in about nanoseconds, but counted and never timed, as in `Lp::work`.
-struct Effort {
+struct LaneEffort {
   std::int64_t nodes = 0;
   double work = 0;
 };
@@ -39,7 +39,7 @@ inline constexpr double kWorkBeforeWarmLanes = 2e7;
 /// The `pool` is the number of open nodes that no lane holds.
 class LaneBooks {
  public:
-  LaneBooks(LaneKind kind, Budget& whole, Effort so_far);
+  LaneBooks(LaneKind kind, Budget& whole, LaneEffort so_far);
 
   int count() const { return static_cast<int>(accounts_.size()); }
   std::span<Budget> budgets() { return budgets_; }
@@ -56,13 +56,13 @@ class LaneBooks {
 
   /// Sets the lane's quota: the job ends with the node that reaches either of its parts.
   void open_job(int lane, Frontier held, std::int64_t pool, std::int64_t nodes_left, double work_so_far);
-  const Effort& quota(int lane) const { return accounts_[lane].quota; }
-  void close_job(int lane, Frontier held, Effort done) { accounts_[lane] = {held, {}, done.nodes}; }
+  const LaneEffort& quota(int lane) const { return accounts_[lane].quota; }
+  void close_job(int lane, Frontier held, LaneEffort done) { accounts_[lane] = {held, {}, done.nodes}; }
 
  private:
   struct Account {
     Frontier held;
-    Effort quota;  ///< zero between jobs
+    LaneEffort quota;  ///< zero between jobs
     std::int64_t nodes_of_last_job = 0;
   };
 

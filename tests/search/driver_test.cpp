@@ -106,7 +106,7 @@ class Toy {
   void release(std::vector<Choice>& parcel) { lend(std::ssize(open_), parcel); }
   void take(Choice node) { open_.push_front(node); }
   void brief(Toy& lane, const Frontier& /*elsewhere*/) const { lane.best_ = best_; }
-  void debrief(const Toy& lane, Effort done) {
+  void debrief(const Toy& lane, LaneEffort done) {
     best_ = std::min(best_, lane.best_);
     course_.insert(course_.end(), lane.course_.end() - done.nodes, lane.course_.end());
     ++jobs_;

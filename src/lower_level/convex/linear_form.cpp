@@ -49,9 +49,9 @@ std::optional<Milp> without_switch_products(KktSystem& system, Budget& budget) {
 
 }  // namespace
 
-LinearForm linear_form(KktSystem& system, Budget& budget) {
+LinearKkt linear_form(KktSystem& system, Budget& budget) {
   if (system.is_cut_short) return {};
-  LinearForm form{as_milp(system.problem, budget)};
+  LinearKkt form{as_milp(system.problem, budget)};
   if (form.milp || budget.exhausted()) return form;
   if (const Names names = cancel_price_products(system, budget); !names.empty()) {
     system.leader_sees_multipliers = true;

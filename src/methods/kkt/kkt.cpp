@@ -43,7 +43,7 @@ Outcome solve_linear(const ModelData& model, const KktSystem& system, Milp milp,
 Outcome solve_by_kkt(const ModelData& model, const Options& options, Budget& budget) {
   KktSystem system(model, budget);
   const Query query = system.query_for(options);
-  LinearForm form = linear_form(system, budget);
+  LinearKkt form = linear_form(system, budget);
   if (!form.milp && budget.exhausted()) return {};
   Outcome outcome = form.milp ? solve_linear(model, system, std::move(*form.milp), query, budget)
                               : solve_nonlinear_kkt(model, system, query, budget);

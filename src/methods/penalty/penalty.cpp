@@ -16,7 +16,7 @@ std::optional<std::string> penalty_refusal(const ModelData& model, Budget& budge
 
 Outcome solve_by_penalty(const ModelData& model, const Options& options, Budget& budget) {
   KktSystem system(model, budget);
-  LinearForm form = linear_form(system, budget);
+  LinearKkt form = linear_form(system, budget);
   if (!form.milp) return {};  // the budget ran out
   Outcome outcome = PenaltySearch(system, *form.milp, options, budget).run();
   system.drop_absorbed_point(outcome);

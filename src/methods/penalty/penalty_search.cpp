@@ -113,7 +113,7 @@ void PenaltySearch::spare(std::int64_t wanted, std::vector<Node>& parcel) {
     parcel.push_back(std::move(open_.front()));
 }
 
-void PenaltySearch::debrief(const PenaltySearch& lane, Effort done) {
+void PenaltySearch::debrief(const PenaltySearch& lane, LaneEffort done) {
   learn_from(lane);
   other_work_ += done.work;
 }

@@ -48,7 +48,7 @@ class PenaltySearch {
   void release(std::vector<Node>& parcel) { lend(std::ssize(open_), parcel); }
   void take(Node node) { open_.push_front(std::move(node)); }
   void brief(PenaltySearch& lane, const Frontier& /*elsewhere*/) const { lane.learn_from(*this); }
-  void debrief(const PenaltySearch& lane, Effort done);
+  void debrief(const PenaltySearch& lane, LaneEffort done);
 
  private:
   Penalties raised(const Penalties& penalties) const;

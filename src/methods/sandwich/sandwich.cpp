@@ -67,7 +67,7 @@ class Search {
     return std::make_unique<Lane>(bilevel_, root_, budget);
   }
   void brief(Lane& lane, const Frontier& /*elsewhere*/) const { lane.bounder().learn_from(bounder_); }
-  void debrief(Lane& lane, Effort /*done*/) { bounder_.learn_from(lane.bounder()); }
+  void debrief(Lane& lane, LaneEffort /*done*/) { bounder_.learn_from(lane.bounder()); }
 
   /// One job at a time. Nodes are counted as they are made, so those made within the limit are all bounded.
   void lend(std::int64_t /*most*/, std::vector<NodeJob>& parcel) {

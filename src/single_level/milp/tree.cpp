@@ -118,7 +118,7 @@ void Tree::brief(Tree& lane, const Frontier& elsewhere) {
   exchange_.deliver(lane.reader_, lane.relaxation_.cuts());
 }
 
-void Tree::debrief(Tree& lane, Effort done) {
+void Tree::debrief(Tree& lane, LaneEffort done) {
   solver_.add_nodes(done.nodes);
   other_work_ += done.work;
   incumbent_.learn_from(lane.incumbent_);

@@ -51,7 +51,7 @@ class Tree {
   void release(std::vector<LinearNode>& parcel) { open_.release(parcel); }
   void take(LinearNode node) { open_.take(std::move(node)); }
   void brief(Tree& lane, const Frontier& elsewhere);
-  void debrief(Tree& lane, Effort done);
+  void debrief(Tree& lane, LaneEffort done);
 
  private:
   void start(const Query& query, Budget& budget, TreeHooks* hooks);

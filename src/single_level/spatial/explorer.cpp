@@ -173,7 +173,7 @@ void Explorer::take(const OpenRegion& open) {
   queue_.push(open.region, open.bound, open.depth, *budget_);
 }
 
-void Explorer::debrief(Explorer& lane, Effort done) {
+void Explorer::debrief(Explorer& lane, LaneEffort done) {
   finder_.adopt(lane.finder_);
   nodes_ += done.nodes;
   unresolved_ += std::exchange(lane.unresolved_, 0);

@@ -58,7 +58,7 @@ class Explorer {
   void release(std::vector<OpenRegion>& parcel) { pack(queue_.size(), parcel); }
   void take(const OpenRegion& open);
   void brief(Explorer& lane, const Frontier& /*elsewhere*/) const { lane.finder_.adopt(finder_); }
-  void debrief(Explorer& lane, Effort done);
+  void debrief(Explorer& lane, LaneEffort done);
 
  private:
   void pack(std::int64_t most, std::vector<OpenRegion>& parcel);

@@ -23,9 +23,9 @@ class StopHandler : public ClpEventHandler {
 
 // The options of `dual`: keep the work areas, reuse the factorisation, and set up only what has changed.
 constexpr int kKeepWarm = 1 | 2 | 4;
-// Of `setSpecialOptions`: always give a ray, skip the checks of the matrix, do not factorise again after a
-// few pivots, skip some checks of optimality, and keep the scaled matrix. `Lp` makes its own checks.
-constexpr int kQuickResolves = 32 | 128 | 2048 | 4096 | 262144;
+// Of `setSpecialOptions`: do not factorise again after a few pivots. Skipping its checks of optimality (4096)
+// misses rays, and keeping the scaled matrix (262144) aborts on one that is nearly empty.
+constexpr int kQuickResolves = 2048;
 
 double to_clp(double bound) { return std::clamp(bound, -COIN_DBL_MAX, COIN_DBL_MAX); }
 
