@@ -22,6 +22,7 @@ constexpr double kFirstBoundingNodes = 300;
 constexpr double kSlowGrowth = 1.5;
 constexpr double kFastGrowth = 8;
 
+/// A local solve from a scattered design is granted for so many of those nodes.
 constexpr double kNodesPerStart = 30;
 constexpr double kMostStartsInARound = 100;
 
@@ -109,9 +110,8 @@ class Search {
   }
 
   /// Collects scenarios with local solves alone, so that the first global ones often suffice, and a design is
-  /// known before them.
-  /// A local solve can creep along the edge where a scenario stops being admissible, adding one at each step,
-  /// so this ends at `most_escapable` of those.
+  /// known before them. A local solve can creep along the edge where a scenario stops being admissible,
+  /// adding one at each step, so this ends at `most_escapable` of those.
   void seed(std::int64_t most_escapable) {
     double previous = -kInfinity;
     for (int round = 0; round < kMostSeedingRounds && !is_done() && escapable() < most_escapable; ++round) {
@@ -235,12 +235,14 @@ class Search {
   }
 
   /// Seeks a scenario that bounds the objective, and returns whether it found a new one. If not, the reach
-  /// grows. The objective seems unbounded once the widest reach has still improved it.
+  /// grows. The objective seems unbounded once a design far out in the widest reach has still improved it.
   bool look_within_reach() {
     const Outcome confined = discretisation_.minimise(0, bounding_query(), reach_);
     if (confined.has_point() && examine_relaxed(confined) == Verdict::refuted) return true;
     if (reach_ < kLastReach) nearer_objective_ = best_.objective;
-    seems_unbounded_ = best_.objective < nearer_objective_ - gap();
+    const auto is_far = [](double value) { return std::abs(value) > 0.01 * kLastReach; };
+    seems_unbounded_ =
+        best_.objective < nearer_objective_ - gap() && std::ranges::any_of(best_.point, is_far);
     reach_ = std::min(1e3 * reach_, kLastReach);
     return false;
   }
