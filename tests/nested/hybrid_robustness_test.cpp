@@ -109,6 +109,14 @@ TEST(HybridUnits, FindsAFreeShapeHoweverItIsWritten) {
   expect_by_hybrid(with(triangle, "where d: (u + 1e4 - x)^2 + (v + 1e4 - y)^2 <= r^2;"), 1);
 }
 
+// With the switch on, z^2 + y <= x is easiest at z = 0, and z^3 + z >= y sets z = 1 at y = 2.
+TEST(HybridUnits, TakesNoBigMForTheSizeOfItsRow) {
+  expect_by_hybrid(
+      "var on binary; var x >= 0, <= 9; minimize F: x - 10*on; forall { var y >= 0, <= 2;"
+      "exists { var z >= 0, <= 2; s.t. a: z^3 + z >= y; s.t. b: z^2 + y <= x + 1e9*(1 - on); } }",
+      -7);
+}
+
 TEST(HybridUnits, LeavesRoomForTheRoundingOfLargeRows) {
   expect_by_hybrid(
       "var x >= 0, <= 1e6; var t; minimize F: t; forall { var d >= 1.1e5, <= 5.3e6;"

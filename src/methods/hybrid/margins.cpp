@@ -21,8 +21,10 @@ Margins::Margins(const ModelData& model, Graph& graph)
       variable_(graph.variable_count()),
       node_(graph.new_variable()) {}
 
+// The largest term alone may be a big-M that is switched off, so the least has its say too.
 double Margins::weight(NodeId formula) const {
-  const double size = std::min(sizes_.terms(formula).hi, 1e30);
+  const Interval terms = sizes_.terms(formula);
+  const double size = terms.empty() ? 0 : std::min(std::sqrt(terms.lo * terms.hi), 1e30);
   return size > kOrdinarySize ? std::ldexp(1, std::ilogb(size / kOrdinarySize)) : 1;
 }
 
