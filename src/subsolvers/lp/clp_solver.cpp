@@ -22,16 +22,14 @@ class StopHandler : public ClpEventHandler {
 };
 
 // The options of `dual`: keep the work areas, reuse the factorisation, and set up only what has changed.
+// Its special options gain little more, and are not safe: some miss rays, and one aborts.
 constexpr int kKeepWarm = 1 | 2 | 4;
-// Of `setSpecialOptions`: do not factorise again after a few pivots. Skipping its checks of optimality (4096)
-// misses rays, and keeping the scaled matrix (262144) aborts on one that is nearly empty.
-constexpr int kQuickResolves = 2048;
 
 double to_clp(double bound) { return std::clamp(bound, -COIN_DBL_MAX, COIN_DBL_MAX); }
 
 void configure(ClpSimplex& model) {
   model.setLogLevel(0);
-  model.setSpecialOptions(kQuickResolves);
+
   model.setPrimalTolerance(1e-9);
   model.setDualTolerance(1e-9);
 }
