@@ -6,6 +6,7 @@
 #include "evaluate/box_evaluator.h"
 #include "evaluate/convexity.h"
 #include "model/algebra.h"
+#include "model/centres.h"
 #include "model/disjoint_sets.h"
 
 namespace stackel {
@@ -155,8 +156,12 @@ bool is_semidefinite(std::vector<std::vector<Interval>>& matrix) {
 }  // namespace
 
 NodeId as_squares(Graph& graph, NodeId quadratic, const StopTest& must_stop) {
-  const std::optional<Polynomial> polynomial = as_polynomial(graph, quadratic, 2, must_stop);
-  if (!polynomial) return kNoNode;
+  constexpr double kLargestExpandedConstant = 1e9;  // whose last digit is a tenth of the usual tolerance
+  const Centres centres = centres_in(graph, quadratic);
+  const NodeId centred = shifted(graph, quadratic, centres, 1);
+  const std::optional<Polynomial> polynomial = as_polynomial(graph, centred, 2, must_stop);
+  if (!polynomial || std::abs(polynomial->constant - constant_of(graph, centred)) > kLargestExpandedConstant)
+    return kNoNode;
   std::vector<LinearEntry> uncoupled;
   std::vector<Term> terms;
   for (const Group& group : groups_of(*polynomial, uncoupled)) {
@@ -170,7 +175,7 @@ NodeId as_squares(Graph& graph, NodeId quadratic, const StopTest& must_stop) {
   }
   for (const LinearEntry& entry : uncoupled)
     terms.push_back({graph.variable(entry.variable), entry.coefficient});
-  return graph.sum(terms, polynomial->constant);
+  return shifted(graph, graph.sum(terms, polynomial->constant), centres, -1);
 }
 
 bool has_convex_hessian(Graph& graph, NodeId formula, std::span<const Interval> box) {

@@ -43,6 +43,31 @@ TEST(RobustRows, OverAnEllipsoid) {
       10 / 1.1);
 }
 
+TEST(RobustRows, OverAnEllipseFarFromTheOrigin) {
+  for (const char* centre : {"param c := 350;", "param c := 101325;", "param c := 3e7;"}) {
+    const std::string ellipse = "e: ((p - c)^2 - 1.98*(p - c)*(q - c) + (q - c)^2)/(1 - 0.99^2) <= 1;";
+    for (const std::string& model :
+         {"var t >= 0; minimize F: t; forall { var p; var q; where " + ellipse +
+              "s.t. k: p + q - 2*c <= t; }",
+          "var p >= c - 5, <= c + 5; var q >= c - 5, <= c + 5; maximize F: p + q - 2*c; s.t. " + ellipse}) {
+      const Result result = parse(centre + model).solve();
+      EXPECT_EQ(result.status, Status::optimal) << centre << model << result.message;
+      EXPECT_NEAR(result.objective.value_or(0), std::sqrt(3.98), 3e-4) << centre << model;
+    }
+  }
+}
+
+TEST(Recourse, WithIdleBoundsOfABillion) {
+  expect_by_cuts(
+      "set I := 1..3; var cap{I} >= 0; var t; minimize F: sum{i in I} (1 + 0.1*i)*cap[i] + t;"
+      "forall { var d{I} >= 80, <= 120; where b: sum{i in I} abs(d[i] - 100)/20 <= 1.5;"
+      "  exists { var f{I, I} >= 0, <= 1e9; var buy{I} >= 0, <= 1e9; s.t. s{i in I}: sum{j in I} f[i, j] <= "
+      "cap[i];"
+      "    s.t. m{j in I}: sum{i in I} 0.95*f[i, j] + buy[j] >= d[j];"
+      "    s.t. c: sum{i in I, j in I} 0.3*abs(i - j)*f[i, j] + sum{j in I} 7.3*buy[j] <= t; } }",
+      423.157895);
+}
+
 TEST(RobustRows, WithIntegerDesigns) {
   const Result result = expect_by_cuts(
       "var x{1..9} binary; maximize F: sum{j in 1..9} x[j];"

@@ -7,13 +7,14 @@
 #include <cmath>
 
 #include "lower_level/robust/max_min.h"
-#include "model/tolerances.h"
 
 namespace stackel {
 namespace {
 
 constexpr int kMostClimbingSteps = 10;
 constexpr std::size_t kMostKnown = 200;
+/// Of the largest row's size.
+constexpr double kNearMultiple = 100;
 /// No more room than this is sought, so that the LP is bounded.
 constexpr double kMostRoom = 1e6;
 
@@ -26,10 +27,12 @@ std::vector<NamedValue> written_values(const ModelData& model, int block, std::s
 
 }  // namespace
 
-Examiner::Examiner(const ModelData& model, const ScenarioSet& set, const LinearDemand& demand, Budget& budget)
+Examiner::Examiner(const ModelData& model, const ScenarioSet& set, const LinearDemand& demand,
+                   double rounding, Budget& budget)
     : model_(model),
       set_(set),
       demand_(demand),
+      rounding_(has_recourse() ? 2 * rounding : rounding),
       budget_(budget),
       support_(set, budget),
       known_{set.centre},
@@ -51,13 +54,13 @@ Examiner::Examiner(const ModelData& model, const ScenarioSet& set, const LinearD
 /// NaN if the LP fails.
 double Examiner::violation_in(std::span<const double> design, std::span<const double> scenario) {
   for (int k = 0; k < recourse_.row_count(); ++k)
-    recourse_.set_row_bounds(k, -kInfinity, -demand_.rows[k].value_at(design, scenario).first);
+    recourse_.set_row_bounds(k, -kInfinity, -demand_.rows[k].net_value_at(design, scenario, rounding_));
   ++budget_.counts.subproblems;
   return recourse_.solve() == LpStatus::optimal ? recourse_.objective() : std::nan("");
 }
 
 double Examiner::rounding_in(std::span<const double> design, std::span<const double> scenario) const {
-  return kSearchRounding * demand_.rows[0].value_at(design, scenario).second;
+  return rounding_ * demand_.rows[0].value_at(design, scenario).second;
 }
 
 // The multipliers give the violation's slopes in the scenario, and the vertex that those favour is no better.
@@ -85,9 +88,28 @@ Extreme Examiner::search(std::span<const double> design, double tolerance) {
   return worst;
 }
 
+// A far bound magnifies the rounding of a proof, and recourse within nearer ones is recourse all the same.
+std::vector<Interval> Examiner::near_bounds(std::span<const double> design) {
+  std::vector<Interval> near = bounds_;
+
+  double reach = 1;
+  for (const UncertainRow& row : demand_.rows)
+    reach = std::max(reach, row.value_at(design, known_.back()).second);
+  for (Interval& range : near) {
+    const double centre = range.clamp(0);
+    if (std::isfinite(range.lo)) range.lo = std::max(range.lo, centre - kNearMultiple * reach);
+    if (std::isfinite(range.hi)) range.hi = std::min(range.hi, centre + kNearMultiple * reach);
+  }
+  return near;
+}
+
 Extreme Examiner::prove(std::span<const double> design, double tolerance) {
   if (has_recourse()) {
-    const Extreme found = max_min(set_, demand_, bounds_, design, tolerance, budget_, work_of_proofs_);
+    const std::vector<Interval> near = near_bounds(design);
+    Extreme found = max_min(set_, demand_, near, design, {tolerance, rounding_}, budget_, work_of_proofs_);
+    if (near != bounds_ && found.ceiling > tolerance &&
+        (found.scenario.empty() || !(violation_in(design, found.scenario) > tolerance)))
+      found = max_min(set_, demand_, bounds_, design, {tolerance, rounding_}, budget_, work_of_proofs_);
     Extreme worst = found.scenario.empty() ? Extreme() : climb(design, found.scenario, tolerance);
     worst.ceiling = found.ceiling;
     return worst;
@@ -115,9 +137,8 @@ std::optional<Cut> Examiner::cut(std::span<const double> design, std::span<const
     for (int k = 0; k < recourse_.row_count(); ++k) {
       const double weight = -recourse_.row_duals()[k];
       if (weight == 0) continue;
-      const auto [value, size] = demand_.rows[k].value_at(design, scenario);
       demand_.rows[k].add_in_scenario(scenario, weight, sum);
-      sum.back() -= weight * (value + kSearchRounding * size);
+      sum.back() -= weight * demand_.rows[k].value_at(design, scenario).first;
     }
     std::vector<double> kept(scenario.begin(), scenario.end());
     if (std::erase(known_, kept) == 0 && known_.size() == kMostKnown) known_.erase(known_.begin());

@@ -10,8 +10,9 @@ namespace stackel {
 /// Holds designs against one demand. A design is a point of the model. Violations are net of rounding.
 class Examiner {
  public:
-  /// The first three must outlive it.
-  Examiner(const ModelData& model, const ScenarioSet& set, const LinearDemand& demand, Budget& budget);
+  /// The first three must outlive it. `rounding` is the share of a row's size that is put down to that.
+  Examiner(const ModelData& model, const ScenarioSet& set, const LinearDemand& demand, double rounding,
+           Budget& budget);
 
   const LinearDemand& demand() const { return demand_; }
   const ScenarioSet& set() const { return set_; }
@@ -38,11 +39,13 @@ class Examiner {
  private:
   double violation_in(std::span<const double> design, std::span<const double> scenario);
   Extreme climb(std::span<const double> design, std::vector<double> scenario, double tolerance);
+  std::vector<Interval> near_bounds(std::span<const double> design);
   double rounding_in(std::span<const double> design, std::span<const double> scenario) const;
 
   const ModelData& model_;
   const ScenarioSet& set_;
   const LinearDemand& demand_;
+  double rounding_;  // with recourse twice the share, for its terms are as large as the others together
   Budget& budget_;
   Support support_;
   std::vector<Interval> bounds_;            // of the recourse

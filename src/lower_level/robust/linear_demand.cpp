@@ -21,6 +21,7 @@ class DemandReader {
       const double side = sign > 0 ? constraint.upper : constraint.lower;
       if (std::isinf(side)) continue;
       UncertainRow& row = rows.emplace_back(UncertainRow{sign * (body->constant - side)});
+      row.is_mirror = sign < 0 && std::isfinite(constraint.upper) && constraint.lower <= constraint.upper;
       for (const auto& [variable, coefficient] : body->linear) {
         const LinearEntry term{variable, sign * coefficient};
         if (is_design(variable)) row.design.push_back(term);

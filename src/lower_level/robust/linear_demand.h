@@ -16,6 +16,12 @@ struct UncertainRow {
   /// The terms without recourse, and the sum of their sizes.
   std::pair<double, double> value_at(std::span<const double> point,
                                      std::span<const double> in_scenario) const;
+  /// The same terms, less the share of their sizes that is put down to rounding.
+  double net_value_at(std::span<const double> point, std::span<const double> in_scenario,
+                      double share) const {
+    const auto [value, size] = value_at(point, in_scenario);
+    return value - share * size;
+  }
   /// Adds `factor` times those terms, as a linear function of the design. The last entry of `sum` is its
   /// constant.
   void add_in_scenario(std::span<const double> in_scenario, double factor, std::span<double> sum) const;
@@ -25,6 +31,7 @@ struct UncertainRow {
   std::vector<LinearEntry> scenario;
   std::vector<QuadraticEntry> mixed;  ///< the design's variable first, and then the scenario's column
   std::vector<LinearEntry> recourse;
+  bool is_mirror = false;  ///< the other side of the row before it
 };
 
 /// What must hold in every scenario: one side of a constraint, or the rows of an exists block for some

@@ -19,9 +19,9 @@ class MaxMinWriter {
       : set_(set), demand_(demand), is_binary_(has_two_valued_vertices(set)) {}
 
   /// Its first columns are the scenario's shares of their ranges.
-  Milp write(std::span<const Interval> bounds, std::span<const double> design) && {
+  Milp write(std::span<const Interval> bounds, std::span<const double> design, double rounding) && {
     for (int j = 0; j < set_.column_count(); ++j) milp_.add_column(0, width(j) > 0 ? 1 : 0, 0, is_binary_);
-    add_weights(design);
+    add_weights(design, rounding);
     add_recourse(bounds);
     add_products();
     add_conditions();
@@ -32,14 +32,16 @@ class MaxMinWriter {
   double width(int j) const { return set_.upper[j] - set_.lower[j]; }
   void add(const Cut& row) { milp_.rows.add(row.columns, row.values, row.lower, row.upper); }
 
-  void add_weights(std::span<const double> design) {
+  void add_weights(std::span<const double> design, double rounding) {
     first_weight_ = milp_.column_count();
     slopes_.resize(set_.column_count());
     Cut sum{.lower = 1, .upper = 1};
     std::vector<double> slopes(set_.column_count());
     for (const UncertainRow& row : demand_.rows) {
-      const int weight = milp_.add_column(0, 1, -row.value_at(design, set_.lower).first, false);
+      const int weight = milp_.add_column(0, 1, -row.net_value_at(design, set_.lower, rounding), false);
       sum.add(weight, 1);
+      // Weights on both sides of a row cancel, so a violation needs none. Without them a margin shows as one.
+      if (row.is_mirror) milp_.pairs.push_back({{weight - 1, weight}, {0, 0}});
       std::ranges::fill(slopes, 0);
       row.add_slopes(design, 1, slopes);
       for (int j = 0; j < set_.column_count(); ++j) {
@@ -152,9 +154,10 @@ bool suits_max_min(const ScenarioSet& set) {
 }
 
 Extreme max_min(const ScenarioSet& set, const LinearDemand& demand, std::span<const Interval> bounds,
-                std::span<const double> design, double tolerance, Budget& budget, double& work) {
+                std::span<const double> design, Allowance allowance, Budget& budget, double& work) {
+  const double tolerance = allowance.tolerance;
   const Milp& polyhedron = set.polyhedron;
-  Tree tree(MaxMinWriter(polyhedron, demand).write(bounds, design),
+  Tree tree(MaxMinWriter(polyhedron, demand).write(bounds, design, allowance.rounding),
             {.reliability = 1, .general_cuts = false});
   ++budget.counts.subproblems;
   const Outcome& found = tree.solve(

@@ -4,7 +4,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 
+#include "model/centres.h"
 #include "model/monomials.h"
 #include "single_level/milp/convex_costs.h"
 #include "single_level/milp/pair_bounds.h"
@@ -24,13 +26,18 @@ class SetReader {
     const auto is_foreign = [&](int variable) { return model_.variables[variable].block != set_.block; };
     for (const int index : block_.conditions) {
       if (degree(graph_, model_.constraints[index].body, is_foreign) > 0) return std::nullopt;
-      split_variables_in(model_.constraints[index].body);
+      const NodeId body = model_.constraints[index].body;
+      split_variables_in(body);
+      if (degree(graph_, body) > 1) centres_.merge(centres_in(graph_, body));
     }
     for (const int index : block_.variables) {
       const VariableData& variable = model_.variables[index];
-      if (!set_.images.contains(index))
-        set_.images.emplace(index, ScenarioSet::Image{columns().add_column(variable.lower, variable.upper, 0,
-                                                                           variable.integer)});
+      if (set_.images.contains(index)) continue;
+      const double centre = variable.integer || !centres_.contains(index) ? 0 : centres_[index];
+      set_.images.emplace(
+          index, ScenarioSet::Image{columns().add_column(variable.lower - centre, variable.upper - centre, 0,
+                                                         variable.integer),
+                                    -1, centre});
     }
     for (const int index : block_.conditions) {
       if (!add_condition(model_.constraints[index])) return std::nullopt;
@@ -134,30 +141,38 @@ class SetReader {
         return false;
       std::tie(body, sign, side) = std::tuple(root.a, 1, radius * radius);
     }
-    const std::optional<Polynomial> written =
-        as_polynomial(graph_, body, 2, [this] { return budget_.exhausted(); });
-    if (!written || set_.ellipsoid) return false;
-    Polynomial& form = set_.ellipsoid.emplace(Polynomial{sign * written->constant - side});
-    for (const LinearEntry& entry : written->linear)
-      set_.add_term({entry.variable, sign * entry.coefficient}, form.linear, form.constant);
-    for (const QuadraticEntry& entry : written->quadratic) add_product(entry, sign, form);
+    return add_form(body, sign, side);
+  }
+
+  bool add_form(NodeId body, double sign, double side) {
+    Centres centres;
+    for (const auto& [variable, image] : set_.images) {
+      if (image.centre != 0) centres[variable] = image.centre;
+    }
+    std::optional<Graph> copy = centres.empty() ? std::nullopt : std::optional(graph_);
+    if (copy) body = shifted(*copy, body, centres, 1);
+    const std::optional<Polynomial> centred =
+        as_polynomial(copy ? *copy : graph_, body, 2, [this] { return budget_.exhausted(); });
+    if (!centred || set_.ellipsoid) return false;
+    Polynomial& form = set_.ellipsoid.emplace(Polynomial{sign * centred->constant - side});
+    for (const LinearEntry& entry : centred->linear)
+      std::ranges::copy(about_centre(entry.variable, sign * entry.coefficient),
+                        std::back_inserter(form.linear));
+    for (const QuadraticEntry& entry : centred->quadratic) {
+      for (const LinearEntry& a : about_centre(entry.first, sign * entry.coefficient)) {
+        for (const LinearEntry& b : about_centre(entry.second, a.coefficient))
+          form.quadratic.push_back(
+              {std::min(a.variable, b.variable), std::max(a.variable, b.variable), b.coefficient});
+      }
+    }
     return true;
   }
 
-  void add_product(const QuadraticEntry& product, double sign, Polynomial& form) const {
-    Polynomial first;
-    Polynomial second;
-    set_.add_term({product.first, sign * product.coefficient}, first.linear, first.constant);
-    set_.add_term({product.second, 1}, second.linear, second.constant);
-    form.constant += first.constant * second.constant;
-    for (const LinearEntry& b : second.linear)
-      form.linear.push_back({b.variable, b.coefficient * first.constant});
-    for (const LinearEntry& a : first.linear) {
-      form.linear.push_back({a.variable, a.coefficient * second.constant});
-      for (const LinearEntry& b : second.linear)
-        form.quadratic.push_back({std::min(a.variable, b.variable), std::max(a.variable, b.variable),
-                                  a.coefficient * b.coefficient});
-    }
+  std::vector<LinearEntry> about_centre(int variable, double coefficient) const {
+    std::vector<LinearEntry> entries;
+    double centre = 0;
+    set_.add_term({variable, coefficient}, entries, centre);
+    return entries;
   }
 
   /// With an ellipsoid, the search for the worst scenario finds out whether the set is bounded.
@@ -199,6 +214,7 @@ class SetReader {
   const BlockData& block_;
   Budget& budget_;
   ScenarioSet set_;
+  Centres centres_;
 };
 
 }  // namespace

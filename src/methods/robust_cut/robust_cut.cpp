@@ -6,6 +6,7 @@
 
 #include "methods/robust_cut/scenario_hooks.h"
 #include "model/problem.h"
+#include "model/tolerances.h"
 #include "single_level/milp/from_problem.h"
 
 namespace stackel {
@@ -13,6 +14,8 @@ namespace {
 
 /// A scenario is reported if its margin is below this, or the least of all.
 constexpr double kReportedMargin = 1e-3;
+/// Of what verification puts down to rounding. A proof's own sums need most of it.
+constexpr double kShareOfRounding = 0.75;
 /// So many trees in a row may end without a better bound or design.
 constexpr int kMostIdleTrees = 50;
 
@@ -44,26 +47,27 @@ std::vector<Scenario> tightest_scenarios(std::deque<Examiner>& examiners, std::s
 
 /// A tree ends with a design that is best for the scenarios that it knows. If its proof fails, the next knows
 /// more.
-Outcome search_designs(Milp master, std::deque<Examiner>& examiners, Query query, Budget& budget) {
+Outcome search_designs(const Milp& master, std::deque<Examiner>& examiners, Query query, Budget& budget) {
   ScenarioHooks hooks(master, examiners, query, budget);
   const Outcome& best = hooks.best();
   const auto is_closed = [&] {
     return best.has_point() && best.objective - hooks.bound() <= query.gap_at(best.objective);
   };
-  query.top_level = hooks.accepts_only_proved();
   for (int idle = 0; idle < kMostIdleTrees && !is_closed() && !budget.finished(); ++idle) {
     ++budget.counts.iterations;
     if (best.has_point()) query.cutoff = best.objective - 0.9 * query.gap_at(best.objective);
     query.node_limit = budget.nodes_left();
+    query.top_level = hooks.lets_tree_report();
     const double before = hooks.bound();
-    Tree tree(master, {.root_cut_rounds = 100, .general_cuts = false});
+    Tree tree(hooks.master_with_cuts(), {.root_cut_rounds = 100, .general_cuts = false});
     const Outcome& found = tree.solve(query, budget, &hooks);
     hooks.raise_bound(found.bound);
     if (hooks.bound() > before) idle = 0;
     budget.report(best.objective, hooks.bound(), 0);
-    if (found.status != Status::optimal || is_closed()) break;
-    hooks.prove(found.point);
-    for (const Cut& cut : hooks.take_cuts()) master.rows.add(cut.columns, cut.values, cut.lower, cut.upper);
+    if (is_closed() || hooks.met_a_ray() || hooks.bound() == kInfinity) break;
+    const bool has_news =
+        found.status == Status::optimal && (hooks.prove(found.point) || hooks.has_new_cut());
+    if (!has_news && !hooks.widen_margin()) break;
   }
   Outcome outcome{is_closed() ? Status::optimal : Status::limit, best.point, best.objective,
                   std::min(hooks.bound(), best.objective)};
@@ -100,10 +104,10 @@ Outcome solve_by_robust_cut(const ModelData& model, const Options& options, Budg
     if (!read) return {};  // the budget ran out
     const LinearForall& forall = blocks.emplace_back(std::move(*read));
     for (const LinearDemand& demand : forall.demands)
-      examiners.emplace_back(model, forall.set, demand, budget);
+      examiners.emplace_back(model, forall.set, demand, kShareOfRounding * kVerifyingRounding, budget);
   }
   if (!master) return {};
-  Outcome outcome = search_designs(std::move(*master), examiners, top_level_query(options), budget);
+  Outcome outcome = search_designs(*master, examiners, top_level_query(options), budget);
   if (outcome.has_point()) outcome.scenarios = tightest_scenarios(examiners, outcome.point, options.feas_tol);
   return outcome;
 }

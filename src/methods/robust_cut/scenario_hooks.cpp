@@ -13,6 +13,19 @@ constexpr int kRoundsBeforeStepping = 4;
 constexpr int kMostRoundsAgainstARay = 300;
 constexpr std::size_t kMostNamedScenarios = 3;
 
+constexpr double kFirstMargin = 1e-11;
+constexpr double kMarginFactor = 30;
+constexpr double kLastMargin = 1e-4;
+/// How far from the best design toward the tree's a further one is tried.
+constexpr double kShareToward = 0.3;
+
+double size_at(const Cut& cut, std::span<const double> design) {
+  double size = std::abs(cut.upper);
+  for (std::size_t k = 0; k < cut.columns.size(); ++k)
+    size += std::abs(cut.values[k] * design[cut.columns[k]]);
+  return size;
+}
+
 }  // namespace
 
 ScenarioHooks::ScenarioHooks(const Milp& master, std::deque<Examiner>& examiners, const Query& query,
@@ -28,7 +41,7 @@ ScenarioHooks::ScenarioHooks(const Milp& master, std::deque<Examiner>& examiners
 
 bool ScenarioHooks::enter(NodeSolver& /*node*/) {
   rounds_ = 0;
-  if (!accepts_only_proved()) ++budget_.counts.nodes;
+  if (!lets_tree_report()) ++budget_.counts.nodes;
   return true;
 }
 
@@ -53,8 +66,29 @@ bool ScenarioHooks::add_cut(NodeSolver& node, Examiner& examiner, std::span<cons
                             const Extreme& worst) {
   std::optional<Cut> cut = examiner.cut(design, worst.scenario);
   note(examiner, worst.scenario);
-  if (cut && examiner.has_recourse()) learned_.push_back(*cut);
-  return cut && node.add_cut(std::move(*cut), CutScope::global);
+  if (!cut) return false;
+  const double size = size_at(*cut, design);
+  if (examiner.has_recourse()) learned_.emplace_back(*cut, size);
+  return node.add_cut(with_margin(std::move(*cut), size), CutScope::global);
+}
+
+Cut ScenarioHooks::with_margin(Cut cut, double size) const {
+  cut.upper -= margin_ * size;
+  return cut;
+}
+
+bool ScenarioHooks::widen_margin() {
+  margin_ = std::max(kFirstMargin, kMarginFactor * margin_);
+  return margin_ <= kLastMargin;
+}
+
+Milp ScenarioHooks::master_with_cuts() const {
+  Milp master = master_;
+  for (const auto& [learned, size] : learned_) {
+    const Cut cut = with_margin(learned, size);
+    master.rows.add(cut.columns, cut.values, cut.lower, cut.upper);
+  }
+  return master;
 }
 
 /// Returns whether the design may fail somewhere.
@@ -98,13 +132,29 @@ void ScenarioHooks::step_to_safety(NodeSolver& node, std::span<const double> des
   node.offer(safe, master_.objective_at(safe) + master_.constant);
 }
 
+// Cuts near the best design pin its neighbourhood down far sooner than those at the tree's own, which jumps
+// about.
+void ScenarioHooks::probe_between(NodeSolver& node, std::span<const double> design) {
+  std::vector<double> between = best_.point;
+  if (!safe_step_ || between.empty()) return;
+  for (std::size_t j = 0; j < between.size(); ++j) {
+    if (master_.integer[j] != 0 && between[j] != design[j]) return;
+    between[j] += kShareToward * (design[j] - between[j]);
+  }
+  cut_off(node, between);
+  step_to_safety(node, between);
+}
+
 bool ScenarioHooks::prove(std::span<const double> design) {
+  has_new_cut_ = false;
   for (Examiner& examiner : examiners_) {
     const Extreme worst = examiner.prove(design, tolerance_);
     if (worst.ceiling <= tolerance_) continue;
     std::optional<Cut> cut = worst.scenario.empty() ? std::nullopt : examiner.cut(design, worst.scenario);
-    if (cut) note(examiner, worst.scenario);
-    if (cut) learned_.push_back(std::move(*cut));
+    if (!cut) return false;
+    note(examiner, worst.scenario);
+    has_new_cut_ = cuts_off(*cut, design);
+    learned_.emplace_back(*cut, size_at(*cut, design));
     return false;
   }
   keep(design);
@@ -122,13 +172,15 @@ Verdict ScenarioHooks::check(NodeSolver& node, std::span<const double> point) {
   if (node.depth() == 0) raise_bound(std::min(node.bound(), node.improvement_limit()));
   if (cut_off(node, point)) {
     if (++rounds_ >= kRoundsBeforeStepping || !best_.has_point()) step_to_safety(node, point);
+    if (rounds_ >= kRoundsBeforeStepping) probe_between(node, point);
     return Verdict::reject;
   }
-  if (accepts_only_proved()) keep(point);
-  if (accepts_only_proved() || !is_proof_due(node)) return Verdict::accept;
+  if (safe_step_) keep(point);
+  if (safe_step_ || !is_proof_due(node)) return Verdict::accept;
   const std::size_t known = learned_.size();
   if (prove(point)) return Verdict::accept;
-  if (learned_.size() > known) node.add_cut(learned_.back(), CutScope::global);
+  if (learned_.size() > known)
+    node.add_cut(with_margin(learned_.back().first, learned_.back().second), CutScope::global);
   return Verdict::reject;
 }
 

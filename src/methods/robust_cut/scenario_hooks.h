@@ -23,13 +23,21 @@ class ScenarioHooks : public TreeHooks {
   /// Proves a design, and keeps it if it is the best; or else finds the cuts that refute it. Returns whether
   /// it holds.
   bool prove(std::span<const double> design);
-  /// The cuts of the recourse since the last call, for the next tree.
-  std::vector<Cut> take_cuts() { return std::exchange(learned_, {}); }
+  /// Did the last proof end with a cut that removes its design?
+  bool has_new_cut() const { return has_new_cut_; }
+  /// For the next tree, with the cuts of the recourse so far.
+  Milp master_with_cuts() const;
+  /// Where rounding keeps the cuts from reaching a design that can be proved, they are moved inward by a
+  /// share of their sizes. Trees then only propose designs, and bound nothing. Returns false once that share
+  /// would be large.
+  bool widen_margin();
   const Outcome& best() const { return best_; }
-  /// If not, the tree must not report its own best point, and the hooks count its nodes.
-  bool accepts_only_proved() const { return safe_step_.has_value(); }
+  /// Not if its point or its bound is unproved. The hooks then count its nodes.
+  bool lets_tree_report() const { return safe_step_ && margin_ == 0; }
   double bound() const { return bound_; }
-  void raise_bound(double bound) { bound_ = std::max(bound_, bound); }
+  void raise_bound(double bound) {
+    if (margin_ == 0) bound_ = std::max(bound_, bound);
+  }
   /// Names the scenarios of the last cuts, for a model that they made infeasible.
   std::string conflict() const;
   bool met_a_ray() const { return met_a_ray_; }
@@ -37,6 +45,8 @@ class ScenarioHooks : public TreeHooks {
  private:
   bool cut_off(NodeSolver& node, std::span<const double> design);
   bool add_cut(NodeSolver& node, Examiner& examiner, std::span<const double> design, const Extreme& worst);
+  Cut with_margin(Cut cut, double size) const;
+  void probe_between(NodeSolver& node, std::span<const double> design);
   void step_to_safety(NodeSolver& node, std::span<const double> design);
   bool is_proof_due(NodeSolver& node) const;
   void note(const Examiner& examiner, const std::vector<double>& scenario);
@@ -47,8 +57,10 @@ class ScenarioHooks : public TreeHooks {
   double tolerance_;
   Budget& budget_;
   std::optional<SafeStep> safe_step_;
-  std::vector<double> ceilings_;  // of the last design, by examiner
-  std::vector<Cut> learned_;
+  std::vector<double> ceilings_;                 // of the last design, by examiner
+  std::vector<std::pair<Cut, double>> learned_;  // each with its size
+  double margin_ = 0;
+  bool has_new_cut_ = false;
   std::deque<std::pair<const Examiner*, std::vector<double>>> last_scenarios_;
   bool has_earlier_scenarios_ = false;
   Outcome best_;
