@@ -79,6 +79,8 @@ struct Options {
   /// Presolve the model, and solve its independent parts alone. Without it the method gets the model as
   /// written, apart from its scaling.
   bool reformulate = true;
+  /// Accept no bound that stackel has not checked itself.
+  bool rigorous = false;
 };
 
 }  // namespace stackel

@@ -73,6 +73,12 @@ struct Record {
   std::vector<std::vector<double>> replies;
 };
 
+/// What the bound, or the claim of infeasibility, rests on.
+enum class Proof {
+  checked,  ///< stackel's own certificates
+  trusted,  ///< in part, another solver's word
+};
+
 struct Result {
   Status status = Status::error;
   StopReason stop_reason = StopReason::failure;
@@ -89,6 +95,7 @@ struct Result {
   Counts counts;
   Record record;
   std::vector<std::string> reformulations;  ///< a sentence for each step that was applied
+  Proof proof = Proof::checked;
 
   /// The value of a variable. Throws InputError when the result holds none.
   double operator[](const Var& variable) const;

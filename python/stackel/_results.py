@@ -95,6 +95,7 @@ class Result:
         self.method: str = fields["method"]
         self.objective: float | None = _optional_float(fields["objective"])
         self.bound: float | None = _optional_float(fields["bound"])
+        self.proof: str = fields["proof"]
         self.variables: dict[str, float] = {name: float(value) for name, value in fields["variables"].items()}
         self.followers = [FollowerResult(**follower) for follower in fields["followers"]]
         self.scenarios = [Scenario(**scenario) for scenario in fields.get("scenarios", [])]

@@ -74,6 +74,7 @@ std::string to_json(const Result& result) {
   add("method", json_string(result.method));
   add("objective", json_number(result.objective));
   add("bound", json_number(result.bound));
+  add("proof", json_string(result.proof == Proof::checked ? "checked" : "trusted"));
   add("variables", json_values(result.variables));
   add("followers", "[" + joined(result.followers, ", ", json_follower) + "]");
   if (result.problem_class == ProblemClass::semi_infinite) {

@@ -47,6 +47,8 @@ std::int64_t Budget::nodes_left() const { return options_->node_limit - counts.n
 
 bool Budget::recording() const { return options_->record && whole_ == nullptr; }
 
+bool Budget::may_trust() const { return !options_->rigorous; }
+
 int Budget::threads() const {
   if (threads_ == 0) threads_ = options_->threads > 0 ? options_->threads : available_cores();
   return threads_;
@@ -72,6 +74,7 @@ void Budget::absorb(Budget& lane) {
   counts.nodes += done.nodes;
   counts.subproblems += done.subproblems;
   reached_ |= lane.reached_;
+  has_trusted_ = has_trusted_ || lane.has_trusted_;
   if (!lane.exhausted_ || exhausted_) return;
   exhausted_ = true;
   reason_ = lane.reason_;

@@ -55,6 +55,12 @@ class Budget {
   void reach(Late mechanism) { reached_[static_cast<std::size_t>(mechanism)] = true; }
   bool has_reached(Late mechanism) const { return reached_[static_cast<std::size_t>(mechanism)]; }
 
+  /// May a bound be taken on another solver's word?
+  bool may_trust() const;
+  /// Notes that one was.
+  void trust() { has_trusted_ = true; }
+  bool has_trusted() const { return has_trusted_; }
+
   /// How many threads a search may use.
   int threads() const;
   /// Has a search done enough work to pay for threads? `usual` is the amount that usually does.
@@ -86,6 +92,7 @@ class Budget {
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   StopReason reason_ = StopReason::stalled;
   bool exhausted_ = false;
+  bool has_trusted_ = false;
   double next_memory_check_ = 0;
   double next_report_ = 0;
   double next_record_ = 0;

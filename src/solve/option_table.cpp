@@ -42,6 +42,8 @@ OptionGroup general_options() {
                    "for debugging: begin at once what only long or large solves use"),
        flag_option("reformulate", STACKEL_FIELD(reformulate),
                    "presolve the model, and solve its independent parts alone"),
+       flag_option("rigorous", STACKEL_FIELD(rigorous),
+                   "accept no bound that stackel has not checked itself"),
        flag_option("relax-follower", STACKEL_FIELD(relax_follower), "drop the followers' integrality"),
        flag_option("assume-convex", STACKEL_FIELD(assume_convex),
                    "trust convexity that cannot be proved; the result says so")}};

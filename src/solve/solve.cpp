@@ -37,6 +37,7 @@ void add_point(const PreparedModel& prepared, const Outcome& outcome, const Opti
   const std::vector<double> point = written_point(prepared.scaled(), outcome.point);
   Budget checking(limits);
   Verification verification = verify_point(prepared, point, limits, checking);
+  if (checking.has_trusted()) result.proof = Proof::trusted;
   if (verification.verdict == Verification::Verdict::infeasible) {
     result.status = Status::error;
     result.stop_reason = StopReason::failure;
@@ -126,6 +127,7 @@ Result solve(const Model& model, const Options& requested) {
   scale_options(scaled, options);
   budget.scale_objective(scaled.leader().scale);
   Result result = conclude(plan, solve_parts(plan, options, budget), options, budget);
+  if (budget.has_trusted()) result.proof = Proof::trusted;
   result.counts = budget.counts;
   result.record = written_record(scaled, std::move(budget.record));
   result.seconds = budget.elapsed();
