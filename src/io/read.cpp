@@ -20,7 +20,9 @@ Model read(const std::string& path, const std::vector<std::string>& companions) 
     return Model(read_mps_aux(path, companions.empty() ? "" : companions[0]));
   }
   if (extension == ".lp" || extension == ".gms" || extension == ".json") {
-    fail_file(path, "this is not a model format that stackel reads; those are .mod, .nl, and .mps with .aux");
+    fail_file(
+        path,
+        "this is not a model format that stackel reads; those are .mod, .nl, and .mps with or without .aux");
   }
   std::vector<SourceText> data;
   data.reserve(companions.size());

@@ -82,6 +82,41 @@ std::vector<int> resolve(const std::vector<AuxFile::Reference>& references, cons
   return indices;
 }
 
+std::vector<int> blocks_of(size_t count, const std::vector<int>& listed, int follower) {
+  std::vector<int> blocks(count, ModelData::kLeader);
+  for (const int index : listed) blocks[index] = follower;
+  return blocks;
+}
+
+// With the leader's objective.
+void add_columns(const MpsFile& file, const std::vector<int>& blocks, ModelData& model) {
+  std::vector<Term> terms;
+  for (size_t j = 0; j < file.columns.size(); ++j) {
+    const mps::Column& column = file.columns[j];
+    const int variable =
+        model.add_variable(blocks[j], std::string(column.name), column.lower, column.upper, column.integer);
+    terms.push_back({model.node(variable), column.cost});
+  }
+  for (const QuadraticEntry& entry : file.quadratic) {
+    terms.push_back(
+        {model.graph.product(model.node(entry.first), model.node(entry.second)), entry.coefficient});
+  }
+  model.set_objective(ModelData::kLeader, model.graph.sum(terms, file.constant), file.maximize,
+                      std::string(file.objective_name));
+}
+
+void add_rows(const MpsFile& file, const std::vector<int>& blocks, ModelData& model) {
+  std::vector<Term> terms;
+  for (size_t i = 0; i < file.constraints.size(); ++i) {
+    const mps::Constraint& constraint = file.constraints[i];
+    terms.clear();
+    for (const LinearEntry& entry : constraint.entries)
+      terms.push_back({model.node(entry.variable), entry.coefficient});
+    model.add_constraint(blocks[i], std::string(constraint.name), model.graph.sum(terms), constraint.lower,
+                         constraint.upper);
+  }
+}
+
 ModelData build_model(const SourceText& mps_text, const SourceText& aux_text, const AuxFile& aux) {
   MpsFile file = mps::parse_mps(mps_text);
   std::deque<std::string> names;
@@ -92,38 +127,27 @@ ModelData build_model(const SourceText& mps_text, const SourceText& aux_text, co
       resolve(aux.rows, file.constraint_by_name, file.constraints.size(), "row", aux_text);
 
   ModelData model;
-  model.notes = std::move(file.notes);
-  model.notes.insert(model.notes.end(), aux.warnings.begin(), aux.warnings.end());
   const int follower = model.add_block(BlockKind::follower, ModelData::kLeader);
-  std::vector<int> column_blocks(file.columns.size(), ModelData::kLeader);
-  std::vector<int> row_blocks(file.constraints.size(), ModelData::kLeader);
-  for (const int column : columns) column_blocks[column] = follower;
-  for (const int row : rows) row_blocks[row] = follower;
-
+  add_columns(file, blocks_of(file.columns.size(), columns, follower), model);
   std::vector<Term> terms;
-  for (size_t j = 0; j < file.columns.size(); ++j) {
-    const mps::Column& column = file.columns[j];
-    const int variable = model.add_variable(column_blocks[j], std::string(column.name), column.lower,
-                                            column.upper, column.integer);
-    terms.push_back({model.node(variable), column.cost});
-  }
-  for (const QuadraticEntry& entry : file.quadratic) {
-    terms.push_back(
-        {model.graph.product(model.node(entry.first), model.node(entry.second)), entry.coefficient});
-  }
-  model.set_objective(ModelData::kLeader, model.graph.sum(terms, file.constant), file.maximize,
-                      std::string(file.objective_name));
-  terms.clear();
   for (size_t k = 0; k < columns.size(); ++k) terms.push_back({model.node(columns[k]), aux.costs[k]});
   model.set_objective(follower, model.graph.sum(terms), aux.maximize);
-  for (size_t i = 0; i < file.constraints.size(); ++i) {
-    const mps::Constraint& constraint = file.constraints[i];
-    terms.clear();
-    for (const LinearEntry& entry : constraint.entries)
-      terms.push_back({model.node(entry.variable), entry.coefficient});
-    model.add_constraint(row_blocks[i], std::string(constraint.name), model.graph.sum(terms),
-                         constraint.lower, constraint.upper);
-  }
+  add_rows(file, blocks_of(file.constraints.size(), rows, follower), model);
+  model.notes = std::move(file.notes);
+  model.notes.insert(model.notes.end(), aux.warnings.begin(), aux.warnings.end());
+  return model;
+}
+
+ModelData build_single_level(const SourceText& mps_text) {
+  MpsFile file = mps::parse_mps(mps_text);
+  ModelData model;
+  add_columns(file, std::vector<int>(file.columns.size(), ModelData::kLeader), model);
+  add_rows(file, std::vector<int>(file.constraints.size(), ModelData::kLeader), model);
+  model.notes = std::move(file.notes);
+  model.notes.emplace_back(
+      fmt::format("{}: there is no .aux file of the same stem, so this is read as a single-level problem; to "
+                  "give it a follower, name one with --aux",
+                  mps_text.path));
   return model;
 }
 
@@ -156,6 +180,7 @@ ModelData read_mps_aux(const std::string& path, const std::string& other_path) {
     return build_model(read_text(other_path.empty() ? find_mps(path, aux) : other_path), first, aux);
   }
   const std::string aux_path = other_path.empty() ? sibling_file(path, ".aux") : other_path;
+  if (aux_path.empty() && extension_of(path) == ".mps") return build_single_level(first);
   if (aux_path.empty() || aux_path == path) {
     fail_file(path,
               "there is no .aux file of the same stem to say what is the follower's; name one with --aux");
