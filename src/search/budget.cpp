@@ -47,7 +47,8 @@ std::int64_t Budget::nodes_left() const { return options_->node_limit - counts.n
 
 bool Budget::recording() const { return options_->record && whole_ == nullptr; }
 
-bool Budget::may_trust() const { return !options_->rigorous; }
+// A budget without options cannot know what the user asked for, and nobody reads what it has trusted.
+bool Budget::may_trust() const { return options_ != &no_limits() && !options_->rigorous; }
 
 int Budget::threads() const {
   if (threads_ == 0) threads_ = options_->threads > 0 ? options_->threads : available_cores();

@@ -13,6 +13,8 @@ enum class Late {
   forgetting_cuts,      ///< its pool drops unused cuts
   sleeping_rows,        ///< slack rows leave the tableau
   sparse_lp,            ///< Clp solves an LP that the dense simplex has not tried
+  milp_library,         ///< HiGHS takes over a MILP from the linear tree
+  leader_search,        ///< `branch-cut` solves its relaxation, and searches around the best choice
   lanes,                ///< a search goes on in threads
   spatial_depth_first,  ///< the spatial search keeps its queue from growing
   optimised_bounds,     ///< it tightens regions below the root by LPs
@@ -31,6 +33,7 @@ inline constexpr std::size_t kLateMechanisms = static_cast<std::size_t>(Late::bl
 constexpr double eager_threshold(Late mechanism) {
   switch (mechanism) {
     case Late::restart: return 3;                 // nodes
+    case Late::milp_library: return 5;            // nodes
     case Late::linear_depth_first:                // bytes
     case Late::spatial_depth_first: return 2000;  // bytes
     case Late::emptying_caches:                   // entries

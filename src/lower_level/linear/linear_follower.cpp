@@ -15,25 +15,6 @@ double dot(std::span<const double> costs, std::span<const double> point) {
   return std::inner_product(costs.begin(), costs.end(), point.begin(), 0.0);
 }
 
-// Hands a search a feasible point before its root is solved.
-class StartHooks : public TreeHooks {
- public:
-  explicit StartHooks(const Reply* start) : start_(start) {}
-
-  bool enter(NodeSolver& node) override {
-    if (start_ != nullptr) node.offer(start_->point, dot(node.milp().cost, start_->point));
-    start_ = nullptr;
-    return true;
-  }
-  bool can_clone() const override { return true; }
-  std::unique_ptr<TreeHooks> clone(const NodeSolver& /*node*/, Budget& /*budget*/) const override {
-    return std::make_unique<TreeHooks>();
-  }
-
- private:
-  const Reply* start_;
-};
-
 // How far below the true optimum a reply's value may lie. Its continuous columns meet the rows only to the
 // last digits, and a bound on the objective that ignored this would exclude every exact reply.
 double error_of_value(const Milp& columns, std::span<const double> point, double value) {
@@ -189,8 +170,8 @@ std::shared_ptr<const Reply> LinearFollower::search(std::span<const double> lead
   for (int k = 0; k < static_cast<int>(costs.size()); ++k) solver_->set_cost(k, costs[k]);
   ++budget.counts.subproblems;
   const Start* start = best_start(leader_values, costs);
-  StartHooks hooks(start != nullptr ? start->reply.get() : nullptr);
-  const Outcome& outcome = solver_->solve(query, budget, &hooks);
+  if (start != nullptr) solver_->start_from(start->reply->point);
+  const Outcome& outcome = solver_->solve(query, budget);
   auto reply = std::make_shared<Reply>();
   reply->status = outcome.status;
   if (!outcome.has_point()) return reply;

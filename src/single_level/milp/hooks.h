@@ -7,7 +7,9 @@
 
 namespace stackel {
 
+class Incumbent;
 class NodeSolver;
+struct Milp;
 
 enum class Verdict {
   accept,  ///< The point is feasible, and its objective is the true one.
@@ -33,6 +35,12 @@ class TreeHooks {
   /// The node's LP is unbounded and its pairs are decided. `accept`: so is the problem, if the node has a
   /// point.
   virtual Verdict check_unbounded(NodeSolver& /*node*/) { return Verdict::accept; }
+
+  /// Whether to call `assist`: before the root with no work, and then whenever the search's work has grown
+  /// manyfold.
+  virtual bool assists() const { return false; }
+  /// May offer points and raise the floor, with about `work` of effort. `bound` is what the tree has proved.
+  virtual void assist(const Milp& /*milp*/, Incumbent& /*incumbent*/, double /*bound*/, double /*work*/) {}
 
   /// A long search goes on in lanes (search/driver.h), each with a clone of the tree and of the hooks.
   virtual bool can_clone() const { return false; }

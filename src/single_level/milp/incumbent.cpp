@@ -10,6 +10,7 @@ void Incumbent::start(const Query& query, double constant, double step) {
   outcome_.point.clear();
   outcome_.message.clear();
   unbounded_ = false;
+  floor_ = -kInfinity;
   update_cutoffs();
 }
 
@@ -34,7 +35,7 @@ void Incumbent::learn_from(const Incumbent& other) {
 }
 
 double Incumbent::bound_given(double open_bound) const {
-  return std::min({round_up(open_bound), closed_bound_, improvement_limit()});
+  return std::min(std::max(floor_, std::min(round_up(open_bound), closed_bound_)), improvement_limit());
 }
 
 const Outcome& Incumbent::conclude(double open_bound) {

@@ -19,11 +19,14 @@ class Incumbent {
   bool offer(std::span<const double> point, double objective);
   /// Part of the search space was dropped with only this bound proved for it.
   void concede(double bound) { closed_bound_ = std::min(closed_bound_, round_up(bound)); }
+  /// No point is below `bound`, as was proved outside this search.
+  void raise_floor(double bound) { floor_ = std::max(floor_, round_up(bound)); }
   void declare_unbounded(const Ray& ray);
   /// Says why a gap may remain.
   void explain(std::string_view message) { outcome_.message = message; }
   void learn_from(const Incumbent& other);
 
+  std::span<const double> point() const { return outcome_.point; }
   double objective() const { return outcome_.objective; }
   /// Only points with an objective below this improve on the incumbent and meet the query.
   double improvement_limit() const { return std::min(query_.cutoff, outcome_.objective); }
@@ -34,7 +37,9 @@ class Incumbent {
   /// The open nodes hold every point below this.
   double kept_below() const { return unbounded_ ? -kInfinity : std::min(prune_above_, closed_bound_); }
   /// Is the query answered, whatever the open nodes hold?
-  bool suffices() const { return unbounded_ || outcome_.objective <= query_.good_enough; }
+  bool suffices() const {
+    return unbounded_ || outcome_.objective <= query_.good_enough || floor_ >= prune_above_;
+  }
 
   /// `open_bound` is the least among the open nodes.
   double bound_given(double open_bound) const;
@@ -50,6 +55,7 @@ class Incumbent {
   Outcome outcome_;
   bool unbounded_ = false;
   double closed_bound_ = kInfinity;
+  double floor_ = -kInfinity;
   double prune_above_ = kInfinity;
   double fix_above_ = kInfinity;
 };

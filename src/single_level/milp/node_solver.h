@@ -20,6 +20,8 @@ struct TreeSettings {
   /// The objective of every accepted or offered point is the MILP's own. Then, if only integers have costs,
   /// bounds are rounded up to the next value that the objective can take.
   bool exact_objective = true;
+  bool library = true;  ///< without hooks, hand a long search of a large MILP to HiGHS
+  double patience = 1;  ///< the share of the usual work that the first solve does before that
 };
 
 /// The work in one node of the linear tree: propagate, solve, cut, and close or branch.

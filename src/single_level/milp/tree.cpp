@@ -17,20 +17,6 @@ constexpr double kWorkPerCellOfAClone = 10;
 Tree::Tree(Milp milp, TreeSettings settings)
     : settings_(settings), relaxation_(std::move(milp)), solver_(relaxation_, incumbent_, settings_) {}
 
-const Outcome& Tree::solve(const Query& query, Budget& budget, TreeHooks* hooks) {
-  start(query, budget, hooks);
-  explore_root();
-  Driver driver(*this, query, budget);
-  if (settings_.general_cuts && milp().quadratic.empty()) {
-    // The rounds of general cuts cost about as much as this many nodes.
-    driver.run(std::llround(budget.threshold(Late::restart, milp().rows.entries() < 1000 ? 500 : 250)));
-    while (open_.diving() && driver.goes_on()) driver.step();
-    if (driver.goes_on() && solver_.strengthen_root()) explore_root();
-  }
-  driver.run();
-  return incumbent_.conclude(frontier().bound);
-}
-
 void Tree::start(const Query& query, Budget& budget, TreeHooks* hooks) {
   budget_ = &budget;
   hooks_ = hooks != nullptr ? hooks : &no_hooks_;
@@ -40,6 +26,8 @@ void Tree::start(const Query& query, Budget& budget, TreeHooks* hooks) {
   relaxation_.start(budget);
   solver_.start(budget, *hooks_);
   exchange_.clear();
+  if (!start_.empty()) incumbent_.offer(start_, milp().objective_at(start_) + milp().constant);
+  start_.clear();
 }
 
 void Tree::explore_root() {
@@ -91,8 +79,7 @@ void Tree::add_child(bool first, OpenNodes::Place place) {
 }
 
 std::optional<double> Tree::work_before_lanes() const {
-  if (open_.diving() || open_.queue().empty() || (hooks_ != &no_hooks_ && !hooks_->can_clone()))
-    return std::nullopt;
+  if (open_.diving() || open_.queue().empty() || (!is_alone() && !hooks_->can_clone())) return std::nullopt;
   const double cells = static_cast<double>(relaxation_.lp().row_count()) * milp().column_count();
   // While the tree is tiny, or has no point to prune by, most of what other lanes do would be wasted.
   const double useful_share = (nodes() < 20 ? 0.1 : 1) * (incumbent_.prune_above() < kInfinity ? 1 : 0.25);

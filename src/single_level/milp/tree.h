@@ -25,7 +25,13 @@ class Tree {
   /// must outlive the solves. Null turns the mode off.
   void watch(const KnownOptimum* known) { solver_.watch(known); }
 
-  /// The outcome lasts until the next solve.
+  /// Each later solve stops, with the status `limit`, after about this much work.
+  void limit_work(double work) { work_limit_ = work; }
+  /// The next solve begins with this point, which must be feasible.
+  void start_from(std::span<const double> point) { start_.assign(point.begin(), point.end()); }
+
+  /// The outcome lasts until the next solve. Without hooks, a knapsack is solved by dynamic programming, and
+  /// HiGHS may take over (hand_over.h).
   const Outcome& solve(const Query& query, Budget& budget, TreeHooks* hooks = nullptr);
   /// The effort of all solves so far, without the hooks', as in `Lp::work`.
   double total_work() const { return relaxation_.lp().work() + other_work_; }
@@ -36,7 +42,7 @@ class Tree {
   static constexpr LaneKind kLanes = LaneKind::warm;
 
   bool has_nodes() const { return !open_.empty(); }
-  bool is_over() const { return incumbent_.suffices(); }
+  bool is_over() const { return incumbent_.suffices() || (work_limit_ < kInfinity && work() > work_limit_); }
   void step();
   std::int64_t nodes() const { return solver_.nodes(); }
   double work() const { return total_work() + hooks_->work() - work_at_start_; }
@@ -54,7 +60,10 @@ class Tree {
   void debrief(Tree& lane, LaneEffort done);
 
  private:
+  class Course;
+
   void start(const Query& query, Budget& budget, TreeHooks* hooks);
+  bool is_alone() const { return hooks_ == &no_hooks_; }
   void explore_root();
   double promising_bound();
   void after_node();
@@ -67,6 +76,9 @@ class Tree {
   OpenNodes open_;
   LinearNode node_;  ///< on its way into or out of `open_`
   std::int64_t next_dive_ = 0;
+  std::vector<double> start_;
+  double work_limit_ = kInfinity;
+  double patience_ = settings_.patience;
 
   Budget* budget_ = nullptr;
   TreeHooks no_hooks_;

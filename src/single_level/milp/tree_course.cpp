@@ -1,0 +1,118 @@
+// The course of one solve of the linear tree: when it restarts, and when it turns to others for help.
+#include <cmath>
+#include <utility>
+
+#include "search/driver.h"
+#include "single_level/milp/hand_over.h"
+#include "single_level/milp/knapsack_solver.h"
+#include "single_level/milp/tree.h"
+
+namespace stackel {
+namespace {
+
+/// Where nodes are dear, the restart comes after this much work, however few they are.
+constexpr double kWorkBeforeRestart = 1e8;
+/// HiGHS takes some tenths of a second over most MILPs that the tree does not finish at once.
+constexpr double kWorkBeforeLibrary = 3e8;
+constexpr double kLeastPatience = 1.0 / 32;
+constexpr double kWorkBeforeAssistance = 2e8;
+constexpr double kGrowthBetweenAssistance = 4;
+
+}  // namespace
+
+class Tree::Course {
+ public:
+  Course(Tree& tree, const Query& query, Budget& budget)
+      : tree_(tree), query_(query), budget_(budget), driver_(tree, query, budget) {}
+
+  void run() {
+    tree_.hooks_->assist(tree_.milp(), tree_.incumbent_, -kInfinity, 0);
+    tree_.explore_root();
+    if (!tree_.is_alone()) {
+      run_with_assistance();
+    } else if (tree_.settings_.library && driver_.goes_on() && suits_library(tree_.milp(), budget_)) {
+      run_with_library();
+    }
+    restart_within(kInfinity);
+    driver_.run();
+  }
+
+ private:
+  double bound() const { return tree_.bound_given(tree_.frontier().bound); }
+
+  /// Pauses only a few times, since each pause ends the lanes.
+  void run_until(double last_node, double most_work) {
+    while (driver_.goes_on() && static_cast<double>(tree_.nodes()) < last_node && tree_.work() < most_work) {
+      const auto nodes = static_cast<double>(tree_.nodes());
+      const double expected = nodes * std::min(most_work / tree_.work(), 4.0);
+      driver_.run(std::llround(std::min(last_node, std::max(nodes + 1, expected))));
+    }
+  }
+
+  /// Searches on until the restart is made, or this much work is done.
+  void restart_within(double most_work) {
+    const Milp& milp = tree_.milp();
+    if (has_restarted_ || !tree_.settings_.general_cuts || !milp.quadratic.empty()) return;
+    // The rounds of general cuts cost about as much as this many nodes.
+    const double nodes = budget_.threshold(Late::restart, milp.rows.entries() < 1000 ? 500 : 250);
+    run_until(nodes, std::min(most_work, kWorkBeforeRestart));
+    if (tree_.work() >= most_work) return;
+    has_restarted_ = true;
+    while (tree_.open_.diving() && driver_.goes_on()) driver_.step();
+    if (driver_.goes_on() && tree_.solver_.strengthen_root()) tree_.explore_root();
+  }
+
+  /// A tree that is solved again and again learns how long to try by itself.
+  void run_with_library() {
+    const double trial = tree_.patience_ * kWorkBeforeLibrary;
+    restart_within(trial);
+    run_until(budget_.threshold(Late::milp_library, kInfinity), trial);
+    if (!driver_.goes_on() || !std::isfinite(tree_.frontier().bound)) return;
+    const std::int64_t own_nodes = query_.node_limit - tree_.nodes();
+    const HandOver terms{tree_.relaxation_.objective_step(), bound(),
+                         query_.top_level ? std::min(own_nodes, budget_.nodes_left()) : own_nodes,
+                         tree_.work_limit_ - tree_.work()};
+    const LibraryEffort effort = hand_over(tree_.milp(), terms, tree_.incumbent_, budget_);
+    const std::int64_t nodes = std::min(effort.nodes, terms.node_limit);
+    tree_.solver_.add_nodes(nodes);
+    if (query_.top_level) budget_.counts.nodes += nodes;
+    tree_.other_work_ += effort.work;
+    tree_.patience_ = std::clamp(tree_.patience_ * (effort.work < trial ? 0.25 : 2), kLeastPatience, 1.0);
+    driver_.report();
+  }
+
+  void run_with_assistance() {
+    if (!tree_.hooks_->assists()) return;
+    double work = kWorkBeforeAssistance;
+    double last_node = budget_.threshold(Late::leader_search, kInfinity);
+    while (true) {
+      if (last_node == kInfinity) restart_within(work);
+      run_until(std::exchange(last_node, kInfinity), work);
+      if (!driver_.goes_on()) return;
+      tree_.hooks_->assist(tree_.milp(), tree_.incumbent_, bound(), work);
+      driver_.report();
+      work = kGrowthBetweenAssistance * std::max(work, tree_.work());
+    }
+  }
+
+  Tree& tree_;
+  const Query& query_;
+  Budget& budget_;
+  Driver<Tree> driver_;
+  bool has_restarted_ = false;
+};
+
+const Outcome& Tree::solve(const Query& query, Budget& budget, TreeHooks* hooks) {
+  start(query, budget, hooks);
+  if (const auto packed = is_alone() ? solve_as_knapsack(milp(), query.feas_tol) : std::nullopt) {
+    other_work_ += packed->work;
+    if (query.top_level) ++budget.counts.nodes;
+    incumbent_.offer(packed->point, packed->objective);
+    // As in a node: a point at the cutoff answers the query, although its rounding could hide a better one.
+    return incumbent_.conclude(packed->objective >= query.cutoff ? query.cutoff : packed->bound);
+  }
+  Course(*this, query, budget).run();
+  return incumbent_.conclude(frontier().bound);
+}
+
+}  // namespace stackel
