@@ -66,6 +66,7 @@ void check_ray(const PreparedModel& prepared, const Ray& ray, const Options& lim
   Budget checking(limits);
   const Ray written{written_point(prepared.scaled(), ray.from), to_written(prepared.scaled(), ray.direction)};
   const std::optional<std::string> fault = ray_fault(prepared, written, limits, checking);
+  if (checking.has_trusted()) result.proof = Proof::trusted;
   if (!fault) return;
   result.status = Status::limit;
   result.stop_reason = checking.stop_reason();

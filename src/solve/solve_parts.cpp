@@ -51,6 +51,7 @@ Outcome run_restated(const Part& part, const Route& route, const Options& option
   const Options limits = with_grace(options, budget);
   Budget grace(limits);
   part.restatement->restore(part.model, outcome, options.follower_tol, grace);
+  if (grace.has_trusted()) budget.trust();
   return merged(std::move(outcome), first, top_level_query(options));
 }
 
@@ -136,6 +137,7 @@ class Rounds {
     Options options;
     Outcome outcome;
     StopReason reason;
+    bool has_trusted;
   };
 
   bool is_closed() const {
@@ -194,10 +196,12 @@ class Rounds {
     Budget own(job.options);
     job.outcome = run_method(plan_, job.part, known_, job.options, own);
     job.reason = own.stop_reason();
+    job.has_trusted = own.has_trusted();
     add(counts, own.counts);
   }
 
   void collect(Job job) {
+    if (job.has_trusted) budget_.trust();
     is_spent_[job.part] =
         static_cast<char>(job.outcome.status == Status::limit && job.reason != StopReason::time_limit &&
                           job.reason != StopReason::node_limit);

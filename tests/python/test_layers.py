@@ -5,7 +5,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 INCLUDE = re.compile(r'^\s*#\s*include\s*([<"])([^>"]+)[>"]', re.MULTILINE)
-SOLVER_LIBRARY = re.compile(r"coin|Clp|Coin|Ip[A-Z]|nlopt|highs")
+SOLVER_LIBRARY = re.compile(r"coin|Clp|Coin|Ip[A-Z]|nlopt|highs|interfaces/highs")
 
 # From the bottom. A folder sees the rows below its own, and no other folder of its row.
 LAYERS = [
@@ -15,7 +15,7 @@ LAYERS = [
     ["analyse"],
     ["search"],
     ["subsolvers/lp"],
-    ["subsolvers/nlp"],
+    ["subsolvers/nlp", "subsolvers/milp"],
     ["single_level/milp", "single_level/spatial"],
     ["single_level/outer_approx"],
     ["single_level"],
