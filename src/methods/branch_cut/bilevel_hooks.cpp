@@ -8,6 +8,8 @@ namespace stackel {
 namespace {
 
 constexpr int kRoundsAtIntegralPoints = 10;
+// From this many rows times columns, the root alone can take seconds.
+constexpr double kCellsOfASlowRoot = 4e5;
 constexpr size_t kSettledBytes = size_t{64} << 20;
 
 }  // namespace
@@ -50,9 +52,20 @@ std::unique_ptr<TreeHooks> BilevelHooks::clone(const NodeSolver& /*node*/, Budge
 }
 
 double BilevelHooks::work() const {
-  double sum = completion_ ? completion_->total_work() : 0;
+  double sum = (completion_ ? completion_->total_work() : 0) + (search_ ? search_->work() : 0);
   for (const Follower& follower : followers_) sum += follower.problem.work() + follower.directions.work();
   return sum;
+}
+
+void BilevelHooks::assist(const Milp& milp, Incumbent& incumbent, double bound, double work) {
+  const double cells = static_cast<double>(milp.rows.size()) * milp.column_count();
+  if (work == 0 && cells < budget_.threshold(Late::leader_search, kCellsOfASlowRoot)) return;
+  if (!search_) {
+    std::vector<LinearFollower*> problems;
+    for (Follower& follower : followers_) problems.push_back(&follower.problem);
+    search_.emplace(milp, std::move(problems), options_, budget_);
+  }
+  work == 0 ? search_->find_first_point(incumbent) : search_->run(incumbent, bound, work);
 }
 
 bool BilevelHooks::is_interdiction() const {

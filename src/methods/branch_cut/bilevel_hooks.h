@@ -9,6 +9,7 @@
 #include "lower_level/linear/reply_cuts.h"
 #include "methods/branch_cut/direction_cuts.h"
 #include "methods/branch_cut/interdiction_cuts.h"
+#include "methods/branch_cut/leader_search.h"
 #include "search/backoff.h"
 #include "stackel/options.h"
 
@@ -27,6 +28,8 @@ class BilevelHooks : public TreeHooks {
   bool prefers_fixing(const NodeSolver& /*node*/) override { return fixing_first_; }
   Verdict check(NodeSolver& node, std::span<const double> point) override;
   Verdict check_unbounded(NodeSolver& node) override;
+  bool assists() const override { return true; }
+  void assist(const Milp& milp, Incumbent& incumbent, double bound, double work) override;
   bool can_clone() const override { return true; }
   std::unique_ptr<TreeHooks> clone(const NodeSolver& node, Budget& budget) const override;
   double work() const override;
@@ -65,6 +68,7 @@ class BilevelHooks : public TreeHooks {
   bool linking_is_binary_ = true;
   bool fixing_first_ = false;
   std::optional<Tree> completion_;  // the relaxation, and a last row for each follower's objective
+  std::optional<LeaderSearch> search_;
   std::unordered_set<std::string> settled_;
   int integral_rounds_ = 0;
   std::vector<double> choice_;
