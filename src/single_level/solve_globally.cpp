@@ -4,6 +4,7 @@
 
 #include "evaluate/compiled_problem.h"
 #include "single_level/milp/from_problem.h"
+#include "single_level/milp/product_problem.h"
 #include "single_level/outer_approx/outer_approx.h"
 #include "single_level/piecewise_solver.h"
 
@@ -120,7 +121,9 @@ Outcome GlobalSolver::solve(std::span<const Interval> box, const Query& query, B
 Outcome solve_globally(const Problem& problem, const Query& query, Budget& budget) {
   if (std::optional<Outcome> pieces = solve_integers_in_pieces(problem, query, budget))
     return std::move(*pieces);
-  if (std::optional<Outcome> linear = solve_as_milp(problem, query, budget)) {
+  std::optional<Outcome> linear = solve_as_milp(problem, query, budget);
+  if (!linear) linear = solve_products_as_milp(problem, query, budget);
+  if (linear) {
     if (!is_imprecise(*linear, query) || (query.top_level ? budget.finished() : budget.exhausted()))
       return std::move(*linear);
     linear->status = Status::limit;

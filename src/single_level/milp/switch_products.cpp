@@ -1,9 +1,10 @@
 // For z in {0, 1} and v in [L, U], McCormick's four inequalities leave w = z v as the only choice. Without
 // bounds, v is split into a part that is zero unless z is one, which is the product, and a part that is zero
-// unless z is zero.
+// unless z is zero. A small integer is a sum of binary digits, and its product the sum of theirs.
 #include "single_level/milp/switch_products.h"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 #include "model/monomials.h"
@@ -14,17 +15,34 @@ namespace {
 /// A wider range would give rows whose tolerance lets the product stray.
 constexpr double kWidestFactor = 1e6;
 
-/// The switch and the other factor, or -1 for both.
-Monomial factors_of(const Problem& problem, Monomial term) {
+/// With more digits, branching on the integer itself bounds better.
+constexpr int kMostDigits = 4;
+constexpr int kNoDigits = 99;
+
+int digit_count(const Unknown& unknown) {
+  const double width = unknown.upper - unknown.lower;
+  if (!unknown.integer || !is_whole(unknown.lower) || !is_whole(width) || width < 1 ||
+      width >= 1 << kMostDigits || std::abs(unknown.lower) > (width == 1 ? kInfinity : kWidestFactor))
+    return kNoDigits;
+  return std::bit_width(static_cast<unsigned>(width));
+}
+
+/// The positions of the factor with fewer digits and of the other one, or -1 for both. A product with a
+/// parameter is linear as it stands.
+Monomial factors_of(const Problem& problem, std::span<const int> positions, Monomial term) {
   if (term.first < 0) return {-1, -1};
-  if (is_switch(problem.unknowns[term.first])) return term;
-  return is_switch(problem.unknowns[term.second]) ? Monomial{term.second, term.first} : Monomial{-1, -1};
+  Monomial factors{positions[term.first], positions[term.second]};
+  const Unknown& first = problem.unknowns[factors.first];
+  const Unknown& second = problem.unknowns[factors.second];
+  if (first.lower == first.upper || second.lower == second.upper) return {-1, -1};
+  if (digit_count(second) < digit_count(first)) return {factors.second, factors.first};
+  return digit_count(first) < kNoDigits ? factors : Monomial{-1, -1};
 }
 
 class ProductWriter {
  public:
   ProductWriter(Graph& graph, Problem& problem, std::span<const Interval> ranges)
-      : graph_(graph), problem_(problem), ranges_(ranges) {}
+      : graph_(graph), problem_(problem), positions_(problem.positions()), ranges_(ranges) {}
 
   /// A square stays whole if it is convex as it stands.
   NodeId rewritten(NodeId formula, bool keep_squares) {
@@ -32,7 +50,7 @@ class ProductWriter {
     SplitFormula split = split_off_monomials(graph_, formula, keep_squares);
     std::vector<Term> terms = {{split.rest, 1}};
     std::erase_if(split.monomials, [&](const auto& entry) {
-      const Monomial factors = factors_of(problem_, entry.first);
+      const Monomial factors = factors_of(problem_, positions_, entry.first);
       if (factors.first >= 0) terms.push_back({product(factors), entry.second});
       return factors.first >= 0;
     });
@@ -45,15 +63,39 @@ class ProductWriter {
   NodeId product(Monomial factors) {
     const auto [entry, is_new] = products_.try_emplace(factors);
     if (!is_new) return entry->second;
-    const double low = problem_.unknowns[factors.first].lower;
-    const NodeId on = graph_.affine(1, graph_.variable(factors.first), -low);
-    const NodeId other = graph_.variable(factors.second);
+    const Unknown factor = problem_.unknowns[factors.first];
+    const NodeId other = graph_.variable(problem_.unknowns[factors.second].index);
+    std::vector<Term> terms = {{other, factor.lower}};
+    if (!is_switch(factor)) {
+      for (double weight = 1; const int digit : digits_of(factors.first))
+        terms.push_back({product({digit, factors.second}), std::exchange(weight, 2 * weight)});
+      return entry->second = graph_.sum(terms);
+    }
+    const NodeId on = graph_.affine(1, graph_.variable(factor.index), -factor.lower);
     const Interval range = ranges_[factors.second];
-    NodeId product = graph_.affine(low + 1, on);
-    if (factors.first != factors.second)
-      product = range.magnitude() <= kWidestFactor ? by_rows(on, other, range)
-                                                   : by_pairs(factors.first, other, range);
-    return entry->second = graph_.add(product, graph_.affine(low, other));
+    if (factors.first == factors.second) {
+      terms.push_back({on, factor.lower + 1});
+    } else {
+      terms.push_back(
+          {range.magnitude() <= kWidestFactor ? by_rows(on, other, range) : by_pairs(factor, other, range),
+           1});
+    }
+    return entry->second = graph_.sum(terms);
+  }
+
+  /// The positions of binaries that spell how far the integer is above its lower bound, the lowest first.
+  const std::vector<int>& digits_of(int position) {
+    const auto [entry, is_new] = digits_.try_emplace(position);
+    if (!is_new) return entry->second;
+    const Unknown whole = problem_.unknowns[position];
+    std::vector<Term> terms = {{graph_.variable(whole.index), 1}};
+    for (int k = 0; k < digit_count(whole); ++k) {
+      entry->second.push_back(static_cast<int>(problem_.unknowns.size()));
+      terms.push_back({new_unknown({0, 1}), -std::ldexp(1.0, k)});
+      problem_.unknowns.back().integer = true;
+    }
+    problem_.rows.push_back({graph_.sum(terms), whole.lower, whole.lower, true});
+    return entry->second;
   }
 
   NodeId new_unknown(Interval range) {
@@ -87,17 +129,18 @@ class ProductWriter {
     return graph_.sum(terms);
   }
 
-  NodeId by_pairs(int index, NodeId other, Interval range) {
-    const Unknown unknown = problem_.unknowns[index];
-    const NodeId product = share_at(index, unknown.upper, range);
-    const NodeId rest = share_at(index, unknown.lower, range);
+  NodeId by_pairs(Unknown unknown, NodeId other, Interval range) {
+    const NodeId product = share_at(unknown.index, unknown.upper, range);
+    const NodeId rest = share_at(unknown.index, unknown.lower, range);
     problem_.rows.push_back({graph_.subtract(graph_.add(product, rest), other), 0, 0, true});
     return product;
   }
 
   Graph& graph_;
   Problem& problem_;
+  std::vector<int> positions_;
   std::span<const Interval> ranges_;
+  std::map<int, std::vector<int>> digits_;
   std::map<Monomial, NodeId> products_;
 };
 
@@ -109,10 +152,12 @@ bool is_switch(const Unknown& unknown) {
 
 std::vector<int> switched_factors(Graph& graph, const Problem& problem) {
   std::vector<int> factors;
+  const std::vector<int> positions = problem.positions();
   const auto note = [&](NodeId formula) {
     if (degree(graph, formula) <= 1) return;
     for (const auto& entry : split_off_monomials(graph, formula).monomials) {
-      if (const int other = factors_of(problem, entry.first).second; other >= 0) factors.push_back(other);
+      if (const int other = factors_of(problem, positions, entry.first).second; other >= 0)
+        factors.push_back(other);
     }
   };
   note(problem.objective);

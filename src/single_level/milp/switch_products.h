@@ -12,12 +12,13 @@ namespace stackel {
 /// Is it an integer with two values?
 bool is_switch(const Unknown& unknown);
 
-/// The other factors of the products with a switch in the objective and the rows, ascending.
+/// The positions of the other factors of the products with a switch or a small integer, in the objective and
+/// the rows, ascending.
 std::vector<int> switched_factors(Graph& graph, const Problem& problem);
 
 /// Replaces each such product by new unknowns, with exact rows where `ranges` bounds the other factor, and
-/// else with complementarity. `ranges` is by unknown, and must hold every feasible point. Unknown k must be
-/// the variable k of the problem's graph, which is `graph`.
+/// else with complementarity. `ranges` is by unknown, and must hold every feasible point. The problem's graph
+/// is `graph`.
 void linearise_switch_products(Graph& graph, Problem& problem, std::span<const Interval> ranges);
 
 }  // namespace stackel
