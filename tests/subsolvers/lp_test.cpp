@@ -239,5 +239,34 @@ TEST(Lp, ProvesNothingFromNonFiniteCoefficients) {
   }
 }
 
+// Along the edges, a linear form changes at the given rates, however far the point moves.
+TEST(Lp, GivesTheConeOfAVertexWithEitherSolver) {
+  int cones = 0;
+  for (unsigned seed = 0; seed < 600; ++seed) {
+    RandomLp random(seed);
+    const LpData data = random.make(8, 10);
+    Lp lp(seed % 2 == 0 ? LpEngine::clp : LpEngine::dense);
+    lp.load(data);
+    if (lp.solve() != LpStatus::optimal) continue;
+    const std::span<const NonbasicVariable> edges = lp.nonbasic_variables();
+    if (edges.empty()) continue;
+    cones += seed % 2 == 0 ? 1 : 0;
+    std::vector<double> point(8);
+    for (double& value : point) value = random.whole(-9, 9);
+    const std::vector<int> columns = {0, 3, 4, 7};
+    const std::vector<double> values = {1, -2, 0.5, 3};
+    std::vector<double> rates(edges.size());
+    lp.add_rates(columns, values, rates);
+    double value = sparse_dot(columns, values, lp.primal());
+    for (size_t k = 0; k < edges.size(); ++k) {
+      const int index = edges[k].index;
+      value +=
+          rates[k] * ((index < 8 ? point[index] : data.rows.activity(index - 8, point)) - edges[k].value);
+    }
+    EXPECT_NEAR(value, sparse_dot(columns, values, point), 1e-7) << seed;
+  }
+  EXPECT_GT(cones, 50);
+}
+
 }  // namespace
 }  // namespace stackel

@@ -41,7 +41,7 @@ void IntersectionCut::add_facet(std::span<const int> columns, std::span<const do
   node_->lp().add_rates(columns, values, rates_);
   for (size_t k = 0; k < edges_.size(); ++k) {
     if (std::abs(rates_[k]) <= 1e-14 * largest) continue;
-    if (std::isnan(directions_[k])) usable_ = false;
+    if (std::isnan(directions_[k]) || std::isnan(rates_[k])) usable_ = false;
     weights_[k] = std::max(weights_[k], -sign * rates_[k] * directions_[k] / depth);
   }
 }

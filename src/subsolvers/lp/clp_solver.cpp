@@ -230,6 +230,13 @@ double ClpSolver::probe(int column, double lower, double upper, int pivots) {
 
 int ClpSolver::pivots() const { return model_->numberIterations(); }
 
+std::vector<char> ClpSolver::basic_variables() const {
+  std::vector<char> is_basic(model_->statusExists() ? model_->numberColumns() + model_->numberRows() : 0);
+  for (int k = 0; k < std::ssize(is_basic); ++k)
+    is_basic[k] = static_cast<char>(model_->getStatus(k) == ClpSimplex::basic);
+  return is_basic;
+}
+
 void ClpSolver::read_primal(std::vector<double>& point) const {
   point.resize(data_.column_count());
   for (int j = 0; j < data_.column_count(); ++j) {

@@ -27,6 +27,8 @@ class ClpSolver {
 
   // Of the last solve.
   int pivots() const;
+  // By column, and then by the rows that it saw.
+  std::vector<char> basic_variables() const;
   void read_primal(std::vector<double>& point) const;
   void read_duals(std::vector<double>& duals) const;
   void read_infeasibility_proof(std::vector<double>& duals) const;

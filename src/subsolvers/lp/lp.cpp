@@ -87,6 +87,7 @@ void Lp::remove_rows(std::span<const int> rows) {
     const auto held = std::lower_bound(rows.begin(), rows.end(), tableau.held_rows()) - rows.begin();
     tableau.remove_rows(rows.first(held));
   }
+  state_->cone.reset();
   if (state_->clp) state_->clp->remove_rows(rows);
   state_->data.rows.remove(rows);
 }
@@ -129,6 +130,7 @@ LpStatus Lp::solve(double cutoff) {
   State& state = *state_;
   const LpData& data = state.data;
   state.work += 30.0 * (data.rows.size() + data.column_count()) + 2.0 * data.rows.entries();
+  state.cone.reset();
   LpStatus status = LpStatus::infeasible;
   if (!has_empty_range(data.lower, data.upper) && !has_empty_range(data.rows.lower, data.rows.upper)) {
     const bool automatic = state.engine == LpEngine::automatic || state.engine == LpEngine::pivoting;
@@ -173,6 +175,12 @@ double Lp::probe(int column, double lower, double upper, int pivots, double cuto
 std::span<const NonbasicVariable> Lp::nonbasic_variables() {
   State& state = *state_;
   state.nonbasic.clear();
+  if (!state.solved_densely && state.clp && state.data.quadratic.empty()) {
+    if (!state.cone)
+      state.cone = std::make_unique<SparseCone>(state.data, state.clp->basic_variables(), state.primal);
+    state.count_sparse_work(0);
+    return state.cone->edges();
+  }
   if (!state.solved_densely || !state.dense_loaded) return {};
   const Tableau& tableau = state.dense.tableau();
   for (const int index : tableau.nonbasic) {
@@ -183,6 +191,7 @@ std::span<const NonbasicVariable> Lp::nonbasic_variables() {
 
 void Lp::add_rates(std::span<const int> columns, std::span<const double> values,
                    std::span<double> rates) const {
+  if (state_->cone) return state_->cone->add_rates(columns, values, rates);
   const Tableau& tableau = state_->dense.tableau();
   kernels::Vector& scaled = state_->rates;
   scaled.assign(tableau.stride, 0);

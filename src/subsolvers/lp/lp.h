@@ -81,9 +81,10 @@ class Lp {
   // +inf if it seems infeasible. Follows an `optimal` solve, whose results and basis it leaves in place.
   double probe(int column, double lower, double upper, int pivots, double cutoff);
 
-  // The cone of the current vertex, for cuts. Empty unless the dense simplex found it.
+  // The cone of the current vertex, for cuts. Empty if the solver offers none.
   std::span<const NonbasicVariable> nonbasic_variables();
   // Adds the rate at which `values . x[columns]` changes with each of `nonbasic_variables()` to `rates`.
+  // They are NaN if the basis is too ill-conditioned.
   void add_rates(std::span<const int> columns, std::span<const double> values, std::span<double> rates) const;
 
   // The effort of all solves so far: roughly nanoseconds, but counted and not timed, so the same in every

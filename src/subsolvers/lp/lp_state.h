@@ -10,6 +10,7 @@
 #include "subsolvers/lp/lp_certificate.h"
 #include "subsolvers/lp/simplex/dense_simplex.h"
 #include "subsolvers/lp/simplex/pivoting_qp.h"
+#include "subsolvers/lp/sparse_cone.h"
 
 namespace stackel {
 
@@ -42,6 +43,7 @@ struct Lp::State {
   }
   void discard_solvers() {
     dense_loaded = false;
+    cone.reset();
     clp.reset();
     pivoting.reset();
   }
@@ -56,6 +58,7 @@ struct Lp::State {
   bool solved_densely = false;
   bool is_accurate = false;  // The dense solver's point meets the rows even in absolute terms.
   std::unique_ptr<ClpSolver> clp;
+  std::unique_ptr<SparseCone> cone;  // of Clp's last vertex, once it has been asked for
   std::unique_ptr<PivotingQp> pivoting;
   int pivoting_credit = 10;  // It is given up once it fails too often.
   LpCertificate certificate;

@@ -15,7 +15,7 @@ namespace {
 
 /// The work of a solve without any iteration, and of each entry in it.
 constexpr double kWorkOfACall = 5e6;
-constexpr double kWorkOfAnEntry = 5e3;
+constexpr double kWorkOfAnEntry = 2e4;
 
 /// The folder of the program or module that holds this code, with its last slash. Empty if unknown.
 std::string own_folder() {
@@ -134,7 +134,7 @@ class HighsRun {
 
   double work_after(std::int64_t iterations) const {
     const double entries = data_.rows.entries();
-    const double pivot = 5e4 + 10.0 * (data_.rows.size() + data_.column_count()) + entries;
+    const double pivot = 1.5e5 + 20.0 * (data_.rows.size() + data_.column_count()) + 2 * entries;
     return kWorkOfACall + kWorkOfAnEntry * entries + pivot * static_cast<double>(iterations);
   }
 
