@@ -65,7 +65,7 @@ void BilevelHooks::assist(const Milp& milp, Incumbent& incumbent, double bound, 
     for (Follower& follower : followers_) problems.push_back(&follower.problem);
     search_.emplace(milp, std::move(problems), options_, budget_);
   }
-  work == 0 ? search_->find_first_point(incumbent) : search_->run(incumbent, bound, work);
+  work == 0 ? search_->begin(incumbent) : search_->run(incumbent, bound, work);
 }
 
 bool BilevelHooks::is_interdiction() const {

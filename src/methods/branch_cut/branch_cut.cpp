@@ -4,9 +4,16 @@
 #include "methods/branch_cut/bilevel_hooks.h"
 #include "methods/branch_cut/game_search.h"
 #include "single_level/milp/from_problem.h"
+#include "single_level/milp/tighten_milp.h"
 #include "single_level/solve_globally.h"
 
 namespace stackel {
+namespace {
+
+/// A smaller search mostly ends before the presolve has paid.
+constexpr int kFewestColumnsToPresolve = 150;
+
+}  // namespace
 
 Outcome solve_by_branch_cut(const ModelData& model, const Options& options, Budget& budget) {
   std::optional<Milp> relaxation = as_milp(high_point_problem(model), budget);
@@ -20,6 +27,7 @@ Outcome solve_by_branch_cut(const ModelData& model, const Options& options, Budg
     if (played.status != Status::limit || budget.finished()) return played;
   }
   BilevelHooks hooks(*relaxation, std::move(shapes), options, budget);
+  if (relaxation->column_count() >= kFewestColumnsToPresolve || budget.eager()) tighten_milp(*relaxation);
   Tree tree(std::move(*relaxation), {.reliability = 3, .general_cuts = options.branch_cut.general_cuts});
   tree.watch(budget.known_optimum());
   tree.start_from(played.point);

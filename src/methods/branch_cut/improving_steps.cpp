@@ -2,7 +2,8 @@
 
 #include <array>
 #include <cmath>
-#include <numeric>
+
+#include "single_level/milp/tighten_milp.h"
 
 namespace stackel {
 namespace {
@@ -11,15 +12,6 @@ namespace {
 constexpr std::size_t kMostExitsOfAUnitStep = 20;
 /// A wider range would give rows whose tolerance lets a switch stray.
 constexpr double kWidestLimit = 1e7;
-
-Interval range_of(const SparseRows& rows, int row, const Milp& box) {
-  Interval range = Interval::point(0);
-  for (std::size_t k = 0; k < rows.columns(row).size(); ++k) {
-    const int j = rows.columns(row)[k];
-    range = range + Interval::point(rows.values(row)[k]) * Interval{box.lower[j], box.upper[j]};
-  }
-  return range;
-}
 
 }  // namespace
 
@@ -41,7 +33,7 @@ ImprovingSteps::ImprovingSteps(const LinearFollower& follower, const Milp& relax
     }
   }
   for (int limit = 0; limit < limits_.size(); ++limit)
-    ranges_.push_back(range_of(limits_, limit, relaxation));
+    ranges_.push_back(activity_range(limits_, limit, relaxation));
   for (int k = 0; k < columns.column_count(); ++k) add({{k, columns.cost[k] < 0 ? 1 : -1}});
   if (exits_ > kMostExitsOfAUnitStep * steps_.size()) steps_.clear();
 }

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "single_level/milp/greedy_point.h"
 #include "single_level/milp/hand_over.h"
 #include "single_level/milp/sharp_solve.h"
 
@@ -9,6 +10,12 @@ namespace stackel {
 namespace {
 
 constexpr double kWorkForAFirstPoint = 3e8;
+constexpr double kLeastWorkOfAMaster = 5e7;
+constexpr double kUsualShareOfWork = 0.5;
+/// The share of the gap that the master must close beyond the tree, to be given the tree's time too.
+constexpr double kClearLead = 0.2;
+/// While the master leads, the search goes on until so many of them have brought nothing.
+constexpr double kStallingMasters = 6;
 constexpr double kLeastShareOfWork = 1.0 / 64;
 /// These MILPs are new each time and seldom easy, so the tree soon leaves them to HiGHS.
 constexpr double kPatienceWithAMaster = 1.0 / 16;
@@ -17,7 +24,12 @@ constexpr double kPatienceWithAMaster = 1.0 / 16;
 
 LeaderSearch::LeaderSearch(const Milp& relaxation, std::vector<LinearFollower*> followers,
                            const Options& options, Budget& budget)
-    : relaxation_(relaxation), followers_(std::move(followers)), options_(options), budget_(budget) {
+    : relaxation_(relaxation),
+      followers_(std::move(followers)),
+      options_(options),
+      budget_(budget),
+      share_(kUsualShareOfWork),
+      work_of_a_master_(kLeastWorkOfAMaster) {
   for (const LinearFollower* follower : followers_) steps_.emplace_back(*follower, relaxation);
 }
 
@@ -36,8 +48,11 @@ Query LeaderSearch::query_below(const Incumbent& incumbent) const {
 
 Outcome LeaderSearch::solve(Milp milp, const Query& query, double work) {
   milp.priority.clear();
+  const bool is_large = suits_library(milp, budget_);
   Tree tree(std::move(milp),
-            {.general_cuts = options_.branch_cut.general_cuts, .patience = kPatienceWithAMaster});
+            {.reliability = is_large ? 0 : 2,
+             .general_cuts = options_.branch_cut.general_cuts && !(is_large && budget_.may_trust()),
+             .patience = kPatienceWithAMaster});
   tree.limit_work(work);
   ++budget_.counts.subproblems;
   Outcome outcome = tree.solve(query, budget_);
@@ -88,31 +103,55 @@ bool LeaderSearch::try_choice(std::vector<double> point, Incumbent& incumbent, d
   return has_learnt && options_.branch_cut.direction_cuts;
 }
 
-void LeaderSearch::find_first_point(Incumbent& incumbent) {
-  if (!suits_library(relaxation_, budget_)) return;
+std::vector<double> LeaderSearch::any_point() {
+  std::vector<double> middle;
+  for (int j = 0; j < relaxation_.column_count(); ++j)
+    middle.push_back(Interval{relaxation_.lower[j], relaxation_.upper[j]}.centre());
+  std::vector<double> point = greedy_point(relaxation_, middle, options_.feas_tol);
+  if (!point.empty() || !suits_library(relaxation_, budget_)) return point;
   Incumbent first;
   first.start({.feas_tol = options_.feas_tol, .good_enough = 1e100}, relaxation_.constant, 0);
   work_ += hand_over(relaxation_, {0, kInfinity, 1, kWorkForAFirstPoint}, first, budget_).work;
-  if (!first.point().empty()) try_choice({first.point().begin(), first.point().end()}, incumbent, 0);
+  return {first.point().begin(), first.point().end()};
+}
+
+void LeaderSearch::begin(Incumbent& incumbent) {
+  std::vector<double> point = any_point();
+  if (!point.empty()) try_choice(std::move(point), incumbent, 0);
+  budget_.report(incumbent.objective(), -kInfinity, 0);
+}
+
+// Returns whether the master was solved.
+bool LeaderSearch::run_round(Incumbent& incumbent) {
+  const double before = work_with_followers();
+  const Outcome relaxed = solve(master(), query_below(incumbent), work_of_a_master_);
+  incumbent.raise_floor(relaxed.bound);
+  const bool has_learnt = relaxed.has_point() && try_choice(relaxed.point, incumbent, work_of_a_master_ / 4);
+  work_of_last_round_ = work_with_followers() - before;
+  is_spent_ = !has_learnt && relaxed.status != Status::limit;
+  return relaxed.status != Status::limit;
 }
 
 void LeaderSearch::run(Incumbent& incumbent, double tree_bound, double work) {
+  if (share_ * work < work_of_last_round_) return;
   budget_.reach(Late::leader_search);
-  work *= share_;
+  double last = work_with_followers() + share_ * work;
+  work_of_a_master_ = std::max(work_of_a_master_, share_ * work);
   share_ = std::max(share_ / 4, kLeastShareOfWork);
-  for (double last = work_with_followers() + work; !is_spent_ && work_with_followers() < last;) {
-    if (incumbent.suffices() || budget_.exhausted()) return;
+  while (!is_spent_ && work_with_followers() < last && !incumbent.suffices() && !budget_.exhausted()) {
+    const double old_bound = incumbent.bound_given(tree_bound);
+    const double old_objective = incumbent.objective();
+    const bool is_solved = run_round(incumbent);
     const double bound = incumbent.bound_given(tree_bound);
     const double objective = incumbent.objective();
-    const Outcome relaxed = solve(master(), query_below(incumbent), work);
-    incumbent.raise_floor(relaxed.bound);
-    const bool has_learnt = relaxed.has_point() && try_choice(relaxed.point, incumbent, work / 4);
-    is_spent_ = !has_learnt && relaxed.status != Status::limit;
-    budget_.report(incumbent.objective(), incumbent.bound_given(tree_bound), 0);
-    if (incumbent.bound_given(tree_bound) == bound && incumbent.objective() == objective) continue;
-    share_ = 0.5;
-    if (relaxed.status == Status::limit) work *= 2;
-    last = work_with_followers() + work;
+    budget_.report(objective, bound, 0);
+    // Without any point, the tree is no better off either.
+    const bool leads = objective == kInfinity ? bound > tree_bound
+                                              : bound - tree_bound > kClearLead * (objective - tree_bound);
+    if (!is_solved && leads) work_of_a_master_ *= 4;
+    if (bound == old_bound && objective == old_objective) continue;
+    share_ = kUsualShareOfWork;
+    if (leads) last = work_with_followers() + kStallingMasters * work_of_a_master_;
   }
 }
 

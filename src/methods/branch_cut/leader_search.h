@@ -17,9 +17,9 @@ class LeaderSearch {
   LeaderSearch(const Milp& relaxation, std::vector<LinearFollower*> followers, const Options& options,
                Budget& budget);
 
-  /// Tries the first point of the relaxation that HiGHS comes upon, which takes no LP.
-  void find_first_point(Incumbent& incumbent);
-  /// Goes on for `work` after the last round that improved the point or beat `tree_bound`.
+  /// Tries any point of the relaxation, for a run that may be stopped before its first LP is solved.
+  void begin(Incumbent& incumbent);
+  /// Takes about `work`, or less if that has not paid before, and goes on while its bound leads and rises.
   void run(Incumbent& incumbent, double tree_bound, double work);
   /// As in `Lp::work`, without the followers'.
   double work() const { return work_; }
@@ -29,6 +29,8 @@ class LeaderSearch {
   Query query_below(const Incumbent& incumbent) const;
   Outcome solve(Milp milp, const Query& query, double work);
   Milp master() const;
+  std::vector<double> any_point();
+  bool run_round(Incumbent& incumbent);
   bool try_choice(std::vector<double> point, Incumbent& incumbent, double work);
   Milp no_looser_than(std::span<const double> point) const;
 
@@ -37,7 +39,9 @@ class LeaderSearch {
   const Options& options_;
   Budget& budget_;
   std::vector<ImprovingSteps> steps_;
-  double share_ = 0.5;  ///< of the work that it is offered
+  double share_;  ///< of the work that it is offered
+  double work_of_a_master_;
+  double work_of_last_round_ = 0;
   bool is_spent_ = false;
   double work_ = 0;
 };

@@ -10,6 +10,8 @@ namespace {
 
 /// Below this, the tree's far cheaper nodes outweigh presolve and better cuts.
 constexpr int kFewestColumnsForTheLibrary = 150;
+/// With more in the average row or column, so does the dense simplex.
+constexpr double kMostEntriesOfALine = 15;
 constexpr std::int64_t kNodesForAPoint = 100;
 /// The numbers with which a tolerance of 1e-6 is believed to decide nothing.
 constexpr double kLeastTrustedNumber = 1e-4;
@@ -98,7 +100,10 @@ HighsQuestion question_for(const Incumbent& incumbent, double constant, double u
 bool suits_library(const Milp& milp, const Budget& budget) {
   if (!milp.quadratic.empty() || !milp.pairs.empty() || std::ranges::count(milp.integer, 1) == 0)
     return false;
-  return budget.eager() ? milp.rows.entries() % 2 == 0 : milp.column_count() >= kFewestColumnsForTheLibrary;
+  if (budget.eager()) return milp.rows.entries() % 2 == 0;
+  const double lines = milp.rows.size() + milp.column_count();
+  return milp.column_count() >= kFewestColumnsForTheLibrary &&
+         milp.rows.entries() <= kMostEntriesOfALine * lines;
 }
 
 LibraryEffort hand_over(const Milp& milp, const HandOver& terms, Incumbent& incumbent, Budget& budget) {

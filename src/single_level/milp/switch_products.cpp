@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <set>
 
 #include "model/monomials.h"
 
@@ -17,32 +18,67 @@ constexpr double kWidestFactor = 1e6;
 
 /// With more digits, branching on the integer itself bounds better.
 constexpr int kMostDigits = 4;
-constexpr int kNoDigits = 99;
 
+/// Zero unless it is a small integer.
 int digit_count(const Unknown& unknown) {
   const double width = unknown.upper - unknown.lower;
   if (!unknown.integer || !is_whole(unknown.lower) || !is_whole(width) || width < 1 ||
       width >= 1 << kMostDigits || std::abs(unknown.lower) > (width == 1 ? kInfinity : kWidestFactor))
-    return kNoDigits;
+    return 0;
   return std::bit_width(static_cast<unsigned>(width));
 }
 
-/// The positions of the factor with fewer digits and of the other one, or -1 for both. A product with a
-/// parameter is linear as it stands.
-Monomial factors_of(const Problem& problem, std::span<const int> positions, Monomial term) {
-  if (term.first < 0) return {-1, -1};
-  Monomial factors{positions[term.first], positions[term.second]};
-  const Unknown& first = problem.unknowns[factors.first];
-  const Unknown& second = problem.unknowns[factors.second];
-  if (first.lower == first.upper || second.lower == second.upper) return {-1, -1};
-  if (digit_count(second) < digit_count(first)) return {factors.second, factors.first};
-  return digit_count(first) < kNoDigits ? factors : Monomial{-1, -1};
-}
+/// Which factor of each product is spelt in digits: a switch, or else the one with the fewest digits for each
+/// product that it is in.
+class FactorChoice {
+ public:
+  FactorChoice(Graph& graph, const Problem& problem)
+      : problem_(problem), positions_(problem.positions()), uses_(problem.unknowns.size()) {
+    note(graph, problem.objective);
+    for (const Row& row : problem.rows) note(graph, row.body);
+  }
+
+  const std::set<Monomial>& products() const { return products_; }
+
+  /// The positions of that factor and of the other one, or -1 for both. A product with a parameter is linear
+  /// as it stands.
+  Monomial of(Monomial term) const {
+    if (term.first < 0) return {-1, -1};
+    Monomial factors{positions_[term.first], positions_[term.second]};
+    if (is_fixed(factors.first) || is_fixed(factors.second)) return {-1, -1};
+    if (cost_of(factors.second) < cost_of(factors.first)) std::swap(factors.first, factors.second);
+    return cost_of(factors.first) < kInfinity ? factors : Monomial{-1, -1};
+  }
+
+ private:
+  void note(Graph& graph, NodeId formula) {
+    if (degree(graph, formula) <= 1) return;
+    for (const auto& [term, coefficient] : split_off_monomials(graph, formula).monomials) {
+      if (term.first < 0 || !products_.insert(term).second) continue;
+      ++uses_[positions_[term.first]];
+      ++uses_[positions_[term.second]];
+    }
+  }
+
+  bool is_fixed(int position) const {
+    return problem_.unknowns[position].lower == problem_.unknowns[position].upper;
+  }
+
+  double cost_of(int position) const {
+    const int digits = digit_count(problem_.unknowns[position]);
+    return digits == 0 ? kInfinity : (digits - 1.0) / std::max(uses_[position], 1);
+  }
+
+  const Problem& problem_;
+  std::vector<int> positions_;
+  std::vector<int> uses_;
+  std::set<Monomial> products_;
+};
 
 class ProductWriter {
  public:
   ProductWriter(Graph& graph, Problem& problem, std::span<const Interval> ranges)
-      : graph_(graph), problem_(problem), positions_(problem.positions()), ranges_(ranges) {}
+      : graph_(graph), problem_(problem), choice_(graph, problem), ranges_(ranges) {}
 
   /// A square stays whole if it is convex as it stands.
   NodeId rewritten(NodeId formula, bool keep_squares) {
@@ -50,7 +86,7 @@ class ProductWriter {
     SplitFormula split = split_off_monomials(graph_, formula, keep_squares);
     std::vector<Term> terms = {{split.rest, 1}};
     std::erase_if(split.monomials, [&](const auto& entry) {
-      const Monomial factors = factors_of(problem_, positions_, entry.first);
+      const Monomial factors = choice_.of(entry.first);
       if (factors.first >= 0) terms.push_back({product(factors), entry.second});
       return factors.first >= 0;
     });
@@ -138,7 +174,7 @@ class ProductWriter {
 
   Graph& graph_;
   Problem& problem_;
-  std::vector<int> positions_;
+  FactorChoice choice_;
   std::span<const Interval> ranges_;
   std::map<int, std::vector<int>> digits_;
   std::map<Monomial, NodeId> products_;
@@ -152,16 +188,10 @@ bool is_switch(const Unknown& unknown) {
 
 std::vector<int> switched_factors(Graph& graph, const Problem& problem) {
   std::vector<int> factors;
-  const std::vector<int> positions = problem.positions();
-  const auto note = [&](NodeId formula) {
-    if (degree(graph, formula) <= 1) return;
-    for (const auto& entry : split_off_monomials(graph, formula).monomials) {
-      if (const int other = factors_of(problem, positions, entry.first).second; other >= 0)
-        factors.push_back(other);
-    }
-  };
-  note(problem.objective);
-  for (const Row& row : problem.rows) note(row.body);
+  const FactorChoice choice(graph, problem);
+  for (const Monomial& term : choice.products()) {
+    if (const int other = choice.of(term).second; other >= 0) factors.push_back(other);
+  }
   std::ranges::sort(factors);
   factors.erase(std::unique(factors.begin(), factors.end()), factors.end());
   return factors;

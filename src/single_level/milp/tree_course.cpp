@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "search/driver.h"
+#include "single_level/milp/greedy_point.h"
 #include "single_level/milp/hand_over.h"
 #include "single_level/milp/knapsack_solver.h"
 #include "single_level/milp/tree.h"
@@ -15,7 +16,8 @@ constexpr double kWorkBeforeRestart = 1e8;
 /// HiGHS takes some tenths of a second over most MILPs that the tree does not finish at once.
 constexpr double kWorkBeforeLibrary = 3e8;
 constexpr double kLeastPatience = 1.0 / 32;
-constexpr double kWorkBeforeAssistance = 2e8;
+/// Less where HiGHS can help, since single nodes of such a search can take seconds.
+constexpr double kWorkBeforeAssistance = 1e8;
 constexpr double kGrowthBetweenAssistance = 4;
 
 }  // namespace
@@ -30,7 +32,8 @@ class Tree::Course {
     tree_.explore_root();
     if (!tree_.is_alone()) {
       run_with_assistance();
-    } else if (tree_.settings_.library && driver_.goes_on() && suits_library(tree_.milp(), budget_)) {
+    } else if (tree_.settings_.library && tree_.has_nodes() && suits_library(tree_.milp(), budget_)) {
+      round_the_root();
       run_with_library();
     }
     restart_within(kInfinity);
@@ -40,13 +43,17 @@ class Tree::Course {
  private:
   double bound() const { return tree_.bound_given(tree_.frontier().bound); }
 
-  /// Pauses only a few times, since each pause ends the lanes.
   void run_until(double last_node, double most_work) {
-    while (driver_.goes_on() && static_cast<double>(tree_.nodes()) < last_node && tree_.work() < most_work) {
-      const auto nodes = static_cast<double>(tree_.nodes());
-      const double expected = nodes * std::min(most_work / tree_.work(), 4.0);
-      driver_.run(std::llround(std::min(last_node, std::max(nodes + 1, expected))));
-    }
+    const double limit = std::exchange(tree_.work_limit_, std::min(tree_.work_limit_, most_work));
+    driver_.run(last_node < kInfinity ? std::llround(last_node) : Driver<Tree>::kNoPause);
+    tree_.work_limit_ = limit;
+  }
+
+  /// The root's LP must be the last one solved.
+  void round_the_root() {
+    const std::vector<double> point = greedy_point(tree_.milp(), tree_.lp().primal(), query_.feas_tol);
+    if (!point.empty())
+      tree_.incumbent_.offer(point, tree_.milp().objective_at(point) + tree_.milp().constant);
   }
 
   /// Searches on until the restart is made, or this much work is done.
@@ -83,7 +90,7 @@ class Tree::Course {
 
   void run_with_assistance() {
     if (!tree_.hooks_->assists()) return;
-    double work = kWorkBeforeAssistance;
+    double work = suits_library(tree_.milp(), budget_) ? kWorkBeforeAssistance / 4 : kWorkBeforeAssistance;
     double last_node = budget_.threshold(Late::leader_search, kInfinity);
     while (true) {
       if (last_node == kInfinity) restart_within(work);
