@@ -10,6 +10,8 @@ import venv
 from conftest import ROOT
 
 USE = f"import stackel; print(stackel.read({str(ROOT / 'examples/moore_bard.mod')!r}).solve().objective)"
+SPLITS = ROOT / "tests/milp/models/two_splits.mod"  # whose eager solve needs HiGHS
+USE_HIGHS = f"import stackel; print(stackel.read({str(SPLITS)!r}).solve(eager=True).proof)"
 
 
 def run(*words, cwd):
@@ -31,6 +33,8 @@ def install_and_use(requirement, folder):
     assert "objective  -22" in run(
         folder / "venv/bin/stackel", "solve", ROOT / "examples/moore_bard.mod", cwd=folder
     )
+    assert "trusted" in run(python, "-c", USE_HIGHS, cwd=folder)
+    assert "trusted" in run(folder / "venv/bin/stackel", "solve", SPLITS, "--eager", "--json", cwd=folder)
     (package,) = (folder / "venv/lib").glob("*/site-packages/stackel")
     assert (package / "py.typed").exists() and (package / "_core.pyi").exists()
     return package

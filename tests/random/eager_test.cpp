@@ -44,7 +44,12 @@ void expect_no_refutation(const Result& claim, const Result& other) {
 std::vector<Series> all_series() {
   using enum Late;
   return {
-      {"milp", Kind::milp, Method::spatial, 200, 2000, {restart, dive, sleeping_rows, sparse_lp, lanes}},
+      {"milp",
+       Kind::milp,
+       Method::spatial,
+       200,
+       2000,
+       {restart, dive, sleeping_rows, sparse_lp, milp_library, lanes}},
       {"miqp", Kind::miqp, Method::lp_nlp, 30, 2000, {restart, forgetting_cuts, lanes}},
       {"convex", Kind::convex, Method::oa, 20, 2000, {restart, sparse_lp, sparse_nlp}},
       {"nonconvex",
@@ -58,7 +63,7 @@ std::vector<Series> all_series() {
        Method::branch_cut,
        400,
        500,
-       {restart, forgetting_cuts, emptying_caches, lanes}},
+       {restart, forgetting_cuts, emptying_caches, leader_search, lanes}},
       {"kkt",
        Kind::convex_follower,
        Method::kkt,
