@@ -144,7 +144,8 @@ class Quantities {
         graph_.is_constant(operand) ? link_constant(graph_[operand].value) : link(operand, 1);
       return close(true);
     }
-    link(node.a, node.op == Op::power ? node.value : (is_binary(node.op) || node.op == Op::abs ? 1 : 0));
+    const bool is_proportional = is_binary(node.op) || node.op == Op::abs || node.op == Op::xlogx;
+    link(node.a, node.op == Op::power ? node.value : (is_proportional ? 1 : 0));
     if (is_binary(node.op)) link(node.b, node.op == Op::product ? 1 : -1);
     return close(false);
   }

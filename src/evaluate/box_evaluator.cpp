@@ -3,15 +3,21 @@
 namespace stackel {
 namespace {
 
-/// Encloses t * log(t), which tends to zero at zero although its second factor has no bound there.
-Interval entropy(Interval a) {
-  constexpr Interval kTurn = {0.367879441171442, 0.367879441171443};  // 1/e, where the value is -1/e
-  const auto at = [](double t) {
-    if (t <= 0) return Interval{0, 0};
-    return Interval::point(t) * enclose_unary(Op::log, Interval::point(t));
-  };
-  const Interval ends = std::isinf(a.hi) ? Interval{at(a.lo).lo, kInfinity} : hull(at(a.lo), at(a.hi));
-  return intersect(a, kTurn).empty() ? ends : Interval{-kTurn.hi, ends.hi};
+/// A share such as x / (x + y) is 1 / (1 + y / x), which has no pole where both go to zero. This holds for a
+/// numerator that is a term of the denominator, with no negative term in that.
+Interval enclose_share(const Tape& tape, const Node& quotient, std::span<const Interval> ranges) {
+  const Interval top = ranges[quotient.a];
+  if (tape[quotient.b].op != Op::sum || top.lo < 0 || top.hi == 0) return {};
+  Interval weight = Interval::none();
+  Interval rest = datum(tape[quotient.b].value);
+  for (const TapeTerm& term : tape.terms(quotient.b)) {
+    if (ranges[term.slot].empty()) return {};
+    if (term.slot == quotient.a) weight = term.range;
+    if (term.slot != quotient.a) rest = rest + term.times(ranges[term.slot]);
+  }
+  if (weight.empty() || weight.lo <= 0 || rest.lo < 0) return {};
+  const Interval share = Interval{1, 1} / (weight + rest / top);
+  return top.lo > 0 ? share : Interval{0, share.hi};
 }
 
 }  // namespace
@@ -32,9 +38,7 @@ Interval enclose_slot(const Tape& tape, int slot, std::span<const Interval> rang
   if (is_unary(node.op)) return enclose_unary(node.op, a, node.value);
   if (ranges[node.b].empty()) return Interval::none();
   const Interval image = enclose_binary(node.op, a, ranges[node.b]);
-  // A product's operands are in the order in which they were made, so a logarithm follows its own operand.
-  const bool is_entropy = node.op == Op::product && tape[node.b].op == Op::log && tape[node.b].a == node.a;
-  return is_entropy ? intersect(image, entropy(a)) : image;
+  return node.op == Op::quotient ? intersect(image, enclose_share(tape, node, ranges)) : image;
 }
 
 BoxEvaluator::BoxEvaluator(const Tape& tape)

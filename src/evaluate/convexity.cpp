@@ -30,6 +30,7 @@ CurveShape curve_shape(const Node& node, Interval operand) {
     case Op::power: return power_shape(node.value, operand);
     case Op::exp: return {true, false, 1};
     case Op::log: return {false, true, 1};
+    case Op::xlogx: return {true, false, operand.lo > 0.368 ? 1 : 0};
     case Op::abs: return {true, false, sign_of(operand)};
     case Op::atan:
     case Op::tanh: return {operand.hi <= 0, operand.lo >= 0, 1};
@@ -59,7 +60,8 @@ int Convexity::direction(NodeId unary) {
 Shape Convexity::composed_shape(NodeId id) {
   const Node node = graph_[id];
   if (node.op == Op::constant) return {datum(node.value), true, true, 0};
-  if (node.op == Op::variable) return {box_[node.a], true, true, 1};
+  if (node.op == Op::variable)
+    return {box_[node.a], true, true, node.a < std::ssize(parameters_) && parameters_[node.a] != 0 ? 0 : 1};
   if (is_unary(node.op)) return unary_shape(id);
   if (node.op == Op::sum) {
     Shape sum{datum(node.value), true, true, 0};
@@ -72,10 +74,22 @@ Shape Convexity::composed_shape(NodeId id) {
     }
     return sum;
   }
-  const Shape a = shape(node.a);
-  const Shape b = shape(node.b);
-  return {enclose_binary(node.op, a.range, b.range), node.op == Op::max && a.convex && b.convex,
-          node.op == Op::min && a.concave && b.concave,
+  return binary_shape(id);
+}
+
+Shape Convexity::binary_shape(NodeId id) {
+  const Node node = graph_[id];
+  Shape a = shape(node.a);
+  Shape b = shape(node.b);
+  const Interval range = enclose_binary(node.op, a.range, b.range);
+  if (a.degree == 0 && b.degree == 0) return {range, true, true, 0};
+  if (node.op == Op::product && a.degree == 0) std::swap(a, b);
+  if ((node.op == Op::product || node.op == Op::quotient) && b.degree == 0) {
+    const int sign = sign_of(b.range);
+    return {range, a.is_affine() || (sign != 0 && a.bends_up(sign)),
+            a.is_affine() || (sign != 0 && a.bends_up(-sign)), a.degree};
+  }
+  return {range, node.op == Op::max && a.convex && b.convex, node.op == Op::min && a.concave && b.concave,
           node.op == Op::product ? std::min(3, a.degree + b.degree) : 3};
 }
 
@@ -84,6 +98,7 @@ Shape Convexity::unary_shape(NodeId id) {
   const Shape operand = shape(node.a);
   const CurveShape curve = curve_shape(node, operand.range);
   Shape result{enclose_unary(node.op, operand.range, node.value)};
+  if (operand.degree == 0) return {result.range, true, true, 0};
   if (node.op == Op::power && node.value == 2) result.degree = std::min(3, 2 * operand.degree);
   if (operand.is_affine()) {
     result.convex = curve.convex;
@@ -134,7 +149,7 @@ NodeId Convexity::rewritten(NodeId formula) {
 
 bool Convexity::gather_opaque(std::span<const Term> terms, ConvexSum& sum, bool trust) {
   const NodeId whole = graph_.sum(terms);
-  if (must_stop_() || !has_convex_hessian(graph_, whole, box_)) {
+  if (must_stop_() || !has_convex_hessian(graph_, whole, box_, parameters_)) {
     if (!trust) return false;
     trusted_ = true;
   }

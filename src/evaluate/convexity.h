@@ -36,9 +36,13 @@ struct ConvexSum {
 class Convexity {
  public:
   /// `box` is indexed by the graph's variables. The graph gains the rewritten formulas. Once it must stop,
-  /// the costly tests prove nothing.
-  Convexity(Graph& graph, std::vector<Interval> box, StopTest must_stop)
-      : graph_(graph), box_(std::move(box)), must_stop_(std::move(must_stop)) {}
+  /// the costly tests prove nothing. The variables marked in `parameters` count as constants, and what is
+  /// proved holds for each of their values.
+  Convexity(Graph& graph, std::vector<Interval> box, StopTest must_stop, std::vector<char> parameters = {})
+      : graph_(graph),
+        box_(std::move(box)),
+        must_stop_(std::move(must_stop)),
+        parameters_(std::move(parameters)) {}
 
   /// `sign * formula`, if it is proved convex. With `trust`, what cannot be proved is taken to be.
   std::optional<ConvexSum> convex_sum(NodeId formula, double sign, bool trust = false);
@@ -53,6 +57,7 @@ class Convexity {
   // convexity.cpp
   Shape composed_shape(NodeId id);
   Shape unary_shape(NodeId id);
+  Shape binary_shape(NodeId id);
   NodeId rewritten(NodeId formula);
   bool gather_opaque(std::span<const Term> terms, ConvexSum& sum, bool trust);
   NodeId mark(NodeId id, bool convex);
@@ -60,6 +65,8 @@ class Convexity {
   // convexity_patterns.cpp: each returns an equal formula whose curvature is known, or kNoNode
   NodeId improved(NodeId id);
   NodeId with_squares(NodeId id);
+  NodeId with_relative_entropies(NodeId id);
+  bool pair_entropies(Term cross, std::vector<Term>& terms);
   NodeId norm_or_log_sum(NodeId id);
   NodeId fraction(NodeId id);
   NodeId monomial(NodeId id);
@@ -69,6 +76,7 @@ class Convexity {
   Graph& graph_;
   std::vector<Interval> box_;
   StopTest must_stop_;
+  std::vector<char> parameters_;
   std::vector<std::optional<Shape>> shapes_;
   std::unordered_map<NodeId, NodeId> rewritten_;
   int nesting_ = 0;
@@ -80,7 +88,8 @@ class Convexity {
 NodeId as_squares(Graph& graph, NodeId quadratic, const StopTest& must_stop);
 
 /// Is the formula smooth on the whole box, with a Hessian that interval arithmetic shows to be positive
-/// semidefinite?
-bool has_convex_hessian(Graph& graph, NodeId formula, std::span<const Interval> box);
+/// semidefinite in the variables that are not marked as parameters?
+bool has_convex_hessian(Graph& graph, NodeId formula, std::span<const Interval> box,
+                        std::span<const char> parameters = {});
 
 }  // namespace stackel

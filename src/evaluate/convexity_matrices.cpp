@@ -178,29 +178,37 @@ NodeId as_squares(Graph& graph, NodeId quadratic, const StopTest& must_stop) {
   return shifted(graph, graph.sum(terms, polynomial->constant), centres, -1);
 }
 
-bool has_convex_hessian(Graph& graph, NodeId formula, std::span<const Interval> box) {
-  const std::vector<int> variables = variables_of(graph, formula);
-  if (variables.size() > kLargestHessian) return false;
+bool has_convex_hessian(Graph& graph, NodeId formula, std::span<const Interval> box,
+                        std::span<const char> parameters) {
+  std::vector<int> variables = variables_of(graph, formula);
+  const auto is_own = [&](int variable) {
+    return variable >= std::ssize(parameters) || parameters[variable] == 0;
+  };
+  const std::size_t own =
+      std::stable_partition(variables.begin(), variables.end(), is_own) - variables.begin();
+  if (own > kLargestHessian) return false;
   for (const NodeId id : reachable(graph, {&formula, 1})) {
     if (graph[id].op == Op::abs || graph[id].op == Op::min || graph[id].op == Op::max) return false;
   }
-  std::vector<NodeId> roots = gradient(graph, formula, variables);
+  std::vector<NodeId> roots = gradient(graph, formula, {variables.data(), own});
   roots.push_back(formula);
   const Tape tape(graph, variables, roots);
   std::vector<TapeFunction> slopes;
   std::vector<std::vector<Interval>> pending(1);
   for (std::size_t k = 0; k < variables.size(); ++k) {
-    slopes.push_back(tape.function(tape.slot_of(roots[k])));
+    if (k < own) slopes.push_back(tape.function(tape.slot_of(roots[k])));
     pending[0].push_back(box[variables[k]]);
   }
   BoxEvaluator evaluator(tape);
   const auto proves = [&](const std::vector<Interval>& part) {
     evaluator.move_to(std::span(part));
-    std::vector<std::vector<Interval>> hessian(part.size(), std::vector(part.size(), Interval::point(0)));
-    for (std::size_t k = 0; k < part.size(); ++k) {
+    std::vector<std::vector<Interval>> hessian(own, std::vector(own, Interval::point(0)));
+    for (std::size_t k = 0; k < own; ++k) {
       if (!evaluator.is_defined(slopes[k].slot)) return false;
       const std::span<const Interval> row = evaluator.gradient(slopes[k]);
-      for (const int variable : slopes[k].variables) hessian[k][variable] = row[variable];
+      for (const int variable : slopes[k].variables) {
+        if (variable < own) hessian[k][variable] = row[variable];
+      }
     }
     return evaluator.is_defined(tape.slot_of(formula)) && is_semidefinite(hessian);
   };

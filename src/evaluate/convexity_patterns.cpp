@@ -38,7 +38,11 @@ NodeId Convexity::improved(NodeId id) {
   const Node node = graph_[id];
   const Shape known = shape(id);
   if (known.is_affine()) return kNoNode;
-  if (node.op == Op::sum || (node.op == Op::product && known.degree == 2)) return with_squares(id);
+  if (node.op == Op::sum || (node.op == Op::product && known.degree == 2)) {
+    const NodeId paired = known.convex || known.concave ? id : with_relative_entropies(id);
+    const NodeId squares = with_squares(paired);
+    return squares == kNoNode && paired != id ? paired : squares;
+  }
   if (known.convex || known.concave) return kNoNode;
   NodeId found = norm_or_log_sum(id);
   if (found == kNoNode && node.op == Op::quotient) found = fraction(id);
@@ -62,6 +66,49 @@ NodeId Convexity::with_squares(NodeId id) {
   if (squares == kNoNode) return kNoNode;
   others.push_back({squares, 1});
   return graph_.sum(others, constant_of(graph_, id));
+}
+
+// With A the sum of a_i u_i, the sum of a_i u_i log u_i less A log v is that of a_i u_i log(u_i / v). These
+// are convex if v is concave. `cross` is a multiple of A log v, or of v log v. Changes the terms only if it
+// succeeds.
+bool Convexity::pair_entropies(Term cross, std::vector<Term>& terms) {
+  const Node node = graph_[cross.node];
+  const bool is_product =
+      node.op == Op::product && (graph_[node.a].op == Op::log) != (graph_[node.b].op == Op::log);
+  if (!is_product && node.op != Op::xlogx) return false;
+  const NodeId amount = is_product && graph_[node.a].op == Op::log ? node.b : node.a;
+  const NodeId total = is_product ? graph_[amount == node.a ? node.b : node.a].a : node.a;
+  if (shape(amount).degree != 1 || shape(total).degree == 0 || !shape(total).concave) return false;
+  std::vector<Term> parts = terms_of(graph_, amount);
+  const bool is_whole_part =
+      is_product && std::ranges::count(terms, graph_.unary(Op::xlogx, amount), &Term::node) > 0;
+  if (is_whole_part) parts = {{amount, 1}};
+  if (!is_whole_part && constant_of(graph_, amount) != 0) return false;
+  std::vector<Term> changes = {{cross.node, -cross.coefficient}};
+  for (const auto& [part, weight] : parts) {
+    const NodeId own = graph_.unary(Op::xlogx, part);
+    const auto found = std::ranges::find(terms, own, &Term::node);
+    const double needed = -cross.coefficient * weight;
+    if (own == cross.node || found == terms.end() || found->coefficient / needed < 1 - 4 * kEpsilon ||
+        shape(part).range.lo < 0)
+      return false;
+    changes.push_back({own, -needed});
+    changes.push_back(
+        {mark(graph_.product(part, graph_.unary(Op::log, graph_.quotient(part, total))), true), needed});
+  }
+  changes.insert(changes.end(), terms.begin(), terms.end());
+  terms = terms_of(graph_, graph_.sum(changes));
+  return true;
+}
+
+NodeId Convexity::with_relative_entropies(NodeId id) {
+  std::vector<Term> terms = terms_of(graph_, id);
+  if (std::ranges::none_of(terms, [&](const Term& term) { return graph_[term.node].op == Op::xlogx; }))
+    return id;
+  for (const Term& term : terms_of(graph_, id)) {
+    if (!must_stop_() && std::ranges::count(terms, term) > 0) pair_entropies(term, terms);
+  }
+  return graph_.sum(terms, constant_of(graph_, id));
 }
 
 // The squared length of a vector whose components are affine, or convex and not negative.
@@ -96,29 +143,30 @@ NodeId Convexity::fraction(NodeId id) {
   const Node node = graph_[id];
   const Shape bottom = shape(node.b);
   if (bottom.concave && bottom.range.lo >= 0 && is_sum_of_squares(node.a)) return mark(id, true);
-  if (!bottom.is_affine() || !shape(node.a).is_affine() || bottom.range.contains(0)) return kNoNode;
+  if (bottom.range.lo < 0 && bottom.range.hi > 0) return kNoNode;
+  if (shape(node.a).degree == 0) return graph_.product(node.a, graph_.power(node.b, -1));
+  if (bottom.degree != 1 || !shape(node.a).is_affine()) return kNoNode;
   // (k * d + c) / d is k + c / d.
-  const double ratio = terms_of(graph_, node.a)[0].coefficient / terms_of(graph_, node.b)[0].coefficient;
+  const auto first_coefficient = [&](NodeId formula) {
+    const std::vector<Term> terms = terms_of(graph_, formula);
+    return std::ranges::find(terms, 1, [&](const Term& term) { return shape(term.node).degree; })
+        ->coefficient;
+  };
+  const double ratio = first_coefficient(node.a) / first_coefficient(node.b);
   const Term difference[] = {{node.a, 1}, {node.b, -ratio}};
   const NodeId remainder = graph_.sum(difference);
-  if (!graph_.is_constant(remainder)) return kNoNode;
-  const double scale = graph_[remainder].value;
-  return graph_.affine(scale, graph_.power(node.b, -1), ratio);
+  if (shape(remainder).degree > 0) return kNoNode;
+  return graph_.affine(1, graph_.product(remainder, graph_.power(node.b, -1)), ratio);
 }
 
 NodeId Convexity::monomial(NodeId id) {
   const Node node = graph_[id];
   if (node.op != Op::product && node.op != Op::quotient && node.op != Op::power) return kNoNode;
-  if (node.op == Op::product) {  // u * log(u)
-    for (const auto& [plain, other] : {std::pair(node.a, node.b), std::pair(node.b, node.a)}) {
-      if (graph_[other].op == Op::log && graph_[other].a == plain && shape(plain).is_affine())
-        return mark(id, true);
-    }
-  }
   std::vector<Term> factors = factors_of(graph_, node.op == Op::power ? node.a : id);
   if (factors.size() < 2) return kNoNode;
   double total = 0;
   int rising = 0;
+  int falling = 0;
   bool all_affine = true;
   bool all_concave = true;
   bool logarithm_convex = true;
@@ -126,8 +174,9 @@ NodeId Convexity::monomial(NodeId id) {
     if (node.op == Op::power) factor.coefficient *= node.value;
     const Shape base = shape(factor.node);
     if (base.range.lo < 0) return kNoNode;
-    total += factor.coefficient;
-    rising += factor.coefficient > 0 ? 1 : 0;
+    total += base.degree > 0 ? factor.coefficient : 0;
+    rising += base.degree > 0 && factor.coefficient > 0 ? 1 : 0;
+    falling += base.degree > 0 && factor.coefficient <= 0 ? 1 : 0;
     all_affine &= base.is_affine();
     all_concave &= base.concave;
     logarithm_convex &= graph_[factor.node].op == Op::exp
@@ -142,7 +191,7 @@ NodeId Convexity::monomial(NodeId id) {
     return graph_.unary(Op::exp, graph_.sum(factors));
   }
   constexpr double kRounding = 4 * kEpsilon;  // 0.3 + 0.7 stands for 1
-  if (all_concave && rising == factors.size() && total <= 1 + kRounding) return mark(id, false);
+  if (all_concave && falling == 0 && total <= 1 + kRounding) return mark(id, false);
   return all_affine && rising == 1 && total >= 1 - kRounding ? mark(id, true) : kNoNode;
 }
 

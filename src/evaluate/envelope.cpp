@@ -31,6 +31,7 @@ void visit_stationary_points(const Curve& curve, double slope, Visit visit) {
       return both_signs(std::pow(std::abs(slope / curve.exponent), 1 / (curve.exponent - 1)));
     case Op::exp: return visit(std::log(slope));
     case Op::log: return visit(1 / slope);
+    case Op::xlogx: return visit(std::exp(slope - 1));
     case Op::sin:
     case Op::cos: {
       const double rise = curve.op == Op::sin ? 0 : -kPi / 2;  // where the slope is 1
@@ -51,7 +52,7 @@ void visit_stationary_points(const Curve& curve, double slope, Visit visit) {
 bool Curve::is_connected() const {
   if (op == Op::sin || op == Op::cos) return domain.magnitude() < 1e6;
   if (op == Op::tan) return domain.magnitude() < 1e6 && is_defined_on(op, domain);
-  if (op == Op::log || (op == Op::power && !is_whole(exponent))) return domain.lo >= 0;
+  if (needs_nonnegative(op, exponent)) return domain.lo >= 0;
   return op != Op::power || exponent > 0 || domain.lo >= 0 || domain.hi <= 0;
 }
 

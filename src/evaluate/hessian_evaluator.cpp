@@ -23,6 +23,7 @@ Interval enclose_curvature(const Node& node, Interval a, Interval value, Interva
       return a.lo > 0 ? (datum(node.value) - kOne) * slope / a : Interval{};
     case Op::exp: return value;
     case Op::log: return -square(slope);
+    case Op::xlogx: return a.lo > 0 ? kOne / a : Interval{};
     case Op::sin:
     case Op::cos: return -value;
     case Op::tan: return kTwo * value * slope;

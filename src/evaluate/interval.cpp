@@ -157,6 +157,22 @@ Interval exponential(Interval a) {
   return intersect(increasing(a, 0, [](double t) { return std::exp(t); }), kNonNegative);
 }
 
+Interval times_logarithm(Interval a) {
+  constexpr Interval kTurn = {0.367879441171442, 0.367879441171443};  // 1/e, where the value is -1/e
+  if (a.hi < 0) return Interval::none();
+  const auto at = [](double t) {
+    return t <= 0 ? Interval{0, 0} : Interval::point(t) * logarithm(Interval::point(t));
+  };
+  const Interval ends = std::isinf(a.hi) ? Interval{at(a.lo).lo, kInfinity} : hull(at(a.lo), at(a.hi));
+  return intersect(a, kTurn).empty() ? ends : Interval{-kTurn.hi, ends.hi};
+}
+
+/// By t log t >= t - 1 and t log t >= -sqrt(t). It is positive only beyond one.
+Interval times_logarithm_preimage(Interval a, Interval result) {
+  const double least = result.hi < 0 ? power(Interval::point(result.hi), 2).lo : 0;
+  return intersect(a, {result.lo > 0 ? 1 : least, (result + Interval{1, 1}).hi});
+}
+
 /// The preimage under an increasing function whose values fill (-limit, limit).
 template <class Inverse>
 Interval bounded_preimage(Interval a, Interval result, double limit, Inverse inverse) {
@@ -185,6 +201,7 @@ Interval enclose_unary(Op op, Interval a, double exponent) {
     case Op::power: return power(a, exponent);
     case Op::exp: return exponential(a);
     case Op::log: return logarithm(a);
+    case Op::xlogx: return times_logarithm(a);
     case Op::sin:
     case Op::cos: return wave(op, a);
     case Op::tan: return is_defined_on(op, a) ? increasing(a, 0, exactly) : Interval{};
@@ -210,6 +227,7 @@ Interval enclose_derivative(Op op, Interval a, Interval value, double exponent) 
     case Op::power: slope = power(a, exponent - 1); break;
     case Op::exp: return value;
     case Op::log: slope = kOne / a; break;
+    case Op::xlogx: return a.hi > 0 ? kOne + logarithm(a) : Interval{};
     case Op::sin: return wave(Op::cos, a);
     case Op::cos: return -wave(Op::sin, a);
     case Op::tan: return kOne + power(value, 2);
@@ -225,6 +243,7 @@ bool is_defined_on(Op op, Interval a, double exponent) {
   switch (op) {
     case Op::quotient: return !a.contains(0);
     case Op::log: return a.lo > 0;
+    case Op::xlogx: return a.lo >= 0;
     case Op::tan: return !may_hit(a, kPi / 2, kPi);
     case Op::power: return (is_whole(exponent) || a.lo >= 0) && (exponent > 0 || !a.contains(0));
     default: return true;
@@ -236,6 +255,7 @@ Interval preimage(Op op, Interval a, Interval result, double exponent) {
     case Op::power: return power_preimage(a, result, exponent);
     case Op::exp: return intersect(a, logarithm(result));
     case Op::log: return intersect(a, exponential(result));
+    case Op::xlogx: return times_logarithm_preimage(a, result);
     case Op::sin:
     case Op::cos: return wave_preimage(op, a, result);
     case Op::tan: return periodic_part(a, {std::atan(result.lo), std::atan(result.hi)}, kPi);

@@ -3,6 +3,9 @@
 namespace stackel {
 namespace {
 
+/// Where x log x takes its derivatives for zero. The tangent there misses the curve by no more than this.
+constexpr double kNearlyZero = 1e-30;
+
 /// A product in which zero beats infinity: a term that does not vary contributes nothing, even at a pole.
 double times(double a, double b) { return a == 0 || b == 0 ? 0 : a * b; }
 
@@ -20,6 +23,7 @@ double first_derivative(Op op, double a, double value, double exponent) {
       return std::abs(value) > 1e-200 ? exponent * value / a : exponent * std::pow(a, exponent - 1);
     case Op::exp: return value;
     case Op::log: return 1 / a;
+    case Op::xlogx: return 1 + std::log(std::max(a, kNearlyZero));
     case Op::sin: return std::cos(a);
     case Op::cos: return -std::sin(a);
     case Op::tan: return 1 + value * value;
@@ -37,6 +41,7 @@ double second_derivative(Op op, double a, double value, double exponent) {
              (std::abs(value) > 1e-200 ? value / a / a : std::pow(a, exponent - 2));
     case Op::exp: return value;
     case Op::log: return -1 / (a * a);
+    case Op::xlogx: return 1 / std::max(a, kNearlyZero);
     case Op::sin:
     case Op::cos: return -value;
     case Op::tan: return 2 * value * (1 + value * value);

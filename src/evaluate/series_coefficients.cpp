@@ -20,6 +20,13 @@ void power_series(Op op, double exponent, Interval at, std::span<Interval> serie
     series[k] = series[k - 1] * reciprocal * ((power - whole(k - 1)) / whole(k));
 }
 
+/// f'' = 1 / t.
+void times_logarithm_series(Interval at, std::span<Interval> series) {
+  series[1] = enclose_derivative(Op::xlogx, at, {}, 0);
+  for (int k = 2; k < std::ssize(series); ++k)
+    series[k] = (k == 2 ? whole(1) : whole(2 - k) * series[k - 1]) / (whole(k) * at);
+}
+
 /// f' = 1 + f^2 for tan, and 1 - f^2 for tanh.
 void tangent_series(Op op, std::span<Interval> series) {
   for (int k = 1; k < std::ssize(series); ++k) {
@@ -41,7 +48,7 @@ void arctangent_series(Interval at, std::span<Interval> series) {
 }  // namespace
 
 bool enclose_series(Op op, double exponent, Interval at, std::span<Interval> coefficients) {
-  const bool is_power = op == Op::power || op == Op::log;
+  const bool is_power = op == Op::power || op == Op::log || op == Op::xlogx;
   if (!at.bounded() || !is_defined_on(op, at, exponent) || (is_power && at.contains(0))) return false;
   coefficients[0] = enclose_unary(op, at, exponent);
   if (coefficients[0].empty() || !coefficients[0].bounded()) return false;
@@ -53,6 +60,7 @@ bool enclose_series(Op op, double exponent, Interval at, std::span<Interval> coe
     case Op::cos: wave_series(op, at, coefficients); break;
     case Op::power:
     case Op::log: power_series(op, exponent, at, coefficients); break;
+    case Op::xlogx: times_logarithm_series(at, coefficients); break;
     case Op::tan:
     case Op::tanh: tangent_series(op, coefficients); break;
     case Op::atan: arctangent_series(at, coefficients); break;

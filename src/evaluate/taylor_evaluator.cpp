@@ -25,6 +25,10 @@ std::optional<Interval> derivative(Op op, double exponent, int order, Interval a
     const Interval wave = enclose_unary(quarter % 2 == 0 ? Op::sin : Op::cos, a);
     return quarter < 2 ? wave : -wave;
   }
+  if (op == Op::xlogx) {
+    if (a.lo <= 0) return std::nullopt;
+    return order == 1 ? enclose_derivative(op, a, {}, 0) : derivative(Op::log, 0, order - 1, a);
+  }
   if (op != Op::power && op != Op::log) return std::nullopt;
   const double power = op == Op::log ? 0 : exponent;
   Interval factor = op == Op::log ? Interval{1, 1} : datum(power);

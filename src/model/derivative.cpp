@@ -24,6 +24,7 @@ NodeId partial(Graph& graph, NodeId id, bool second) {
     case Op::power: return graph.affine(node.value, graph.power(node.a, node.value - 1));
     case Op::exp: return id;
     case Op::log: return graph.power(node.a, -1);
+    case Op::xlogx: return graph.affine(1, graph.unary(Op::log, node.a), 1);
     case Op::sin: return graph.unary(Op::cos, node.a);
     case Op::cos: return graph.affine(-1, graph.unary(Op::sin, node.a));
     case Op::tan: return graph.affine(1, graph.power(id, 2), 1);

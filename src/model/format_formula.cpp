@@ -74,6 +74,10 @@ std::vector<Piece> expand(const Graph& graph, NodeId id) {
   } else if (node.op == Op::power) {
     add_base(node.a);
     pieces.emplace_back(node.value < 0 ? fmt::format("^({})", node.value) : fmt::format("^{}", node.value));
+  } else if (node.op == Op::xlogx) {
+    pieces = {"("};
+    add_operand(pieces, node.a, is_compound(node.a));
+    pieces.insert(pieces.end(), {"*log(", node.a, "))"});
   } else {
     pieces = {fmt::format("{}(", function_name(node.op)), node.a};
     if (is_binary(node.op)) pieces.insert(pieces.end(), {", ", node.b});

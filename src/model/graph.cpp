@@ -33,6 +33,10 @@ double cancelling_sum(double a, double b) {
 
 }  // namespace
 
+bool needs_nonnegative(Op op, double exponent) {
+  return op == Op::log || op == Op::xlogx || (op == Op::power && !is_whole(exponent));
+}
+
 double apply_op(Op op, double a, double b) {
   switch (op) {
     case Op::product: return a * b;
@@ -53,6 +57,7 @@ double apply_op(Op op, double a, double b) {
     case Op::tan: return std::tan(a);
     case Op::atan: return std::atan(a);
     case Op::tanh: return std::tanh(a);
+    case Op::xlogx: return a == 0 ? 0 : a * std::log(a);
     case Op::abs: return std::abs(a);
     default: return std::nan("");
   }
@@ -204,6 +209,7 @@ NodeId Graph::power(NodeId base, double exponent) {
   if (node.op == Op::power && node.value > 0 && is_whole(node.value) && is_whole(exponent)) {
     return power(node.a, node.value * exponent);
   }
+  if (node.op == Op::abs && is_whole(0.5 * exponent)) return power(node.a, exponent);
   const Term scaled = split_factor(base);
   const double factor = apply_op(Op::power, scaled.coefficient, exponent);
   if (scaled.node != base && std::abs(factor) > 1e-30 && std::abs(factor) < 1e30) {

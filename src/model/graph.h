@@ -26,11 +26,14 @@ enum class Op : std::uint8_t {
   tan,
   atan,
   tanh,
+  xlogx,  // a * log(a), and 0 at zero; no reader makes it
   abs,
 };
 
 constexpr bool is_binary(Op op) { return op >= Op::product && op <= Op::max; }
 constexpr bool is_unary(Op op) { return op >= Op::power; }
+/// Is the operation undefined for negative operands?
+bool needs_nonnegative(Op op, double exponent);
 
 /// The value of a unary or binary operation; for a power, b is the exponent. NaN or infinite where undefined.
 double apply_op(Op op, double a, double b = 0);
@@ -80,7 +83,7 @@ class Graph {
   NodeId power(NodeId base, double exponent);
   /// A power whose exponent is a formula. If that varies, it is exp(exponent * log(base)).
   NodeId general_power(NodeId base, NodeId exponent);
-  /// exp, log, sin, cos, tan, atan, tanh or abs
+  /// exp, log, sin, cos, tan, atan, tanh, xlogx or abs
   NodeId unary(Op op, NodeId a);
   /// product, quotient, min or max
   NodeId binary(Op op, NodeId a, NodeId b);

@@ -8,6 +8,7 @@
 
 #include "analyse/enclosures.h"
 #include "model/algebra.h"
+#include "reformulate/epigraphs.h"
 #include "reformulate/offsets.h"
 #include "reformulate/presolve.h"
 #include "reformulate/split_blocks.h"
@@ -61,12 +62,20 @@ Reformulation::Reformulation(const ModelData& model, Extent extent, Budget& budg
   describe_parts();
   describe_pieces();
   keep_tolerances();
-  if (extent != Extent::any) return;
-  for (Part& part : parts_) restate(part, budget);
+  for (Part& part : parts_) restate(part, extent, budget);
 }
 
-void Reformulation::restate(Part& part, Budget& budget) {
-  part.restatement = restate_zero_sum(part.model, budget);
+// The model without kinks begins with the part's own variables, so one way back serves both steps.
+void Reformulation::restate(Part& part, Extent extent, Budget& budget) {
+  const auto dualised = [&](const ModelData& model) {
+    return extent == Extent::any ? restate_zero_sum(model, budget) : nullptr;
+  };
+  part.restatement = dualised(part.model);
+  if (!part.restatement && (part.restatement = restate_kinks(part.model))) {
+    add_missing(steps_, part.restatement->steps);
+    if (std::unique_ptr<Restatement> dual = dualised(part.restatement->model))
+      part.restatement = std::move(dual);
+  }
   if (part.restatement) add_missing(steps_, part.restatement->steps);
 }
 

@@ -38,7 +38,7 @@ class Reformulation {
   void keep_tolerances();
   void describe_parts();
   void describe_pieces();
-  void restate(Part& part, Budget& budget);
+  void restate(Part& part, Extent extent, Budget& budget);
 
   Draft draft_;
   std::vector<Part> parts_;

@@ -8,7 +8,7 @@
 
 namespace stackel {
 
-/// A nested model as one of fewer levels with the same optimum, and the way back.
+/// A nested model in other variables, or with fewer levels, that has the same optimum, and the way back.
 struct Restatement {
   /// Turns an outcome of `model` into one of the source. It loses its point if that cannot be completed
   /// within the budget. `tolerance` is what a reply may be off by.

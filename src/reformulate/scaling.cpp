@@ -75,16 +75,32 @@ void scale_formulas(ModelData& model, std::span<const double> typical) {
     multiply(model.graph, model.blocks[ModelData::kLeader], factor_for(Interval::point(terms.hi)));
 }
 
-/// A logarithm keeps its operand, so that x * log(x) and its kin are still recognised.
+/// The largest exponent that each variable is raised to.
+std::vector<double> highest_powers(const ModelData& model) {
+  std::vector<double> powers(model.variables.size(), 1);
+  for (NodeId id = 0; id < model.graph.size(); ++id) {
+    const Node& node = model.graph[id];
+    if (node.op != Op::power || model.graph[node.a].op != Op::variable) continue;
+    double& highest = powers[model.graph[node.a].a];
+    highest = std::max(highest, std::abs(node.value));
+  }
+  return powers;
+}
+
+/// Under a high power, a moderate size is already too large for a relaxation. A logarithm keeps its operand,
+/// so that x * log(x) and its kin are still recognised.
 std::vector<double> units_of(const ModelData& model, std::vector<double> sizes) {
+  const std::vector<double> powers = highest_powers(model);
   for (std::size_t k = 0; k < sizes.size(); ++k) {
-    const bool is_ordinary = sizes[k] >= kSmallVariable && sizes[k] <= kLargeVariable;
+    const double reach = std::pow(sizes[k], std::max(1.0, powers[k] / 2));
+    const bool is_ordinary = sizes[k] >= kSmallVariable && reach <= kLargeVariable;
     const double root = power_of_two_near(std::sqrt(sizes[k]));  // so that square roots round nothing either
     sizes[k] = is_ordinary || model.variables[k].integer ? 1 : root * root;
   }
   for (NodeId id = 0; id < model.graph.size(); ++id) {
     const Node& node = model.graph[id];
-    if (node.op == Op::log && model.graph[node.a].op == Op::variable) sizes[model.graph[node.a].a] = 1;
+    if ((node.op == Op::log || node.op == Op::xlogx) && model.graph[node.a].op == Op::variable)
+      sizes[model.graph[node.a].a] = 1;
   }
   return sizes;
 }

@@ -1,5 +1,6 @@
 #include "solve/prepared_model.h"
 
+#include "reformulate/entropies.h"
 #include "reformulate/powers.h"
 #include "reformulate/scaling.h"
 #include "stackel/option_table.h"
@@ -10,13 +11,14 @@ namespace {
 std::optional<ModelData> changed_for(const ModelData& model, const Options& options, Budget& budget) {
   validate(options);
   model.validate();
-  if (!options.relax_follower && !model.graph.has_varying_powers()) return std::nullopt;
+  if (!options.relax_follower && !has_logarithms(model)) return std::nullopt;
   ModelData changed = model;
   for (VariableData& variable : changed.variables) {
     if (options.relax_follower && model.blocks[variable.block].kind == BlockKind::follower)
       variable.integer = false;
   }
   if (model.graph.has_varying_powers()) complete_powers(changed, budget);
+  gather_entropies(changed);
   return changed;
 }
 

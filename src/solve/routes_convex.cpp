@@ -2,6 +2,10 @@
 
 #include <algorithm>
 
+#include "lower_level/convex/kkt_system.h"
+#include "lower_level/convex/smooth_followers.h"
+#include "methods/kkt/kkt.h"
+#include "methods/sandwich/sandwich.h"
 #include "model/algebra.h"
 #include "single_level/outer_approx/outer_approx.h"
 #include "single_level/solve_globally.h"
@@ -71,11 +75,29 @@ Outcome run_outer_approximation(const ModelData& model, const Options& options, 
   return outcome;
 }
 
+std::optional<std::string> unless_smooth_followers(const ModelData& model, const Options& /*options*/,
+                                                   Budget& budget) {
+  if (model.problem_class() != ProblemClass::bilevel) return "the model is not a bilevel problem";
+  if (!kkt_refusal(model, budget)) return "the followers are linear or quadratic";
+  return prove_kkt(model, budget).refusal();
+}
+
+Outcome run_smooth_kkt(const ModelData& model, const Options& options, Budget& budget) {
+  Outcome outcome = solve_by_kkt(model, options, budget);
+  if (model.uses_duals()) return outcome;
+  Options general = options;
+  general.method = Method::sandwich;
+  return taken_over(std::move(outcome), solve_by_sandwich, "The method kkt stalled, and sandwich took over.",
+                    model, general, budget);
+}
+
 }  // namespace
 
 std::vector<Route> convex_routes() {
   constexpr const char* kReason = "there is one level, and it is convex but for integrality";
-  return {{Method::lp_nlp, 2, kReason, unless_convex, run_outer_approximation},
+  return {{Method::kkt, 2, "each follower is continuous and convex, and its optima are its KKT points",
+           unless_smooth_followers, run_smooth_kkt, steps_of_kkt},
+          {Method::lp_nlp, 2, kReason, unless_convex, run_outer_approximation},
           {Method::oa, 0, kReason, unless_convex, run_outer_approximation},
           {Method::quadratic_oa, 0, kReason, unless_convex, run_outer_approximation},
           {Method::qp_nlp, 0, kReason, unless_convex, run_outer_approximation}};

@@ -7,7 +7,8 @@
 
 #include <cmath>
 
-#include "model/algebra.h"
+#include "evaluate/compiled_problem.h"
+#include "evaluate/ray_evaluator.h"
 #include "model/problem.h"
 #include "solve/verify.h"
 #include "solve/verify_reply.h"
@@ -15,70 +16,20 @@
 namespace stackel {
 namespace {
 
-/// A rate that is this share of its terms is their rounding.
-constexpr double kLevel = 1e-11;
-
-/// A formula along the ray, as value + rate * t + bend * t^2. NaN if it is no such polynomial.
-struct Course {
-  double value = 0;
-  double rate = 0;
-  double bend = 0;
-
-  bool moves() const { return rate != 0 || bend != 0; }
-  bool never_rises() const { return rate <= 0 && bend <= 0; }
-  bool never_falls() const { return rate >= 0 && bend >= 0; }
-};
-
-Course unknown_course() { return {std::nan(""), std::nan(""), std::nan("")}; }
-
-double levelled(double sum, double magnitude) { return std::abs(sum) <= kLevel * magnitude ? 0 : sum; }
-
-Course product(const Course& a, const Course& b) {
-  if ((a.bend != 0 && b.moves()) || (b.bend != 0 && a.moves())) return unknown_course();
-  return {a.value * b.value, a.rate * b.value + a.value * b.rate,
-          a.rate * b.rate + a.bend * b.value + a.value * b.bend};
-}
-
-Course sum(const Graph& graph, NodeId id, std::span<const Course> courses) {
-  Course total{graph[id].value};
-  Course size;
-  for (const Term& term : graph.terms(id)) {
-    const Course part = product({term.coefficient}, courses[term.node]);
-    total = {total.value + part.value, total.rate + part.rate, total.bend + part.bend};
-    size = {0, size.rate + std::abs(part.rate), size.bend + std::abs(part.bend)};
-  }
-  return {total.value, levelled(total.rate, size.rate), levelled(total.bend, size.bend)};
-}
-
-Course course_of(const Graph& graph, NodeId id, const Ray& ray, std::span<const Course> courses) {
-  const Node& node = graph[id];
-  if (node.op == Op::constant) return {node.value};
-  if (node.op == Op::variable) return {ray.from[node.a], ray.direction[node.a]};
-  if (node.op == Op::sum) return sum(graph, id, courses);
-  const Course& a = courses[node.a];
-  const Course b = is_binary(node.op) ? courses[node.b] : Course{node.value};
-  if (!a.moves() && !b.moves()) return {apply_op(node.op, a.value, b.value)};
-  if (node.op == Op::product) return product(a, b);
-  if (node.op == Op::quotient && !b.moves()) return product(a, {1 / b.value});
-  return node.op == Op::power && node.value == 2 ? product(a, a) : unknown_course();
-}
-
 std::optional<std::string> formula_fault(const ModelData& model, const Ray& ray) {
-  std::vector<Course> courses(model.graph.size());
-  for (NodeId id = 0; id < model.graph.size(); ++id) courses[id] = course_of(model.graph, id, ray, courses);
+  const CompiledProblem problem(high_point_problem(model));
+  const std::vector<RayCourse> courses = follow_ray(problem.tape, ray.from, ray.direction, kLevelAlongARay);
   for (const int index : point_constraints(model)) {
     const ConstraintData& row = model.constraints[index];
-    const Course& course = courses[row.body];
-    if ((row.upper < kInfinity && !course.never_rises()) || (row.lower > -kInfinity && !course.never_falls()))
+    if (!courses[problem.tape.slot_of(row.body)].stays_in({row.lower, row.upper}))
       return fmt::format("The constraint '{}' may end the direction.", row.name);
   }
-  const Course& objective = courses[model.leader().objective];
-  if (objective.bend < 0 || (objective.bend == 0 && objective.rate < 0)) return std::nullopt;
+  if (courses[problem.objective.slot].escape < 0) return std::nullopt;
   return "The objective does not improve without end along the direction.";
 }
 
-// A linear follower's optimal value is convex along the ray, so two points on it decide. For a quadratic one
-// they are samples.
+// A linear follower's optimal value is convex along the ray, so two points on it decide. For any other they
+// are samples, and the proof is that of the method, whose ray keeps the KKT conditions.
 std::optional<std::string> follower_fault(const PreparedModel& model, const Ray& ray, const Options& options,
                                           Budget& budget) {
   double step = kInfinity;  // moves no variable by more than its size

@@ -52,7 +52,9 @@ bool has_whole_vertices(const ModelData& model, int block) {
          std::ranges::none_of(model.blocks[block].constraints, has_dual) && units_of_whole_vertices(*level);
 }
 
-std::optional<std::string> follower_refusal(const ModelData& model, int block, Budget& budget) {
+}  // namespace
+
+std::optional<std::string> quadratic_follower_refusal(const ModelData& model, int block, Budget& budget) {
   const BlockData& follower = model.blocks[block];
   const auto integer = std::ranges::find_if(follower.variables,
                                             [&](int variable) { return model.variables[variable].integer; });
@@ -76,12 +78,10 @@ std::optional<std::string> follower_refusal(const ModelData& model, int block, B
   return std::nullopt;
 }
 
-}  // namespace
-
 std::optional<std::string> kkt_refusal(const ModelData& model, Budget& budget) {
   if (model.problem_class() != ProblemClass::bilevel) return "the model is not a bilevel problem";
   for (const int block : model.blocks_of(BlockKind::follower)) {
-    if (std::optional<std::string> reason = follower_refusal(model, block, budget)) return reason;
+    if (std::optional<std::string> reason = quadratic_follower_refusal(model, block, budget)) return reason;
   }
   return std::nullopt;
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "lower_level/convex/smooth_followers.h"
 #include "model/algebra.h"
 #include "model/tolerances.h"
 
@@ -10,9 +11,11 @@ namespace stackel {
 
 // Adds one follower's conditions to the system.
 struct KktSystem::Builder {
-  Builder(KktSystem& system, const ModelData& model, int block, Budget& budget)
+  Builder(KktSystem& system, const ModelData& model, int block, Budget& budget,
+          std::span<const double> largest_multipliers)
       : system(system),
         budget(budget),
+        largest_multipliers(largest_multipliers),
         graph(system.graph),
         model(model),
         block(model.blocks[block]),
@@ -26,11 +29,16 @@ struct KktSystem::Builder {
   }
 
   KktFollower build() {
+    add_norms();
     add_objective();
     // The derivatives lose the terms without a follower's variable, and with them their domains.
-    if (degree(graph, block.objective) == kNotPolynomial)
-      add_row(block.objective_name + ".defined", {block.objective, -kInfinity, kInfinity});
-    for (const int constraint : block.constraints) add_constraint(model.constraints[constraint]);
+    std::vector<Term> curved = terms_of(graph, block.objective);
+    std::erase_if(curved, [&](const Term& term) { return degree(graph, term.node) < kNotPolynomial; });
+    if (!curved.empty())
+      add_row(block.objective_name + ".defined", {graph.sum(curved), -kInfinity, kInfinity});
+    for (const int constraint : block.constraints)
+      add_constraint(model.constraints[constraint],
+                     largest_multipliers.empty() ? kInfinity : largest_multipliers[constraint]);
     for (size_t k = 0; k < follower.variables.size() && !must_stop(); ++k) {
       const int variable = follower.variables[k];
       const VariableData& data = model.variables[variable];
@@ -49,10 +57,40 @@ struct KktSystem::Builder {
     return system.is_cut_short;
   }
 
+  // The subgradients of the length of a vector u are the z of length at most one with u = z |u|. With z held
+  // fixed, z'u has the same slopes as the norm.
+  void add_norm(NodeId norm) {
+    std::vector<Term> along;
+    std::vector<Term> squares;
+    for (const Term& square : terms_of(graph, graph[norm].a)) {
+      const NodeId component = graph.affine(std::sqrt(square.coefficient), graph[square.node].a);
+      const std::string name = "direction." + std::to_string(system.names.size());
+      const NodeId direction = graph.variable(add_unknown(name, -1, 1));
+      add_row(name + ".along", {graph.subtract(component, graph.product(direction, norm)), 0, 0, true});
+      along.push_back({graph.product(direction, component), 1});
+      squares.push_back({graph.power(direction, 2), 1});
+    }
+    add_row(system.names.back() + ".length", {graph.sum(squares), -kInfinity, 1, true});
+    subgradients[norm] = graph.sum(along);
+  }
+
+  void add_norms() {
+    std::vector<NodeId> formulas = {block.objective};
+    for (const int constraint : block.constraints) formulas.push_back(model.constraints[constraint].body);
+    const auto is_own = [&](int variable) { return position[variable] >= 0; };
+    for (const NodeId id : reachable(graph, formulas)) {
+      if (is_norm(graph, id) && degree(graph, graph[id].a, is_own) == 2) add_norm(id);
+    }
+  }
+
+  NodeId smoothed(NodeId formula) {
+    return subgradients.empty() ? formula : substitute(graph, {&formula, 1}, subgradients).front();
+  }
+
   // Multipliers grow with the objective, so a large one is scaled down.
   void add_objective() {
     const std::vector<NodeId> slopes =
-        gradient(graph, block.objective, follower.variables, [this] { return must_stop(); });
+        gradient(graph, smoothed(block.objective), follower.variables, [this] { return must_stop(); });
     double largest = 0;
     for (const NodeId slope : slopes) {
       const std::optional<Polynomial> linear = as_polynomial(graph, slope, 1);
@@ -74,7 +112,7 @@ struct KktSystem::Builder {
       }
       return slopes;
     }
-    const std::vector<NodeId> all = gradient(graph, body, follower.variables);
+    const std::vector<NodeId> all = gradient(graph, smoothed(body), follower.variables);
     for (size_t k = 0; k < all.size(); ++k) {
       if (all[k] != Graph::kZero) slopes.push_back({static_cast<int>(k), {all[k], 1}});
     }
@@ -93,7 +131,7 @@ struct KktSystem::Builder {
     return own > 1e5 ? std::ldexp(1, 13 - std::ilogb(own)) : 1;
   }
 
-  void add_constraint(ConstraintData constraint) {
+  void add_constraint(ConstraintData constraint, double largest_multiplier) {
     const double row_scale = scale_of(constraint.body);
     if (row_scale != 1) constraint.body = graph.affine(row_scale, constraint.body);
     system.least_row_scale_ = std::min(system.least_row_scale_, row_scale);
@@ -112,6 +150,8 @@ struct KktSystem::Builder {
       const int activity = add_unknown(constraint.name + ".body", constraint.lower, constraint.upper);
       system.problem.rows[row] = {graph.subtract(constraint.body, graph.variable(activity)), 0, 0, true};
       multipliers = add_sides(constraint.name, activity, row, constraint.lower, constraint.upper);
+      system.problem.unknowns.back().upper =
+          largest_multiplier * scale;  // finite only for a curved row, of one side
     }
     for (const Term& multiplier : multipliers) {
       for (const auto& [k, slope] : slopes) {
@@ -160,16 +200,19 @@ struct KktSystem::Builder {
 
   KktSystem& system;
   Budget& budget;
+  std::span<const double> largest_multipliers;
   Graph& graph;
   const ModelData& model;
   const BlockData& block;
   std::vector<int> position;  // among the follower's variables
   std::vector<std::vector<Term>> stationarity;
   KktFollower follower;
+  std::unordered_map<NodeId, NodeId> subgradients;  // what stands for each norm in a derivative
   double scale = 1;
 };
 
-KktSystem::KktSystem(const ModelData& model, Budget& budget) : graph(model.graph) {
+KktSystem::KktSystem(const ModelData& model, Budget& budget, std::span<const double> largest_multipliers)
+    : graph(model.graph) {
   problem.graph = &graph;
   problem.objective = model.leader().objective;
   for (int variable = 0; variable < static_cast<int>(model.variables.size()); ++variable) {
@@ -184,7 +227,7 @@ KktSystem::KktSystem(const ModelData& model, Budget& budget) : graph(model.graph
   leader_rows = static_cast<int>(problem.rows.size());
   leader_sees_multipliers = model.uses_duals();
   for (const int block : model.blocks_of(BlockKind::follower))
-    followers.push_back(Builder(*this, model, block, budget).build());
+    followers.push_back(Builder(*this, model, block, budget, largest_multipliers).build());
 }
 
 // A row that was scaled down must still meet its tolerance as it was written.

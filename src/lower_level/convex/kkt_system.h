@@ -31,8 +31,8 @@ struct KktFollower {
 // but their sign.
 class KktSystem {
  public:
-  // The model must be one that `kkt_refusal` accepts.
-  KktSystem(const ModelData& model, Budget& budget);
+  // The model must be one that `kkt_refusal` or `prove_kkt` accepts. The latter has bounds by constraint.
+  KktSystem(const ModelData& model, Budget& budget, std::span<const double> largest_multipliers = {});
   KktSystem(const KktSystem&) = delete;
   KktSystem& operator=(const KktSystem&) = delete;
 
@@ -64,6 +64,7 @@ class KktSystem {
 // Why the KKT conditions might not describe the followers' optima, or nothing: each follower is continuous
 // or has whole vertices, its constraints are linear and its objective convex quadratic in its own variables.
 std::optional<std::string> kkt_refusal(const ModelData& model, Budget& budget);
+std::optional<std::string> quadratic_follower_refusal(const ModelData& model, int block, Budget& budget);
 
 // Whether the leader's variables too enter the followers' constraints linearly, and their objectives at most
 // quadratically. Products with a binary of the leader count as linear.

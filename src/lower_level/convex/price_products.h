@@ -5,8 +5,8 @@
 namespace stackel {
 
 /// Rewrites the products in the leader's objective and rows by the identities that hold at KKT points,
-/// wherever that leaves a formula linear or convex, apart from products with a switch. Returns the names of
-/// those formulas.
+/// wherever that leaves a formula linear or convex, apart from products with a switch and curves of the
+/// followers' variables. Returns the names of those formulas.
 std::vector<std::string> cancel_price_products(KktSystem& system, Budget& budget);
 
 /// For each follower whose conditions are linear: the sum of its multipliers times their slacks, with the

@@ -172,7 +172,7 @@ class Derivation {
       const Node node = graph_[id];
       if (!varies.contains(id)) continue;
       const bool is_root = node.op == Op::power && node.value > 0 && !is_whole(node.value);
-      if (is_root || node.op == Op::abs) exemptions.push_back({{{node.a, 0, 0}}});
+      if (is_root || node.op == Op::abs || node.op == Op::xlogx) exemptions.push_back({{{node.a, 0, 0}}});
       if (node.op == Op::min || node.op == Op::max)
         exemptions.push_back({{{graph_.subtract(node.a, node.b), 0, 0}}});
     }

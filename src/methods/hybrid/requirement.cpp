@@ -104,7 +104,7 @@ Doubts doubts_about(const ModelData& model, const Graph& graph, NodeId formula) 
   Doubts doubts;
   for (const NodeId id : reachable(graph, {&formula, 1})) {
     const Node node = graph[id];
-    const bool restricts = node.op == Op::log || (node.op == Op::power && !is_whole(node.value));
+    const bool restricts = needs_nonnegative(node.op, node.value);
     if (restricts && !(range_of(node.a).lo >= 0)) doubts.negatives.push_back(node.a);
     const bool has_pole =
         node.op == Op::log || node.op == Op::quotient || (node.op == Op::power && node.value < 0);

@@ -1,6 +1,7 @@
 #include "methods/kkt/kkt.h"
 
 #include "lower_level/convex/linear_form.h"
+#include "lower_level/convex/smooth_followers.h"
 #include "lower_level/linear/linear_class.h"
 #include "methods/kkt/kkt_hooks.h"
 #include "methods/kkt/nonlinear_kkt.h"
@@ -41,7 +42,7 @@ Outcome solve_linear(const ModelData& model, const KktSystem& system, Milp milp,
 }  // namespace
 
 Outcome solve_by_kkt(const ModelData& model, const Options& options, Budget& budget) {
-  KktSystem system(model, budget);
+  KktSystem system(model, budget, prove_kkt(model, budget).largest_multipliers);
   const Query query = system.query_for(options);
   LinearKkt form = linear_form(system, budget);
   if (!form.milp && budget.exhausted()) return {};

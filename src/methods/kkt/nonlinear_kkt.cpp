@@ -4,8 +4,10 @@
 #include <cmath>
 
 #include "lower_level/convex/price_products.h"
+#include "methods/kkt/private_prices.h"
 #include "model/algebra.h"
 #include "model/tolerances.h"
+#include "single_level/milp/from_problem.h"
 #include "single_level/solve_globally.h"
 
 namespace stackel {
@@ -14,6 +16,14 @@ namespace {
 constexpr int kMostAlternations = 8;
 constexpr std::int64_t kNodesOfAStep = 200;
 constexpr double kGapAllowance = 1e-7;
+
+/// `start` may lack the last unknowns.
+Outcome solve_from(const Problem& problem, std::vector<double> start, const Query& query, Budget& budget) {
+  if (std::optional<Outcome> linear = solve_as_milp(problem, query, budget)) return std::move(*linear);
+  start.resize(problem.unknowns.size());
+  Spatial spatial(problem);
+  return spatial.solve(spatial.box(), query, budget, {.start = start, .descend_from_start = true});
+}
 
 /// Finds points by turns: the followers answer a choice, and the leader improves it within their pattern of
 /// binding conditions.
@@ -61,6 +71,7 @@ class Descent {
 
   /// The leader's best point at a choice, within the pattern of the followers' replies to it.
   Outcome answered(std::span<const double> choice) {
+    replies_.assign(model_.variables.size(), 0);
     Problem problem = system_.problem;
     for (const int index : model_.leader().variables)
       problem.unknowns[index].lower = problem.unknowns[index].upper = choice[index];
@@ -70,12 +81,14 @@ class Descent {
           {.abs_gap = 1e-9, .rel_gap = 1e-10, .feas_tol = 1e-9, .node_limit = kNodesOfAStep}, budget_);
       if (!reply.has_point()) return {};
       const std::vector<int>& own = model_.blocks[block].variables;
-      replies_.resize(model_.variables.size());
+
       for (std::size_t k = 0; k < own.size(); ++k) replies_[own[k]] = reply.point[k];
     }
     for (const int index : model_.leader().variables) replies_[index] = choice[index];
     impose_pattern(problem);
-    return solve_globally(problem, query_, budget_);
+    Outcome best = solve_from(problem, replies_, query_, budget_);
+    if (best.has_point()) replies_ = best.point;
+    return best;
   }
 
   /// Decides each pair as the replies do.
@@ -103,7 +116,7 @@ class Descent {
       pattern_.unknowns[index] = system_.problem.unknowns[index];
     Query query = query_;
     query.node_limit = 1;
-    return solve_globally(pattern_, query, budget_);
+    return solve_from(pattern_, replies_, query, budget_);
   }
 
   void keep(Outcome found) {
@@ -151,15 +164,21 @@ void snap_to_bounds(const KktSystem& system, double tolerance, std::vector<doubl
 
 Outcome solve_nonlinear_kkt(const ModelData& model, KktSystem& system, Query query, Budget& budget) {
   query.feas_tol = std::min(query.feas_tol, 10 * kExactTolerance);  // the spatial search has one for all rows
-  const Outcome first = Descent(model, system, query, budget).run();
-  if (first.has_point()) query.cutoff = first.objective - 0.9 * query.gap_at(first.objective);
+  Outcome first = Descent(model, system, query, budget).run();
   // The pairs imply these rows, but only once they are decided. So a point has to meet them only roughly.
   for (const NodeId gap : duality_gaps(system))
     system.problem.rows.push_back({gap, -kInfinity, kGapAllowance});
-  Outcome outcome = solve_globally(system.problem, query, budget);
+  const PrivatePrices prices(model, system);
+  prices.remove(first.point);
+  // The search takes the point over, since it draws tangents there.
+  if (first.has_point()) query.cutoff = first.objective + 0.01 * query.gap_at(first.objective);
+  Spatial spatial(system.problem);
+  Outcome outcome = spatial.solve(spatial.box(), query, budget, {.start = first.point});
   system.drop_absorbed_point(outcome);
   if (outcome.status == Status::infeasible && first.has_point()) outcome = {.bound = outcome.bound};
   outcome = merged(std::move(outcome), first, query);
+  prices.restore(outcome.point);
+  prices.restore(outcome.ray.from);
   if (outcome.has_point()) snap_to_bounds(system, query.feas_tol, outcome.point);
   return outcome;
 }

@@ -176,8 +176,7 @@ class Lifter {
     const double side = epigraph.factor * convexity_.direction(epigraph.formula) >= 0 ? 1 : -1;
     CurveTerm curve{epigraph, node.op, node.value, form_of(node.a, 1, side, depth),
                     convexity_.shape(node.a).range};
-    const bool needs_sign = node.op == Op::log || (node.op == Op::power && !is_whole(node.value));
-    if (needs_sign && curve.domain.lo < 0) {
+    if (needs_nonnegative(node.op, node.value) && curve.domain.lo < 0) {
       curve.domain.lo = 0;
       emit(curve.argument, {0, kInfinity});
     }

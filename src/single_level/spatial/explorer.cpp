@@ -260,6 +260,14 @@ void Explorer::bound_if_convex() {
   schedule_.convexity.record(bound_ >= cutoff());
 }
 
+void Explorer::look_for_a_ray() {
+  if (bound_ > -kInfinity) return;
+  std::vector<double> direction = finder_.endless_direction(bounder_.ray());
+  if (direction.empty()) return;
+  unbounded_ = true;
+  ray_ = {finder_.point(), std::move(direction)};
+}
+
 void Explorer::look_for_points(int depth) {
   for (int variable = 0; variable < problem_.variable_count(); ++variable) {
     const Interval range = region_.ranges[variable];
@@ -269,15 +277,13 @@ void Explorer::look_for_points(int depth) {
   const double before = finder_.objective();
   const bool found =
       finder_.check(point_) && before - finder_.objective() > query_.gap_at(finder_.objective());
-  if (!bounder_.ray().empty() && finder_.is_unbounded_along(bounder_.ray())) {
-    unbounded_ = true;
-    ray_ = {finder_.point(), {bounder_.ray().begin(), bounder_.ray().end()}};
-  }
-  if (bound_ >= cutoff() || finder_.objective() <= query_.good_enough ||
+  look_for_a_ray();
+  if (unbounded_ || bound_ >= cutoff() || finder_.objective() <= query_.good_enough ||
       (!found && nodes_ < schedule_.next_descent))
     return;
   // Descents that fail grow rarer, more slowly while there is no point at all.
   const bool improved = finder_.descend(point_, *budget_);
+  if (improved) look_for_a_ray();
   const bool has_point = std::min(finder_.objective(), query_.cutoff) < kInfinity;
   schedule_.next_descent =
       nodes_ + 1 + (improved ? depth : std::min<std::int64_t>(nodes_ / (has_point ? 1 : 3), 500));

@@ -70,6 +70,7 @@ class Explorer {
   bool contract();
   void bound_if_convex();
   void look_for_points(int depth);
+  void look_for_a_ray();
   bool tighten_by_optimising(int depth);
   bool bound_region(int depth);
   bool branch(int depth);

@@ -1,5 +1,7 @@
 #include "single_level/spatial/point_finder.h"
 
+#include <utility>
+#include "evaluate/ray_evaluator.h"
 #include "single_level/spatial/brancher.h"
 #include "subsolvers/nlp/ipopt.h"
 #include "subsolvers/nlp/slsqp.h"
@@ -13,6 +15,9 @@ constexpr double kClean = 1e-12;
 
 /// Points further out than this are not worth projecting.
 constexpr double kNearlyFeasible = 1e-4;
+
+/// A variable that moves by less may only be leaning on the tolerance.
+constexpr double kLeastShareOfAStep = 1e-6;
 
 int count_free(const CompiledProblem& problem) {
   int count = 0;
@@ -42,7 +47,8 @@ PointFinder::PointFinder(const PointFinder& other)
       box_(other.box_),
       trial_(other.trial_),
       cutoff_(other.cutoff_),
-      tolerance_(other.tolerance_) {}
+      tolerance_(other.tolerance_),
+      level_(other.level_) {}
 
 void PointFinder::adopt(const PointFinder& other) {
   if (other.objective_ >= objective_) return;
@@ -53,6 +59,8 @@ void PointFinder::adopt(const PointFinder& other) {
 void PointFinder::reset(std::span<const Interval> box, const Query& query) {
   box_.assign(box.begin(), box.begin() + problem_.variable_count());
   best_.clear();
+  previous_.clear();
+  level_ = query.top_level ? kLevelAlongARay : 16 * kEpsilon;  // only the former is verified
   objective_ = kInfinity;
   cutoff_ = query.cutoff;
   tolerance_ = query.feas_tol;
@@ -96,6 +104,7 @@ bool PointFinder::accept() {
     violation = project(local, trial_);
   }
   if (violation > tolerance_ || !improves()) return false;
+  previous_.swap(best_);
   best_ = trial_;
   objective_ = evaluator_.value(problem_.objective.slot);
   return true;
@@ -118,35 +127,31 @@ bool PointFinder::descend(std::span<const double> point, Budget& budget, Choice 
 
 bool PointFinder::is_unbounded_along(std::span<const double> direction) {
   if (objective_ == kInfinity) return false;
-  const Tape& tape = problem_.tape;
-  std::vector<double> rate(tape.size());
-  for (int variable = 0; variable < tape.variable_count(); ++variable) {
-    rate[variable] = direction[variable];
-    if (rate[variable] != 0 && std::isfinite(rate[variable] > 0 ? box_[variable].hi : box_[variable].lo))
-      return false;
+  for (int variable = 0; variable < problem_.variable_count(); ++variable) {
+    const double rate = direction[variable];
+    if (rate != 0 && std::isfinite(rate > 0 ? box_[variable].hi : box_[variable].lo)) return false;
   }
-  // Each slot must change at a constant rate, which holds only for sums.
-  for (int slot = tape.variable_count(); slot < tape.size(); ++slot) {
-    if (tape[slot].op != Op::sum) {
-      tape.for_each_operand(
-          slot, [&](int operand) { rate[slot] = rate[operand] != 0 ? std::nan("") : rate[slot]; });
-      continue;
-    }
-    double size = 0;
-    for (const TapeTerm& term : tape.terms(slot)) {
-      rate[slot] += term.coefficient * rate[term.slot];
-      size += std::abs(term.coefficient * rate[term.slot]);
-    }
-    if (std::abs(rate[slot]) <= 16 * kEpsilon * size) rate[slot] = 0;
-  }
+  const std::vector<RayCourse> courses = follow_ray(problem_.tape, best_, direction, level_);
+  if (courses[problem_.objective.slot].escape >= 0) return false;
   start_from(best_);
   choose_rows();
-  return rate[problem_.objective.slot] < 0 &&
-         std::all_of(rows_.begin(), rows_.end(), [&](const TapeRow* row) {
-           const double change = rate[row->slot()];
-           return change == 0 || (change > 0 && std::isinf(row->range.hi)) ||
-                  (change < 0 && std::isinf(row->range.lo));
-         });
+  return std::ranges::all_of(rows_,
+                             [&](const TapeRow* row) { return courses[row->slot()].stays_in(row->range); });
+}
+
+// The points of an unbounded problem run away as they improve, so the last step may show the way.
+std::vector<double> PointFinder::endless_direction(std::span<const double> relaxed) {
+  if (!relaxed.empty() && is_unbounded_along(relaxed)) return {relaxed.begin(), relaxed.end()};
+  if (previous_.empty()) return {};
+  std::vector<double> step = std::exchange(previous_, {});
+  double longest = 0;
+  for (std::size_t k = 0; k < step.size(); ++k)
+    longest = std::max(longest, std::abs(step[k] = best_[k] - step[k]));
+  for (std::size_t k = 0; k < step.size(); ++k) {
+    const bool is_noise = std::abs(step[k]) < kLeastShareOfAStep * std::max(longest, 1 + std::abs(best_[k]));
+    if (is_noise || std::isfinite(step[k] > 0 ? box_[k].hi : box_[k].lo)) step[k] = 0;
+  }
+  return is_unbounded_along(step) ? step : std::vector<double>();
 }
 
 }  // namespace stackel

@@ -25,8 +25,9 @@ class PointFinder {
   bool descend(std::span<const double> point, Budget& budget, Choice choice = Choice::nearest,
                int patience = 1);
 
-  /// Does the objective fall without end along this direction from the best point?
-  bool is_unbounded_along(std::span<const double> direction);
+  /// A direction from the best point along which the objective falls without end, or nothing. `relaxed` is
+  /// the ray of a relaxation, if there is one.
+  std::vector<double> endless_direction(std::span<const double> relaxed);
 
   double objective() const { return objective_; }
   const std::vector<double>& point() const { return best_; }
@@ -35,6 +36,7 @@ class PointFinder {
   void start_from(std::span<const double> point);
   void choose_rows(Choice choice = Choice::nearest);
   bool accept();
+  bool is_unbounded_along(std::span<const double> direction);
 
   const CompiledProblem& problem_;
   PointEvaluator evaluator_;
@@ -44,9 +46,11 @@ class PointFinder {
   std::vector<const TapeRow*> rows_;
   std::vector<double> trial_;
   std::vector<double> best_;
+  std::vector<double> previous_;  // the best point before it, until their difference has been tried as a ray
   double objective_ = kInfinity;
   double cutoff_ = kInfinity;
   double tolerance_ = 0;
+  double level_ = 0;  // of rounding along a ray
 };
 
 }  // namespace stackel
