@@ -303,4 +303,22 @@ std::optional<std::vector<Interval>> propagated_box(const Problem& problem) {
   return std::move(region.ranges);
 }
 
+bool leans_into_a_domain(const CompiledProblem& problem, std::span<const Interval> box,
+                         std::span<const double> point) {
+  const Tape& tape = problem.tape;
+  bool has_open_domain = false;
+  for (int slot = tape.variable_count(); slot < tape.size() && !has_open_domain; ++slot) {
+    const Op op = tape[slot].op;
+    has_open_domain = op == Op::log || op == Op::quotient || (op == Op::power && tape[slot].value < 0);
+  }
+  if (!has_open_domain || std::ranges::count(problem.integer, 1) == 0) return false;
+  Propagator propagator(problem);
+  Region region;
+  propagator.start(box, region);
+  for (int k = 0; k < tape.variable_count(); ++k) {
+    if (problem.integer[k] != 0) region.ranges[k] = Interval::point(std::round(point[k]));
+  }
+  return !propagator.propagate(region, kInfinity);
+}
+
 }  // namespace stackel

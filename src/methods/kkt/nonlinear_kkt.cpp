@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "evaluate/convexity.h"
 #include "lower_level/convex/price_products.h"
+#include "lower_level/parametric/lower_level.h"
 #include "methods/kkt/private_prices.h"
 #include "model/algebra.h"
 #include "model/tolerances.h"
@@ -16,13 +18,18 @@ namespace {
 constexpr int kMostAlternations = 8;
 constexpr std::int64_t kNodesOfAStep = 200;
 constexpr double kGapAllowance = 1e-7;
+constexpr std::size_t kManySquares = 3;  // for each variable
 
-/// `start` may lack the last unknowns.
-Outcome solve_from(const Problem& problem, std::vector<double> start, const Query& query, Budget& budget) {
+/// A linear problem is searched, and any other solved locally. `start` may lack the last unknowns.
+Outcome solve_from(const Problem& problem, std::vector<double> start, Query query, Budget& budget) {
   if (std::optional<Outcome> linear = solve_as_milp(problem, query, budget)) return std::move(*linear);
   start.resize(problem.unknowns.size());
+  query.node_limit = 0;
   Spatial spatial(problem);
-  return spatial.solve(spatial.box(), query, budget, {.start = start, .descend_from_start = true});
+  Outcome local = spatial.solve(spatial.box(), query, budget, {.start = start, .descend_from_start = true});
+  query.node_limit = 1;
+  if (local.has_point()) return local;
+  return spatial.solve(query, budget);
 }
 
 /// Finds points by turns: the followers answer a choice, and the leader improves it within their pattern of
@@ -69,6 +76,23 @@ class Descent {
         .point;
   }
 
+  /// Cutting planes get the last digits slowly, so those of a curved follower come from Newton's method.
+  bool add_reply(int block, std::span<const double> choice) {
+    const Problem problem = follower_problem(model_, block, choice);
+    Query query{.abs_gap = 1e-9, .rel_gap = 1e-10, .feas_tol = 1e-9, .node_limit = kNodesOfAStep};
+    std::optional<Outcome> reply = solve_as_milp(problem, query, budget_);
+    if (!reply) {
+      query.abs_gap = query.rel_gap = 1e-5;
+      LowerLevel level(model_, problem);
+      reply = level.solve(level.compiled().box, query, budget_);
+      if (reply->has_point()) level.polish(level.compiled().box, reply->point, budget_);
+    }
+    if (!reply->has_point()) return false;
+    const std::vector<int>& own = model_.blocks[block].variables;
+    for (std::size_t k = 0; k < own.size(); ++k) replies_[own[k]] = reply->point[k];
+    return true;
+  }
+
   /// The leader's best point at a choice, within the pattern of the followers' replies to it.
   Outcome answered(std::span<const double> choice) {
     replies_.assign(model_.variables.size(), 0);
@@ -76,13 +100,7 @@ class Descent {
     for (const int index : model_.leader().variables)
       problem.unknowns[index].lower = problem.unknowns[index].upper = choice[index];
     for (const int block : model_.blocks_of(BlockKind::follower)) {
-      const Outcome reply = solve_globally(
-          follower_problem(model_, block, choice),
-          {.abs_gap = 1e-9, .rel_gap = 1e-10, .feas_tol = 1e-9, .node_limit = kNodesOfAStep}, budget_);
-      if (!reply.has_point()) return {};
-      const std::vector<int>& own = model_.blocks[block].variables;
-
-      for (std::size_t k = 0; k < own.size(); ++k) replies_[own[k]] = reply.point[k];
+      if (!add_reply(block, choice)) return {};
     }
     for (const int index : model_.leader().variables) replies_[index] = choice[index];
     impose_pattern(problem);
@@ -149,6 +167,18 @@ class Descent {
   Outcome best_;
 };
 
+/// An error summed over many observations takes no more squares than it has variables.
+void shorten_squares(KktSystem& system, Budget& budget) {
+  NodeId& objective = system.problem.objective;
+  if (degree(system.graph, objective) != 2 ||
+      terms_of(system.graph, objective).size() <=
+          kManySquares * variables_of(system.graph, objective).size() ||
+      !is_sum_of_squares(system.graph, objective))
+    return;
+  const NodeId squares = as_squares(system.graph, objective, [&] { return budget.exhausted(); });
+  if (squares != kNoNode) objective = squares;
+}
+
 /// At a large multiplier even the least distance from a bound would cost the follower more than its
 /// tolerance.
 void snap_to_bounds(const KktSystem& system, double tolerance, std::vector<double>& point) {
@@ -164,6 +194,7 @@ void snap_to_bounds(const KktSystem& system, double tolerance, std::vector<doubl
 
 Outcome solve_nonlinear_kkt(const ModelData& model, KktSystem& system, Query query, Budget& budget) {
   query.feas_tol = std::min(query.feas_tol, 10 * kExactTolerance);  // the spatial search has one for all rows
+  shorten_squares(system, budget);
   Outcome first = Descent(model, system, query, budget).run();
   // The pairs imply these rows, but only once they are decided. So a point has to meet them only roughly.
   for (const NodeId gap : duality_gaps(system))

@@ -45,7 +45,7 @@ Verdict OuterApproxSearch::check(NodeSolver& node, std::span<const double> point
   const double bound = visit(point);
   if (best_.objective < before) announce(node);
   if (give_fresh_cuts(node)) return Verdict::reject;
-  separate_into_fresh(point, kAtIntegers);
+  if (bound < kInfinity) separate_into_fresh(point, kAtIntegers);
   if (variant_.quadratic && lifted_.milp.objective_at(point) + master_.constant > cutoff())
     fresh_.push_back(objective_cut());
   if (give_fresh_cuts(node)) return Verdict::reject;

@@ -1,4 +1,5 @@
 #include "single_level/outer_approx/subproblem.h"
+#include "evaluate/propagator.h"
 
 #include <algorithm>
 
@@ -71,8 +72,13 @@ Subproblem::Solution Subproblem::fix(std::span<const double> start, double cutof
   };
   if (!settled() && options_.nlp_solver != Solver::cuts)
     descend(solution.last.empty() ? start : solution.last, solution);
-  if (!settled()) cut_until(0.05, cutoff, kManyRounds, solution);
+  const bool is_empty = solution.bound < cutoff && leans_into_a_domain(compiled_, box_, start);
+  if (!is_empty && !settled()) cut_until(0.05, cutoff, kManyRounds, solution);
   collect(solution);
+  if (is_empty) {
+    solution.point.clear();
+    solution.objective = solution.bound = kInfinity;
+  }
   return solution;
 }
 

@@ -103,7 +103,7 @@ bool PointFinder::accept() {
       free_count_ <= kLargestDenseNlp) {
     violation = project(local, trial_);
   }
-  if (violation > tolerance_ || !improves()) return false;
+  if (violation > tolerance_ || !improves() || leans_into_a_domain(problem_, box_, trial_)) return false;
   previous_.swap(best_);
   best_ = trial_;
   objective_ = evaluator_.value(problem_.objective.slot);
