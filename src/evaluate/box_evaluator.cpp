@@ -4,18 +4,28 @@ namespace stackel {
 namespace {
 
 /// A share such as x / (x + y) is 1 / (1 + y / x), which has no pole where both go to zero. This holds for a
-/// numerator that is a term of the denominator, with no negative term in that.
+/// numerator whose terms are among the denominator's, in one proportion, if neither it nor the rest is
+/// negative.
 Interval enclose_share(const Tape& tape, const Node& quotient, std::span<const Interval> ranges) {
   const Interval top = ranges[quotient.a];
   if (tape[quotient.b].op != Op::sum || top.lo < 0 || top.hi == 0) return {};
+  const TapeTerm alone = {quotient.a, 1, {1, 1}};
+  const bool is_sum = tape[quotient.a].op == Op::sum && tape[quotient.a].value == 0;
+  std::span<const TapeTerm> wanted = is_sum ? tape.terms(quotient.a) : std::span(&alone, 1);
   Interval weight = Interval::none();
   Interval rest = datum(tape[quotient.b].value);
   for (const TapeTerm& term : tape.terms(quotient.b)) {
     if (ranges[term.slot].empty()) return {};
-    if (term.slot == quotient.a) weight = term.range;
-    if (term.slot != quotient.a) rest = rest + term.times(ranges[term.slot]);
+    if (wanted.empty() || term.slot != wanted[0].slot) {
+      rest = rest + term.times(ranges[term.slot]);
+      continue;
+    }
+    const Interval ratio = term.range / wanted[0].range;
+    if (!weight.empty() && ratio != weight) return {};
+    weight = ratio;
+    wanted = wanted.subspan(1);
   }
-  if (weight.empty() || weight.lo <= 0 || rest.lo < 0) return {};
+  if (!wanted.empty() || weight.lo <= 0 || rest.lo < 0) return {};
   const Interval share = Interval{1, 1} / (weight + rest / top);
   return top.lo > 0 ? share : Interval{0, share.hi};
 }

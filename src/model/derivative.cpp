@@ -34,6 +34,26 @@ NodeId partial(Graph& graph, NodeId id, bool second) {
   }
 }
 
+/// For a share a / (c a + r), where a is a term of the denominator: c, or else zero.
+double weight_in_denominator(const Graph& graph, const Node& quotient) {
+  if (graph[quotient.b].op != Op::sum || graph[quotient.b].b == 1) return 0;
+  const std::span<const Term> terms = graph.terms(quotient.b);
+  const auto found = std::ranges::find(terms, quotient.a, &Term::node);
+  return found == terms.end() ? 0 : found->coefficient;
+}
+
+/// The derivatives of a share q = a / d by a and by the terms of r are (r / d) / d and -q / d. By the usual
+/// rule the first would be the difference of two terms that have no bound where d is small.
+void pass_share(Graph& graph, NodeId share, double weight, NodeId adjoint,
+                std::unordered_map<NodeId, std::vector<Term>>& adjoints) {
+  const Node node = graph[share];
+  const NodeId rest = graph.subtract(node.b, graph.affine(weight, node.a));
+  const auto through = [&](NodeId ratio) { return graph.product(adjoint, graph.quotient(ratio, node.b)); };
+  adjoints[node.a].push_back({through(graph.quotient(rest, node.b)), 1});
+  const NodeId falling = through(share);
+  for (const Term& term : terms_of(graph, rest)) adjoints[term.node].push_back({falling, -term.coefficient});
+}
+
 }  // namespace
 
 // Reverse accumulation, restricted to the nodes that depend on a wanted variable.
@@ -58,6 +78,10 @@ std::vector<NodeId> gradient(Graph& graph, NodeId root, std::span<const int> var
     const NodeId adjoint = graph.sum(adjoints[*id]);
     if (node.op == Op::sum) {
       for (const Term& term : graph.terms(*id)) adjoints[term.node].push_back({adjoint, term.coefficient});
+      continue;
+    }
+    if (const double weight = node.op == Op::quotient ? weight_in_denominator(graph, node) : 0; weight != 0) {
+      pass_share(graph, *id, weight, adjoint, adjoints);
       continue;
     }
     for (const bool second : {false, true}) {

@@ -3,46 +3,58 @@
 #include <unordered_set>
 
 #include "model/algebra.h"
+#include "model/cofactors.h"
 #include "model/disjoint_sets.h"
 
 namespace stackel {
 namespace {
 
-constexpr int kDeepestFactor = 4;
+constexpr int kDeepestFactor = 8;
+constexpr std::size_t kMostFactors = 8;
 /// Stands for all rows that need Fritz John multipliers.
 constexpr int kUnqualified = 0;
 
 Row at_most(NodeId body, double bound) { return {body, -kInfinity, bound}; }
 Row at_least(NodeId body, double bound) { return {body, bound, kInfinity}; }
 
-/// The formula divided by a variable that is a factor of each of its terms; kNoNode if it is not.
-NodeId without_factor(Graph& graph, NodeId formula, NodeId variable, int depth = 0) {
-  if (formula == variable) return Graph::kOne;
+/// The formula divided by a linear one that is a factor of each of its terms; kNoNode if it is not.
+NodeId without_factor(Graph& graph, NodeId formula, NodeId factor, int depth = 0) {
+  if (const std::optional<Proportion> share = proportion(graph, formula, factor);
+      share && share->constant == 0)
+    return graph.constant(share->factor);
   const Node node = graph[formula];
   if (depth > kDeepestFactor) return kNoNode;
-  if (node.op == Op::power && node.a == variable && node.value > 1 && is_whole(node.value))
-    return graph.power(variable, node.value - 1);
+  if (node.op == Op::power && node.a == factor && node.value > 1 && is_whole(node.value))
+    return graph.power(factor, node.value - 1);
   if (node.op == Op::product) {
-    if (const NodeId a = without_factor(graph, node.a, variable, depth + 1); a != kNoNode)
+    if (const NodeId a = without_factor(graph, node.a, factor, depth + 1); a != kNoNode)
       return graph.product(a, node.b);
-    const NodeId b = without_factor(graph, node.b, variable, depth + 1);
+    const NodeId b = without_factor(graph, node.b, factor, depth + 1);
     return b == kNoNode ? kNoNode : graph.product(node.a, b);
   }
-  if (node.op != Op::sum || node.value != 0) return kNoNode;
-  std::vector<Term> terms(graph.terms(formula).begin(), graph.terms(formula).end());
+  if (node.op != Op::sum) return kNoNode;
+  std::vector<Term> terms = terms_of(graph, formula);
+  const auto curved =
+      std::ranges::partition(terms, [&](const Term& term) { return graph[term.node].op == Op::variable; });
+  const NodeId linear = graph.sum({terms.begin(), curved.begin()}, node.value);
+  if (linear == formula) return kNoNode;
+  terms.erase(terms.begin(), curved.begin());
+  if (linear != Graph::kZero) terms.push_back({linear, 1});
   for (Term& term : terms) {
-    term.node = without_factor(graph, term.node, variable, depth + 1);
+    term.node = without_factor(graph, term.node, factor, depth + 1);
     if (term.node == kNoNode) return kNoNode;
   }
   return graph.sum(terms);
 }
 
-/// The ways for a formula to be zero. Branches that cross, as those of x y + y^3, relax far better one by
-/// one.
-Disjunction roots_of(Graph& graph, NodeId formula, NodeId variable) {
-  const NodeId rest = without_factor(graph, formula, variable);
-  if (rest == kNoNode || graph.is_constant(rest)) return {{{{formula, 0, 0}}}};
-  return {{{{variable, 0, 0}}}, {{{rest, 0, 0}}}};
+/// The ways for a formula to be zero, given what may be its factors. Branches that cross, as those of
+/// x y + y^3, relax far better one by one. So does the balance of a phase, apart from the phase's amount.
+Disjunction roots_of(Graph& graph, NodeId formula, std::span<const NodeId> factors) {
+  for (const NodeId factor : factors) {
+    const NodeId rest = without_factor(graph, formula, factor);
+    if (rest != kNoNode && !graph.is_constant(rest)) return {{{{factor, 0, 0}}}, {{{rest, 0, 0}}}};
+  }
+  return {{{{formula, 0, 0}}}};
 }
 
 class Derivation {
@@ -145,6 +157,21 @@ class Derivation {
             std::isfinite(range.hi) ? graph_.constant(range.hi) : kNoNode};
   }
 
+  /// The variable, and the operands of products that are linear in one of the level's variables.
+  std::vector<NodeId> likely_factors(NodeId residual, NodeId variable) const {
+    std::vector<NodeId> factors = {variable};
+    for (const NodeId id : reachable(graph_, {&residual, 1})) {
+      if (graph_[id].op != Op::product || factors.size() >= kMostFactors) continue;
+      graph_.for_each_operand(id, [&](NodeId operand) {
+        const std::optional<LinearEntry> sole = sole_variable(graph_, operand);
+        if (sole && std::ranges::count(variables_, sole->variable) > 0 &&
+            std::ranges::count(factors, operand) == 0)
+          factors.push_back(operand);
+      });
+    }
+    return factors;
+  }
+
   /// The Lagrangian is level in the variable, or presses it against a bound.
   Disjunction balance(int position, NodeId residual, BoundFormulas bounds) {
     const NodeId variable = graph_.variable(level_.variable(position));
@@ -152,7 +179,7 @@ class Derivation {
       if (graph_.is_constant(bound)) return Row{variable, graph_[bound].value, graph_[bound].value};
       return Row{graph_.subtract(variable, bound), 0, 0};
     };
-    Disjunction cases = roots_of(graph_, residual, variable);
+    Disjunction cases = roots_of(graph_, residual, likely_factors(residual, variable));
     if (bounds.lower != kNoNode) cases.push_back({{at_bound(bounds.lower), at_least(residual, 0)}});
     if (bounds.upper != kNoNode) cases.push_back({{at_bound(bounds.upper), at_most(residual, 0)}});
     return cases;

@@ -57,6 +57,9 @@ std::optional<Disjunction> response_cut(Graph& graph, LowerLevel& follower, cons
   }
   const double slack = course->deviation + course->rounding + lagrangian.constant.hi;
   Disjunction cut = {{{{graph.subtract(value, formulas[0]), -kInfinity, slack}}}};
+  // The Taylor models' range can be far tighter than what a relaxation makes of the formula.
+  if (!response.is_constant() && course->range.hi < kInfinity)
+    cut[0].rows.push_back({value, -kInfinity, rounding::add_up(course->range.hi, slack)});
   for (std::size_t k = 0; k < escapes->size(); ++k) {
     cut.push_back(escape_alternative(graph, follower, (*escapes)[k], formulas[k + 1]));
     if (cut.back().strict && follower.has_integers()) forgive_rounding(graph, cut.back().rows[0]);

@@ -18,6 +18,7 @@ constexpr double kNearlyFeasible = 1e-4;
 
 /// A variable that moves by less may only be leaning on the tolerance.
 constexpr double kLeastShareOfAStep = 1e-6;
+constexpr double kFarAlongAStep = 0x1p46;
 
 int count_free(const CompiledProblem& problem) {
   int count = 0;
@@ -139,18 +140,29 @@ bool PointFinder::is_unbounded_along(std::span<const double> direction) {
                              [&](const TapeRow* row) { return courses[row->slot()].stays_in(row->range); });
 }
 
+// A point very far along the step is moved onto the linear rows, so that the way to it crosses none of them.
+void PointFinder::straighten(std::vector<double>& step) {
+  start_from(best_);
+  choose_rows();
+  std::erase_if(rows_, [](const TapeRow* row) { return !row->function.linear; });
+  for (std::size_t k = 0; k < step.size(); ++k)
+    trial_[k] = box_[k].clamp(best_[k] + kFarAlongAStep * step[k]);
+  if (free_count_ <= kLargestDenseNlp) project({evaluator_, problem_.objective, rows_, box_}, trial_);
+  double longest = 0;
+  for (std::size_t k = 0; k < step.size(); ++k)
+    longest = std::max(longest, std::abs(step[k] = (trial_[k] - best_[k]) / kFarAlongAStep));
+  for (std::size_t k = 0; k < step.size(); ++k) {
+    if (std::abs(step[k]) < kLeastShareOfAStep * std::max(longest, 1 + std::abs(best_[k]))) step[k] = 0;
+  }
+}
+
 // The points of an unbounded problem run away as they improve, so the last step may show the way.
 std::vector<double> PointFinder::endless_direction(std::span<const double> relaxed) {
   if (!relaxed.empty() && is_unbounded_along(relaxed)) return {relaxed.begin(), relaxed.end()};
   if (previous_.empty()) return {};
   std::vector<double> step = std::exchange(previous_, {});
-  double longest = 0;
-  for (std::size_t k = 0; k < step.size(); ++k)
-    longest = std::max(longest, std::abs(step[k] = best_[k] - step[k]));
-  for (std::size_t k = 0; k < step.size(); ++k) {
-    const bool is_noise = std::abs(step[k]) < kLeastShareOfAStep * std::max(longest, 1 + std::abs(best_[k]));
-    if (is_noise || std::isfinite(step[k] > 0 ? box_[k].hi : box_[k].lo)) step[k] = 0;
-  }
+  for (std::size_t k = 0; k < step.size(); ++k) step[k] = best_[k] - step[k];
+  straighten(step);
   return is_unbounded_along(step) ? step : std::vector<double>();
 }
 

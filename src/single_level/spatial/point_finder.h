@@ -36,6 +36,7 @@ class PointFinder {
   void start_from(std::span<const double> point);
   void choose_rows(Choice choice = Choice::nearest);
   bool accept();
+  void straighten(std::vector<double>& step);
   bool is_unbounded_along(std::span<const double> direction);
 
   const CompiledProblem& problem_;
