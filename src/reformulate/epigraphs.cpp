@@ -9,12 +9,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "analyse/enclosures.h"
 #include "model/algebra.h"
-#include "stackel/error.h"
-#include "text/listing.h"
 
 namespace stackel {
 namespace {
@@ -25,8 +22,6 @@ constexpr int kWantsHigh = 2;
 constexpr int kWantsBoth = kWantsLow | kWantsHigh;
 /// Through more than sums, so that the above is known only within the node's range.
 constexpr int kWithinRange = 4;
-
-bool is_kink(Op op) { return op == Op::abs || op == Op::max || op == Op::min; }
 
 /// The wish for an operand, given the sign of its user's slope in it.
 int passed_on(int wish, Interval slope) {
@@ -153,30 +148,15 @@ class KinkLifter {
   std::unordered_map<NodeId, NodeId> images_;
 };
 
-bool has_kinks(const Graph& graph) {
-  for (NodeId id = 0; id < graph.size(); ++id) {
-    if (is_kink(graph[id].op)) return true;
-  }
-  return false;
-}
-
 }  // namespace
 
-std::unique_ptr<Restatement> restate_kinks(const ModelData& source) try {
-  if (source.problem_class() != ProblemClass::bilevel || !has_kinks(source.graph)) return nullptr;
-  auto result = std::make_unique<Restatement>(Restatement{.model = source});
-  KinkLifter lifter(result->model);
+Names lift_kinks(ModelData& model) {
+  KinkLifter lifter(model);
   Names names;
-  for (const int block : source.blocks_of(BlockKind::follower)) {
-    if (lifter.lift(block)) add_missing(names, {source.blocks[block].name});
+  for (const int block : model.blocks_of(BlockKind::follower)) {
+    if (lifter.lift(block)) add_missing(names, {model.blocks[block].name});
   }
-  if (names.empty()) return nullptr;
-  result->variables.resize(result->model.variables.size());
-  std::iota(result->variables.begin(), result->variables.end(), 0);
-  result->steps = {fmt::format("Replaced abs, max and min by variables and rows in: {}.", listed(names))};
-  return result;
-} catch (const InputError&) {  // a constant overflows, or the model has such a name
-  return nullptr;
+  return names;
 }
 
 }  // namespace stackel

@@ -1,13 +1,14 @@
 #pragma once
 
-#include <memory>
-
-#include "reformulate/restatement.h"
+#include "model/model_data.h"
+#include "text/listing.h"
 
 namespace stackel {
 
-/// The model with a variable and rows in place of each kink that its follower wants low, as an `abs` or a
-/// `max`, or high, as a `min`. Null if there is none.
-std::unique_ptr<Restatement> restate_kinks(const ModelData& source);
+constexpr bool is_kink(Op op) { return op == Op::abs || op == Op::max || op == Op::min; }
+
+/// Puts a variable and rows in place of each kink that its follower wants low, as an `abs` or a `max`, or
+/// high, as a `min`. Returns the names of those followers.
+Names lift_kinks(ModelData& model);
 
 }  // namespace stackel

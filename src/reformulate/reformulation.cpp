@@ -8,7 +8,6 @@
 
 #include "analyse/enclosures.h"
 #include "model/algebra.h"
-#include "reformulate/epigraphs.h"
 #include "reformulate/offsets.h"
 #include "reformulate/presolve.h"
 #include "reformulate/split_blocks.h"
@@ -71,10 +70,11 @@ void Reformulation::restate(Part& part, Extent extent, Budget& budget) {
     return extent == Extent::any ? restate_zero_sum(model, budget) : nullptr;
   };
   part.restatement = dualised(part.model);
-  if (!part.restatement && (part.restatement = restate_kinks(part.model))) {
+  if (!part.restatement && (part.restatement = restate_rough_followers(part.model))) {
     add_missing(steps_, part.restatement->steps);
-    if (std::unique_ptr<Restatement> dual = dualised(part.restatement->model))
-      part.restatement = std::move(dual);
+    std::unique_ptr<Restatement> dual =
+        part.restatement->edges.empty() ? dualised(part.restatement->model) : nullptr;
+    if (dual) part.restatement = std::move(dual);
   }
   if (part.restatement) add_missing(steps_, part.restatement->steps);
 }

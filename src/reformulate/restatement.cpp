@@ -1,11 +1,15 @@
 #include "reformulate/restatement.h"
 
+#include <fmt/core.h>
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "evaluate/interval.h"
 #include "model/algebra.h"
+#include "reformulate/epigraphs.h"
 #include "single_level/solve_globally.h"
+#include "stackel/error.h"
 
 namespace stackel {
 namespace {
@@ -46,6 +50,7 @@ void Restatement::restore(const ModelData& source, Outcome& outcome, double tole
     if (variables[k] < std::ssize(point))
       point[variables[k]] = model.variables[k].integer ? std::rint(outcome.point[k]) : outcome.point[k];
   }
+  settle_on_edges(source, edges, outcome.point, point);
   for (const int block : absent_followers) {
     if (add_reply(source, block, point, tolerance, budget)) continue;
     outcome = {.bound = outcome.bound,
@@ -54,6 +59,27 @@ void Restatement::restore(const ModelData& source, Outcome& outcome, double tole
   }
   outcome.objective = value_at(source.graph, source.leader().objective, point);
   outcome.point = std::move(point);
+}
+
+std::unique_ptr<Restatement> restate_rough_followers(const ModelData& source) try {
+  bool is_rough = false;
+  for (NodeId id = 0; id < source.graph.size() && !is_rough; ++id) {
+    const Node& node = source.graph[id];
+    is_rough = is_kink(node.op) || (node.op == Op::power && !is_whole(node.value));
+  }
+  if (source.problem_class() != ProblemClass::bilevel || !is_rough) return nullptr;
+  auto result = std::make_unique<Restatement>(Restatement{.model = source});
+  if (const Names names = lift_root_edges(result->model, result->edges); !names.empty())
+    result->steps.push_back(
+        fmt::format("Gave the operands of roots variables of their own in: {}.", listed(names)));
+  if (const Names names = lift_kinks(result->model); !names.empty())
+    result->steps.push_back(
+        fmt::format("Replaced abs, max and min by variables and rows in: {}.", listed(names)));
+  result->variables.resize(result->model.variables.size());
+  std::iota(result->variables.begin(), result->variables.end(), 0);
+  return result->steps.empty() ? nullptr : std::move(result);
+} catch (const InputError&) {  // a constant overflows, or the model has such a name
+  return nullptr;
 }
 
 Outcome first_point(const ModelData& source, double tolerance, Budget& budget) {

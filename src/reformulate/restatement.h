@@ -1,9 +1,11 @@
 #pragma once
 
+#include <memory>
 #include <string>
 #include <vector>
 
 #include "model/model_data.h"
+#include "reformulate/root_edges.h"
 #include "search/budget.h"
 
 namespace stackel {
@@ -18,7 +20,12 @@ struct Restatement {
   std::vector<int> variables;         ///< the source's index of each; beyond the source's own if it is new
   std::vector<int> absent_followers;  ///< the source's blocks whose replies `model` does not give
   std::vector<std::string> steps;
+  std::vector<RootEdge> edges;
 };
+
+/// The model with variables for its followers' kinks and the edges of their roots, after its own. Null if
+/// there are none.
+std::unique_ptr<Restatement> restate_rough_followers(const ModelData& source);
 
 /// A point of a bilevel model that takes no search: a choice that the leader's own rows allow, with the
 /// replies to it.

@@ -132,7 +132,9 @@ bool PointFinder::is_unbounded_along(std::span<const double> direction) {
     const double rate = direction[variable];
     if (rate != 0 && std::isfinite(rate > 0 ? box_[variable].hi : box_[variable].lo)) return false;
   }
-  const std::vector<RayCourse> courses = follow_ray(problem_.tape, best_, direction, level_);
+  trial_ = best_;  // where a multiplier's last digits would grow along the ray
+  for (double& value : trial_) value = std::abs(value) < 1e-3 * level_ ? 0 : value;
+  const std::vector<RayCourse> courses = follow_ray(problem_.tape, trial_, direction, level_);
   if (courses[problem_.objective.slot].escape >= 0) return false;
   start_from(best_);
   choose_rows();
