@@ -153,6 +153,21 @@ bool is_semidefinite(std::vector<std::vector<Interval>>& matrix) {
   return true;
 }
 
+// In the first `own` variables. Where a formula of the others is undefined, there is nothing to prove.
+bool is_smooth_in(const Tape& tape, const BoxEvaluator& evaluator, std::size_t own) {
+  std::vector<char> varies(tape.size());
+  std::fill_n(varies.begin(), own, 1);
+  for (int slot = tape.variable_count(); slot < tape.size(); ++slot) {
+    const Node& node = tape[slot];
+    if (evaluator.range(slot).empty()) return false;
+    tape.for_each_operand(slot, [&](int operand) { varies[slot] |= varies[operand]; });
+    if (node.op != Op::quotient && !is_unary(node.op)) continue;
+    const int operand = node.op == Op::quotient ? node.b : node.a;
+    if (varies[operand] != 0 && !is_defined_on(node.op, evaluator.range(operand), node.value)) return false;
+  }
+  return true;
+}
+
 }  // namespace
 
 NodeId as_squares(Graph& graph, NodeId quadratic, const StopTest& must_stop) {
@@ -202,15 +217,15 @@ bool has_convex_hessian(Graph& graph, NodeId formula, std::span<const Interval> 
   BoxEvaluator evaluator(tape);
   const auto proves = [&](const std::vector<Interval>& part) {
     evaluator.move_to(std::span(part));
+    if (!is_smooth_in(tape, evaluator, own)) return false;
     std::vector<std::vector<Interval>> hessian(own, std::vector(own, Interval::point(0)));
     for (std::size_t k = 0; k < own; ++k) {
-      if (!evaluator.is_defined(slopes[k].slot)) return false;
       const std::span<const Interval> row = evaluator.gradient(slopes[k]);
       for (const int variable : slopes[k].variables) {
         if (variable < own) hessian[k][variable] = row[variable];
       }
     }
-    return evaluator.is_defined(tape.slot_of(formula)) && is_semidefinite(hessian);
+    return is_semidefinite(hessian);
   };
   for (int boxes = 0; boxes < kMostHessianBoxes && !pending.empty(); ++boxes) {
     std::vector<Interval> part = std::move(pending.back());

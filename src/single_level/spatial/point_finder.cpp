@@ -49,7 +49,7 @@ PointFinder::PointFinder(const PointFinder& other)
       trial_(other.trial_),
       cutoff_(other.cutoff_),
       tolerance_(other.tolerance_),
-      level_(other.level_) {}
+      is_top_level_(other.is_top_level_) {}
 
 void PointFinder::adopt(const PointFinder& other) {
   if (other.objective_ >= objective_) return;
@@ -61,7 +61,7 @@ void PointFinder::reset(std::span<const Interval> box, const Query& query) {
   box_.assign(box.begin(), box.begin() + problem_.variable_count());
   best_.clear();
   previous_.clear();
-  level_ = query.top_level ? kLevelAlongARay : 16 * kEpsilon;  // only the former is verified
+  is_top_level_ = query.top_level;
   objective_ = kInfinity;
   cutoff_ = query.cutoff;
   tolerance_ = query.feas_tol;
@@ -126,16 +126,22 @@ bool PointFinder::descend(std::span<const double> point, Budget& budget, Choice 
   return accept();
 }
 
+// Only the ray of the user's own problem is verified. And to a nested method, the points that run away along
+// a curve are of more use than a ray.
 bool PointFinder::is_unbounded_along(std::span<const double> direction) {
   if (objective_ == kInfinity) return false;
   for (int variable = 0; variable < problem_.variable_count(); ++variable) {
     const double rate = direction[variable];
     if (rate != 0 && std::isfinite(rate > 0 ? box_[variable].hi : box_[variable].lo)) return false;
   }
+  const double level = is_top_level_ ? kLevelAlongARay : 16 * kEpsilon;
   trial_ = best_;  // where a multiplier's last digits would grow along the ray
-  for (double& value : trial_) value = std::abs(value) < 1e-3 * level_ ? 0 : value;
-  const std::vector<RayCourse> courses = follow_ray(problem_.tape, trial_, direction, level_);
+  for (double& value : trial_) value = std::abs(value) < 1e-3 * level ? 0 : value;
+  const std::vector<RayCourse> courses = follow_ray(problem_.tape, trial_, direction, level);
   if (courses[problem_.objective.slot].escape >= 0) return false;
+  for (int slot = problem_.variable_count(); slot < problem_.tape.size() && !is_top_level_; ++slot) {
+    if (problem_.tape[slot].op != Op::sum && courses[slot].moves()) return false;
+  }
   start_from(best_);
   choose_rows();
   return std::ranges::all_of(rows_,
@@ -161,7 +167,7 @@ void PointFinder::straighten(std::vector<double>& step) {
 // The points of an unbounded problem run away as they improve, so the last step may show the way.
 std::vector<double> PointFinder::endless_direction(std::span<const double> relaxed) {
   if (!relaxed.empty() && is_unbounded_along(relaxed)) return {relaxed.begin(), relaxed.end()};
-  if (previous_.empty()) return {};
+  if (previous_.empty() || !is_top_level_) return {};
   std::vector<double> step = std::exchange(previous_, {});
   for (std::size_t k = 0; k < step.size(); ++k) step[k] = best_[k] - step[k];
   straighten(step);

@@ -51,7 +51,7 @@ class PointFinder {
   double objective_ = kInfinity;
   double cutoff_ = kInfinity;
   double tolerance_ = 0;
-  double level_ = 0;  // of rounding along a ray
+  bool is_top_level_ = false;
 };
 
 }  // namespace stackel
