@@ -219,16 +219,12 @@ std::vector<std::string> cancel_price_products(KktSystem& system, Budget& budget
   return names;
 }
 
-std::vector<NodeId> duality_gaps(KktSystem& system) {
-  std::vector<NodeId> gaps;
-  for (const KktFollower& follower : system.followers) {
-    Monomials sum;
-    for (const Monomials& identity : identities_of(system, follower)) {
-      for (const auto& [term, value] : identity) sum[term] += value;
-    }
-    if (!sum.empty()) gaps.push_back(formula_of(system.graph, sum));
+NodeId duality_gap(KktSystem& system, const KktFollower& follower) {
+  Monomials sum;
+  for (const Monomials& identity : identities_of(system, follower)) {
+    for (const auto& [term, value] : identity) sum[term] += value;
   }
-  return gaps;
+  return sum.empty() ? kNoNode : formula_of(system.graph, sum);
 }
 
 }  // namespace stackel

@@ -9,8 +9,9 @@ namespace stackel {
 /// followers' variables. Returns the names of those formulas.
 std::vector<std::string> cancel_price_products(KktSystem& system, Budget& budget);
 
-/// For each follower whose conditions are linear: the sum of its multipliers times their slacks, with the
-/// products of multipliers and its own variables taken out. It is zero at KKT points. This is strong duality.
-std::vector<NodeId> duality_gaps(KktSystem& system);
+/// The sum of a follower's multipliers times their slacks, with the products of multipliers and its own
+/// variables taken out. It is zero at KKT points. This is strong duality. kNoNode unless the conditions are
+/// linear.
+NodeId duality_gap(KktSystem& system, const KktFollower& follower);
 
 }  // namespace stackel

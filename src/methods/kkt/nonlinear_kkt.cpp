@@ -5,8 +5,8 @@
 
 #include "evaluate/convexity.h"
 #include "lower_level/convex/price_products.h"
+#include "lower_level/convex/private_prices.h"
 #include "lower_level/parametric/lower_level.h"
-#include "methods/kkt/private_prices.h"
 #include "model/algebra.h"
 #include "model/tolerances.h"
 #include "single_level/milp/from_problem.h"
@@ -197,10 +197,12 @@ Outcome solve_nonlinear_kkt(const ModelData& model, KktSystem& system, Query que
   shorten_squares(system, budget);
   Outcome first = Descent(model, system, query, budget).run();
   // The pairs imply these rows, but only once they are decided. So a point has to meet them only roughly.
-  for (const NodeId gap : duality_gaps(system))
-    system.problem.rows.push_back({gap, -kInfinity, kGapAllowance});
+  for (const KktFollower& follower : system.followers) {
+    if (const NodeId gap = duality_gap(system, follower); gap != kNoNode)
+      system.problem.rows.push_back({gap, -kInfinity, kGapAllowance});
+  }
   const PrivatePrices prices(model, system);
-  prices.remove(first.point);
+  prices.remove(first.point, 0.0);
   // The search takes the point over, since it draws tangents there.
   if (first.has_point()) query.cutoff = first.objective + 0.01 * query.gap_at(first.objective);
   Spatial spatial(system.problem);

@@ -52,15 +52,17 @@ Bilevel::Bilevel(const ModelData& source, const Options& run_options, Budget& ru
       options(run_options),
       budget(run_budget),
       settings(run_options),
-      graph(source.graph),
-      high_point(high_point_problem(source)) {
+      convex_parts(settings.separates_convex_parts() ? ConvexParts::of(source, run_budget) : nullptr),
+      graph(convex_parts ? convex_parts->system->graph : source.graph),
+      high_point(high_point_problem(source)),
+      blocks(source.blocks_of(BlockKind::follower)) {
   high_point.graph = &graph;
-  const std::vector<int> blocks = model.blocks_of(BlockKind::follower);
   const std::size_t group = settings.merges_followers() ? blocks.size() : 1;
   for (std::size_t first = 0; first < blocks.size(); first += group) {
     LowerLevel& follower = *followers.emplace_back(
         std::make_unique<LowerLevel>(model, joint_problem(model, graph, {&blocks[first], group})));
-    for (int k = follower.own_count(); k < follower.size(); ++k) linking.push_back(follower.variable(k));
+    for (int k = follower.own_count(); k < follower.size() && is_searched(static_cast<int>(first)); ++k)
+      linking.push_back(follower.variable(k));
     can_jump = can_jump || has_jumps(follower);
     // A choice that leaves the follower's objective undefined has no reply, which no cut could tell.
     follower.intervals().move_to(follower.compiled().box);

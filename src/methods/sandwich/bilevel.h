@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "lower_level/parametric/lower_level.h"
+#include "methods/sandwich/convex_parts.h"
 #include "methods/sandwich/node_lists.h"
 #include "methods/sandwich/settings.h"
 #include "model/model_data.h"
@@ -16,6 +17,10 @@ struct Bilevel {
 
   int size() const { return static_cast<int>(model.variables.size()); }
   bool is_leaders(int variable) const { return model.variables[variable].block == ModelData::kLeader; }
+  /// Does the follower need cuts, or do its KKT conditions say all?
+  bool is_searched(int follower) const {
+    return !convex_parts || convex_parts->is_exact[blocks[follower]] == 0;
+  }
   /// The effort so far, as in `Lp::work`: a subproblem takes about a tenth of a millisecond or more.
   double work() const { return 1e5 * static_cast<double>(budget.counts.subproblems); }
   /// The gap within which an objective value counts as optimal.
@@ -34,10 +39,12 @@ struct Bilevel {
   const Options& options;
   Budget& budget;
   SandwichSettings settings;
+  std::unique_ptr<ConvexParts> convex_parts;  // may be null
   Graph graph;
   Problem high_point;
+  std::vector<int> blocks;  // the model's followers
   std::vector<std::unique_ptr<LowerLevel>> followers;
-  std::vector<int> linking;  // the leader's variables that some follower sees
+  std::vector<int> linking;  // the leader's variables that some searched follower sees
   std::vector<Row> cap_rows;
   bool can_jump = false;  // the least move of a continuous variable may give a follower other integers
 };

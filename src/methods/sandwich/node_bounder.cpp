@@ -31,7 +31,8 @@ NodeBounder::NodeBounder(Bilevel& bilevel, const Box& root)
       root_(root),
       inner_(bilevel),
       lower_(bilevel),
-      upper_(bilevel) {}
+      upper_(bilevel),
+      descent_(bilevel, root, lower_, upper_) {}
 
 void NodeBounder::learn_from(const NodeBounder& other) {
   upper_.adopt(other.upper_);
@@ -52,7 +53,7 @@ void NodeBounder::bound_outer(TreeNode& node, std::vector<Cover> covers) {
   const KnownOptimum* known = bilevel_.budget.known_optimum();
   const bool watched = known != nullptr && known->lies_in(node.outer_box);
   for (int round = 0; round < kMostRounds && !bilevel_.budget.exhausted(); ++round) {
-    lower_.bound(node, upper_.cutoff());
+    lower_.bound(node, upper_.cutoff(), upper_.point());
     if (settings_.early_cutoffs && node.outer_lower >= upper_.cutoff()) break;
     const bool cut_off = !node.point.empty() && probe(node, node.point);
     if (node.outer_lower >= upper_.cutoff()) break;
@@ -62,6 +63,8 @@ void NodeBounder::bound_outer(TreeNode& node, std::vector<Cover> covers) {
     probe_around(node);
     break;
   }
+  if (settings_.early_cutoffs && settings_.stationarity && node.outer_lower < upper_.cutoff())
+    descent_.after(node);
   if (!watched) return;
   const bool shut_out = !known->lies_in(node.outer_box, 1e-9);
   if (known->is_below(shut_out ? upper_.cutoff() : node.outer_lower))

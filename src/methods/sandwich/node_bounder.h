@@ -1,5 +1,6 @@
 #pragma once
 
+#include "methods/sandwich/bilevel_descent.h"
 #include "methods/sandwich/inner_bounds.h"
 #include "methods/sandwich/outer_lower.h"
 #include "methods/sandwich/outer_upper.h"
@@ -35,6 +36,7 @@ class NodeBounder {
   InnerBounds inner_;
   OuterLower lower_;
   OuterUpper upper_;
+  BilevelDescent descent_;
   std::vector<Cover> covers_;
   double discarded_bound_ = kInfinity;
   bool near_miss_ = false;

@@ -53,14 +53,37 @@ OuterLower::OuterLower(Bilevel& bilevel)
       problem_(bilevel.settings.inner_upper == Parts::InnerUpper::none ? bilevel.high_point
                                                                        : bilevel.capped_problem()) {
   if (!bilevel.settings.stationarity) return;
-  for (const std::unique_ptr<LowerLevel>& follower : bilevel.followers) {
-    derive_stationarity(bilevel.graph, *follower).add_to(problem_);
+  const ConvexParts* convex = bilevel.convex_parts.get();
+  if (convex != nullptr) {
+    problem_ = convex->system->problem;
+    problem_.graph = &bilevel.graph;
   }
+  for (std::size_t k = 0; k < bilevel.followers.size(); ++k) {
+    if (convex == nullptr || convex->has_conditions[bilevel.blocks[k]] == 0)
+      derive_stationarity(bilevel.graph, *bilevel.followers[k]).add_to(problem_);
+  }
+}
+
+std::vector<double> OuterLower::models_point(std::vector<double> point) const {
+  if (point.empty()) return point;
+  if (bilevel_.convex_parts) bilevel_.convex_parts->prices->restore(point);
+  point.resize(bilevel_.size());
+  return point;
+}
+
+std::vector<double> OuterLower::descend(std::vector<double> point) {
+  if (!without_cuts_) without_cuts_.emplace(problem_);
+  point.resize(problem_.unknowns.size());
+  const SpatialHints hints{.start = point, .descend_from_start = true};
+  return models_point(
+      without_cuts_->solve(without_cuts_->box(), {.feas_tol = 1e-9, .node_limit = 0}, bilevel_.budget, hints)
+          .point);
 }
 
 Box OuterLower::box_for(const TreeNode& node) const {
   Box box = box_of(problem_);
   std::copy(node.outer_box.begin(), node.outer_box.end(), box.begin());
+  if (bilevel_.convex_parts) bilevel_.convex_parts->prices->remove(box, Interval::point(0));
   if (node.best_inner_upper < kInfinity) box[bilevel_.size()] = Interval::point(node.best_inner_upper);
   return box;
 }
@@ -92,7 +115,7 @@ std::vector<Disjunction> OuterLower::cuts_from(const Lesson& lesson, const TreeN
   return cuts;
 }
 
-void OuterLower::bound(TreeNode& node, double cutoff) {
+void OuterLower::bound(TreeNode& node, double cutoff, std::span<const double> best) {
   Graph graph = bilevel_.graph;  // the cuts' formulas go with it
   Problem problem = problem_;
   problem.graph = &graph;
@@ -108,12 +131,19 @@ void OuterLower::bound(TreeNode& node, double cutoff) {
 
   const Query query = query_for(node, cutoff);
   const double share = bilevel_.settings.early_cutoffs ? kCutoffShare : 0;
-  Outcome outcome = last_->solve(box_for(node), query, bilevel_.budget, {.cutoff_share = share});
+  std::vector<double> touching;
+  if (bilevel_.convex_parts) touching.assign(best.begin(), best.end());
+  if (!touching.empty()) touching.resize(problem.unknowns.size());
+  Outcome outcome =
+      last_->solve(box_for(node), query, bilevel_.budget, {.touching = touching, .cutoff_share = share});
   node.outer_lower = std::max(node.outer_lower, outcome.bound);
-  if (outcome.status == Status::limit && !outcome.has_point()) ++node.effort;
-  node.point = std::move(outcome.point);
+  const double wanted = cutoff < kInfinity ? share * (cutoff - outcome.objective) : 0;
+  ran_out_ = outcome.status == Status::limit &&
+             (!outcome.has_point() || outcome.objective - outcome.bound > 1.01 * wanted);
+  // Dividing the node does nothing for the convex parts.
+  if (ran_out_ && (!outcome.has_point() || bilevel_.convex_parts)) ++node.effort;
+  node.point = models_point(std::move(outcome.point));
   if (node.point.empty()) return;
-  node.point.resize(bilevel_.size());
 
   // The lessons that bind are the last to be forgotten.
   std::vector<const Lesson*> binding;
@@ -140,7 +170,8 @@ bool OuterLower::shrink(TreeNode& node, double cutoff) {
 }
 
 bool OuterLower::learn(TreeNode& node, int index, const std::vector<double>& reply) {
-  if (bilevel_.settings.response_cuts == Parts::ResponseCuts::none || bilevel_.budget.exhausted())
+  if (bilevel_.settings.response_cuts == Parts::ResponseCuts::none || !bilevel_.is_searched(index) ||
+      bilevel_.budget.exhausted())
     return false;
   LowerLevel& follower = *bilevel_.followers[index];
   const Box box = follower.box_at(reply);

@@ -13,8 +13,12 @@ class OuterLower {
   explicit OuterLower(Bilevel& bilevel);
 
   /// Raises the node's outer lower bound, to at least `cutoff` if the node holds nothing below it, and sets
-  /// its point.
-  void bound(TreeNode& node, double cutoff);
+  /// its point. Tangents are drawn at `best`, which may be empty.
+  void bound(TreeNode& node, double cutoff, std::span<const double> best);
+  /// Did the last bound's search end at its node limit?
+  bool ran_out() const { return ran_out_; }
+  /// A local optimum near the point, with the followers only stationary; empty if none is found.
+  std::vector<double> descend(std::vector<double> point);
   /// After `bound`: shrinks the node's outer box. Returns whether a linking variable's range shrank by much.
   bool shrink(TreeNode& node, double cutoff);
 
@@ -24,6 +28,7 @@ class OuterLower {
 
  private:
   std::vector<Disjunction> cuts_from(const Lesson& lesson, const TreeNode& node, Graph& graph);
+  std::vector<double> models_point(std::vector<double> point) const;
   Box box_for(const TreeNode& node) const;
   Query query_for(const TreeNode& node, double cutoff) const;
 
@@ -32,6 +37,7 @@ class OuterLower {
   std::optional<Spatial> without_cuts_;
   std::optional<Spatial> with_cuts_;
   Spatial* last_ = nullptr;
+  bool ran_out_ = false;
 };
 
 }  // namespace stackel

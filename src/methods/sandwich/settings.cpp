@@ -61,4 +61,9 @@ bool SandwichSettings::merges_followers() const {
          follower_solve != Parts::FollowerSolve::once;
 }
 
+bool SandwichSettings::separates_convex_parts() const {
+  return stationarity && convex_followers && !merges_followers() && !shrink_boxes &&
+         outer_upper == Parts::OuterUpper::reply && branching == Parts::Branching::x_only;
+}
+
 }  // namespace stackel

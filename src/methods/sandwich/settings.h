@@ -14,6 +14,8 @@ struct SandwichSettings {
 
   /// The inner bounds and the follower's solves per node treat several followers as one.
   bool merges_followers() const;
+  /// Convex parts leave the search only where nothing else refers to their values or boxes.
+  bool separates_convex_parts() const;
 
   Parts::ListSelection list_selection = Parts::ListSelection::bound;
   Parts::NodeSelection node_selection = Parts::NodeSelection::inner_lower;

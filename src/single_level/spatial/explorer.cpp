@@ -317,7 +317,8 @@ bool Explorer::bound_region(int depth) {
         return false;
       }
     }
-    bounder_.set_touching_point(hints_.use_convexity ? finder_.point() : std::span<const double>());
+    bounder_.set_touching_point(hints_.use_convexity && !finder_.point().empty() ? finder_.point()
+                                                                                 : hints_.touching);
     const double relaxed = bounder_.bound(region_, propagator_, cutoff(), depth == 0 ? 8 : 3, *budget_);
     bound_ = std::max({bound_, relaxed, region_.ranges[problem_.objective.slot].lo});
     const double before = cutoff();

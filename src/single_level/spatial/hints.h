@@ -30,6 +30,8 @@ struct SpatialHints {
   bool descend_from_start = false;
   /// That solver gets this many times its usual steps.
   int start_patience = 1;
+  /// Where to draw tangents while there is no best point.
+  std::span<const double> touching;
   /// With a finite cutoff, stop once the gap is this share of the distance from the best point to the cutoff.
   double cutoff_share = 0;
   /// Draw tangents at the best point, which close a convex problem at once, and let GlobalSolver hand such

@@ -1,4 +1,4 @@
-#include "methods/kkt/private_prices.h"
+#include "lower_level/convex/private_prices.h"
 
 #include <algorithm>
 
@@ -8,9 +8,9 @@
 namespace stackel {
 namespace {
 
-/// For each node, how many formulas of the problem and other nodes use it.
-std::vector<int> count_uses(const Problem& problem) {
-  std::vector<NodeId> roots = {problem.objective};
+/// For each node, how often it is an operand, a formula of the problem, or one of `roots`.
+std::vector<int> count_uses(const Problem& problem, std::vector<NodeId> roots) {
+  roots.push_back(problem.objective);
   for (const Row& row : problem.rows) roots.push_back(row.body);
   for (const Disjunction& pair : problem.disjunctions) {
     for (const Alternative& alternative : pair) {
@@ -26,8 +26,9 @@ std::vector<int> count_uses(const Problem& problem) {
 
 }  // namespace
 
-PrivatePrices::PrivatePrices(const ModelData& model, KktSystem& system) : graph_(system.graph) {
-  const std::vector<int> uses = count_uses(system.problem);
+PrivatePrices::PrivatePrices(const ModelData& model, KktSystem& system, std::span<const NodeId> elsewhere)
+    : graph_(system.graph) {
+  const std::vector<int> uses = count_uses(system.problem, {elsewhere.begin(), elsewhere.end()});
   const auto is_private = [&](const Term& term) {
     const Node& node = graph_[term.node];
     if (node.op != Op::variable || uses[term.node] != 1 || node.a >= std::ssize(model.variables))
@@ -50,11 +51,6 @@ PrivatePrices::PrivatePrices(const ModelData& model, KktSystem& system) : graph_
       unknown.lower = unknown.upper = 0;
     }
   }
-}
-
-void PrivatePrices::remove(std::vector<double>& point) const {
-  if (point.empty()) return;
-  for (const Price& price : prices_) point[price.unknown.index] = 0;
 }
 
 void PrivatePrices::restore(std::vector<double>& point) const {

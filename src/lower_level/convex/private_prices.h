@@ -11,11 +11,15 @@ namespace stackel {
 /// relaxation then raises a multiplier only where those bounds call for it, and has few pairs to branch on.
 class PrivatePrices {
  public:
-  /// Fixes each such variable of the system at zero.
-  PrivatePrices(const ModelData& model, KktSystem& system);
+  /// Fixes each such variable of the system at zero, unless it is in the formulas `elsewhere`.
+  PrivatePrices(const ModelData& model, KktSystem& system, std::span<const NodeId> elsewhere = {});
 
-  /// Turns a point of the system as it was into one of what is left, and back.
-  void remove(std::vector<double>& point) const;
+  /// Turns a point or a box of the system as it was into one of what is left, and a point back.
+  template <class Value>
+  void remove(std::vector<Value>& values, Value zero) const {
+    if (values.empty()) return;
+    for (const Price& price : prices_) values[price.unknown.index] = zero;
+  }
   void restore(std::vector<double>& point) const;
 
  private:
