@@ -1,5 +1,7 @@
 #include "single_level/spatial/point_finder.h"
 
+#include <utility>
+#include "evaluate/ray_evaluator.h"
 #include "single_level/spatial/brancher.h"
 #include "subsolvers/nlp/ipopt.h"
 #include "subsolvers/nlp/slsqp.h"
@@ -13,6 +15,10 @@ constexpr double kClean = 1e-12;
 
 /// Points further out than this are not worth projecting.
 constexpr double kNearlyFeasible = 1e-4;
+
+/// A variable that moves by less may only be leaning on the tolerance.
+constexpr double kLeastShareOfAStep = 1e-6;
+constexpr double kFarAlongAStep = 0x1p46;
 
 int count_free(const CompiledProblem& problem) {
   int count = 0;
@@ -42,7 +48,8 @@ PointFinder::PointFinder(const PointFinder& other)
       box_(other.box_),
       trial_(other.trial_),
       cutoff_(other.cutoff_),
-      tolerance_(other.tolerance_) {}
+      tolerance_(other.tolerance_),
+      is_top_level_(other.is_top_level_) {}
 
 void PointFinder::adopt(const PointFinder& other) {
   if (other.objective_ >= objective_) return;
@@ -53,6 +60,8 @@ void PointFinder::adopt(const PointFinder& other) {
 void PointFinder::reset(std::span<const Interval> box, const Query& query) {
   box_.assign(box.begin(), box.begin() + problem_.variable_count());
   best_.clear();
+  previous_.clear();
+  is_top_level_ = query.top_level;
   objective_ = kInfinity;
   cutoff_ = query.cutoff;
   tolerance_ = query.feas_tol;
@@ -95,7 +104,8 @@ bool PointFinder::accept() {
       free_count_ <= kLargestDenseNlp) {
     violation = project(local, trial_);
   }
-  if (violation > tolerance_ || !improves()) return false;
+  if (violation > tolerance_ || !improves() || leans_into_a_domain(problem_, box_, trial_)) return false;
+  previous_.swap(best_);
   best_ = trial_;
   objective_ = evaluator_.value(problem_.objective.slot);
   return true;
@@ -116,37 +126,52 @@ bool PointFinder::descend(std::span<const double> point, Budget& budget, Choice 
   return accept();
 }
 
+// Only the ray of the user's own problem is verified. And to a nested method, the points that run away along
+// a curve are of more use than a ray.
 bool PointFinder::is_unbounded_along(std::span<const double> direction) {
   if (objective_ == kInfinity) return false;
-  const Tape& tape = problem_.tape;
-  std::vector<double> rate(tape.size());
-  for (int variable = 0; variable < tape.variable_count(); ++variable) {
-    rate[variable] = direction[variable];
-    if (rate[variable] != 0 && std::isfinite(rate[variable] > 0 ? box_[variable].hi : box_[variable].lo))
-      return false;
+  for (int variable = 0; variable < problem_.variable_count(); ++variable) {
+    const double rate = direction[variable];
+    if (rate != 0 && std::isfinite(rate > 0 ? box_[variable].hi : box_[variable].lo)) return false;
   }
-  // Each slot must change at a constant rate, which holds only for sums.
-  for (int slot = tape.variable_count(); slot < tape.size(); ++slot) {
-    if (tape[slot].op != Op::sum) {
-      tape.for_each_operand(
-          slot, [&](int operand) { rate[slot] = rate[operand] != 0 ? std::nan("") : rate[slot]; });
-      continue;
-    }
-    double size = 0;
-    for (const TapeTerm& term : tape.terms(slot)) {
-      rate[slot] += term.coefficient * rate[term.slot];
-      size += std::abs(term.coefficient * rate[term.slot]);
-    }
-    if (std::abs(rate[slot]) <= 16 * kEpsilon * size) rate[slot] = 0;
+  const double level = is_top_level_ ? kLevelAlongARay : 16 * kEpsilon;
+  trial_ = best_;  // where a multiplier's last digits would grow along the ray
+  for (double& value : trial_) value = std::abs(value) < 1e-3 * level ? 0 : value;
+  const std::vector<RayCourse> courses = follow_ray(problem_.tape, trial_, direction, level);
+  if (courses[problem_.objective.slot].escape >= 0) return false;
+  for (int slot = problem_.variable_count(); slot < problem_.tape.size() && !is_top_level_; ++slot) {
+    if (problem_.tape[slot].op != Op::sum && courses[slot].moves()) return false;
   }
   start_from(best_);
   choose_rows();
-  return rate[problem_.objective.slot] < 0 &&
-         std::all_of(rows_.begin(), rows_.end(), [&](const TapeRow* row) {
-           const double change = rate[row->slot()];
-           return change == 0 || (change > 0 && std::isinf(row->range.hi)) ||
-                  (change < 0 && std::isinf(row->range.lo));
-         });
+  return std::ranges::all_of(rows_,
+                             [&](const TapeRow* row) { return courses[row->slot()].stays_in(row->range); });
+}
+
+// A point very far along the step is moved onto the linear rows, so that the way to it crosses none of them.
+void PointFinder::straighten(std::vector<double>& step) {
+  start_from(best_);
+  choose_rows();
+  std::erase_if(rows_, [](const TapeRow* row) { return !row->function.linear; });
+  for (std::size_t k = 0; k < step.size(); ++k)
+    trial_[k] = box_[k].clamp(best_[k] + kFarAlongAStep * step[k]);
+  if (free_count_ <= kLargestDenseNlp) project({evaluator_, problem_.objective, rows_, box_}, trial_);
+  double longest = 0;
+  for (std::size_t k = 0; k < step.size(); ++k)
+    longest = std::max(longest, std::abs(step[k] = (trial_[k] - best_[k]) / kFarAlongAStep));
+  for (std::size_t k = 0; k < step.size(); ++k) {
+    if (std::abs(step[k]) < kLeastShareOfAStep * std::max(longest, 1 + std::abs(best_[k]))) step[k] = 0;
+  }
+}
+
+// The points of an unbounded problem run away as they improve, so the last step may show the way.
+std::vector<double> PointFinder::endless_direction(std::span<const double> relaxed) {
+  if (!relaxed.empty() && is_unbounded_along(relaxed)) return {relaxed.begin(), relaxed.end()};
+  if (previous_.empty() || !is_top_level_) return {};
+  std::vector<double> step = std::exchange(previous_, {});
+  for (std::size_t k = 0; k < step.size(); ++k) step[k] = best_[k] - step[k];
+  straighten(step);
+  return is_unbounded_along(step) ? step : std::vector<double>();
 }
 
 }  // namespace stackel
