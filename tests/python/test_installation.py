@@ -80,3 +80,6 @@ def test_cmake_package_builds_the_manuals_example(tmp_path):
     run("cmake", "--build", "build", cwd=tmp_path)
     assert run(tmp_path / "build/example", cwd=tmp_path) == "optimal: -22 at x = 2\n"
     assert run(tmp_path / "prefix/bin/stackel", "--version", cwd=tmp_path).startswith("stackel ")
+    assert "trusted" in run(
+        tmp_path / "prefix/bin/stackel", "solve", SPLITS, "--eager", "--json", cwd=tmp_path
+    )

@@ -63,7 +63,7 @@ std::vector<Series> all_series() {
        Method::branch_cut,
        400,
        500,
-       {restart, forgetting_cuts, emptying_caches, leader_search, lanes}},
+       {restart, forgetting_cuts, sparse_lp, emptying_caches, milp_library, leader_search, lanes}},
       {"kkt",
        Kind::convex_follower,
        Method::kkt,

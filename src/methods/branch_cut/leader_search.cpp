@@ -16,6 +16,9 @@ constexpr double kUsualShareOfWork = 0.5;
 constexpr double kClearLead = 0.2;
 /// While the master leads, the search goes on until so many of them have brought nothing.
 constexpr double kStallingMasters = 6;
+/// Even so, its first run takes at most this many times the work that it is offered, since a tree whose bound
+/// lags may still be about to finish. Each later run may go as many times further.
+constexpr double kLongestRun = 8;
 constexpr double kLeastShareOfWork = 1.0 / 64;
 /// These MILPs are new each time and seldom easy, so the tree soon leaves them to HiGHS.
 constexpr double kPatienceWithAMaster = 1.0 / 16;
@@ -136,6 +139,8 @@ void LeaderSearch::run(Incumbent& incumbent, double tree_bound, double work) {
   if (share_ * work < work_of_last_round_) return;
   budget_.reach(Late::leader_search);
   double last = work_with_followers() + share_ * work;
+  longest_run_ *= kLongestRun;
+  const double very_last = work_with_followers() + longest_run_ * work;
   work_of_a_master_ = std::max(work_of_a_master_, share_ * work);
   share_ = std::max(share_ / 4, kLeastShareOfWork);
   while (!is_spent_ && work_with_followers() < last && !incumbent.suffices() && !budget_.exhausted()) {
@@ -151,7 +156,7 @@ void LeaderSearch::run(Incumbent& incumbent, double tree_bound, double work) {
     if (!is_solved && leads) work_of_a_master_ *= 4;
     if (bound == old_bound && objective == old_objective) continue;
     share_ = kUsualShareOfWork;
-    if (leads) last = work_with_followers() + kStallingMasters * work_of_a_master_;
+    if (leads) last = std::min(very_last, work_with_followers() + kStallingMasters * work_of_a_master_);
   }
 }
 

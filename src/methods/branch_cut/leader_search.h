@@ -42,6 +42,7 @@ class LeaderSearch {
   double share_;  ///< of the work that it is offered
   double work_of_a_master_;
   double work_of_last_round_ = 0;
+  double longest_run_ = 1;  ///< as a multiple of the work that it is offered
   bool is_spent_ = false;
   double work_ = 0;
 };
