@@ -33,6 +33,13 @@ bool wants_ipopt(int free_count, Budget& budget) {
   return budget.is_due(Late::sparse_nlp, free_count, kLargestDenseNlp + 1);
 }
 
+bool may_hold_a_point(const CompiledProblem& problem, std::span<const Interval> box, double cutoff) {
+  Propagator propagator(problem);
+  Region region;
+  propagator.start(box, region);
+  return propagator.propagate(region, cutoff);
+}
+
 }  // namespace
 
 PointFinder::PointFinder(const CompiledProblem& problem)
@@ -118,6 +125,10 @@ bool PointFinder::check(std::span<const double> point) {
 
 bool PointFinder::descend(std::span<const double> point, Budget& budget, Choice choice, int patience) {
   start_from(point);
+  // Rounded integers often leave nothing to find, and a large local solve is slow to learn that.
+  if (free_count_ > kLargestDenseNlp &&
+      !may_hold_a_point(problem_, fixed_box_, std::min(objective_, cutoff_)))
+    return false;
   choose_rows(choice);
   const LocalProblem local{evaluator_, problem_.objective, rows_, fixed_box_};
   if (wants_ipopt(free_count_, budget) && ipopt(problem_.tape, local, trial_, budget)) return accept();
