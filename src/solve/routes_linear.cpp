@@ -53,8 +53,10 @@ std::vector<Route> linear_routes() {
       {Method::branch_cut, 3,
        "the followers are linear and see only integers of the leader, and they have integers too or the "
        "leader has few choices",
-       [](const ModelData& model, const Options&, Budget& budget) { return linear_refusal(model, budget); },
-       run_branch_cut},
+       [](const ModelData& model, const Options&, Budget& budget) {
+         return branch_cut_refusal(model, budget);
+       },
+       run_branch_cut, steps_of_branch_cut},
   };
 }
 
