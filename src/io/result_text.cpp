@@ -73,6 +73,7 @@ std::string status_sentence(const Result& result) {
 
 std::string to_text(const Result& result) {
   std::string text = status_sentence(result) + "\n";
+  if (result.proof == Proof::trusted) text += "This trusts a bound from HiGHS; --rigorous would not.\n";
   if (!result.message.empty()) text += result.message + "\n";
   if (result.objective || result.bound) text += "\n";
   if (result.objective) text += fmt::format("objective  {}\n", short_number(result.objective));

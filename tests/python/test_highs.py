@@ -36,6 +36,7 @@ def test_trust_is_reported_and_rigorous_runs_need_none(command, flags, threads):
     for run in (eager, rigorous):
         assert run["status"] == "optimal"
         assert run["objective"] == pytest.approx(usual["objective"])
+    assert "trusts a bound from HiGHS" in command("solve", SPLITS, "--eager").stdout
     again = solve("--eager")
     assert (again["variables"], again["counts"]) == (eager["variables"], eager["counts"])
 
