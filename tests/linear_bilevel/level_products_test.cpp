@@ -117,7 +117,9 @@ TEST(LevelProducts, AgreeWithEnumeration) {
     const Result result = parse(text).solve(options);
     const int optimum = game.optimum();
     ASSERT_EQ(result.status, optimum == kNoValue ? Status::infeasible : Status::optimal) << result.message;
-    if (optimum != kNoValue) EXPECT_NEAR(result.objective.value_or(kNoValue), optimum, 1e-6);
+    if (optimum != kNoValue) {
+      EXPECT_NEAR(result.objective.value_or(kNoValue), optimum, 1e-6);
+    }
     for (const std::string& step : result.reformulations)
       rewritten += step.starts_with("Made the products") ? 1 : 0;
   }

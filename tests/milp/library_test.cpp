@@ -161,7 +161,9 @@ TEST(TightenMilp, KeepsTheOptimum) {
     const Outcome expected = by_tree_alone(milp);
     const Outcome outcome = by_tree_alone(tight);
     ASSERT_EQ(outcome.status, expected.status) << seed;
-    if (expected.has_point()) EXPECT_NEAR(outcome.objective, expected.objective, 1e-6) << seed;
+    if (expected.has_point()) {
+      EXPECT_NEAR(outcome.objective, expected.objective, 1e-6) << seed;
+    }
     changed += tight.rows.size() != milp.rows.size() ? 1 : 0;
   }
   EXPECT_GT(changed, seeds(40));
