@@ -17,7 +17,8 @@ set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 
 find_program(CCACHE ccache)
 if(CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
-  set(CMAKE_CXX_COMPILER_LAUNCHER ${CMAKE_COMMAND} -E env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} ${CCACHE})
+  set(CMAKE_CXX_COMPILER_LAUNCHER ${CMAKE_COMMAND} -E env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR}
+      CCACHE_SLOPPINESS=pch_defines,time_macros ${CCACHE})
 endif()
 
 # Interval arithmetic measures each rounding error, so the compiler must not fuse or reorder operations.
@@ -30,19 +31,7 @@ add_library(stackel::stackel ALIAS stackel)
 target_compile_features(stackel PUBLIC cxx_std_20)
 target_include_directories(stackel PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> PRIVATE src)
 
-# Most of a file's compile time goes to headers and templates that its neighbours share, so each folder is
-# compiled as one unit. Private names must therefore differ within a folder.
-option(STACKEL_UNITY "Compile each folder of the library as one unit" ON)
-set_target_properties(stackel PROPERTIES UNITY_BUILD ${STACKEL_UNITY} UNITY_BUILD_MODE GROUP)
-foreach(source ${STACKEL_SOURCES})
-  cmake_path(RELATIVE_PATH source BASE_DIRECTORY ${PROJECT_SOURCE_DIR}/src OUTPUT_VARIABLE folder)
-  cmake_path(GET folder PARENT_PATH folder)
-  string(REPLACE "/" "_" folder ${folder})
-  set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
-endforeach()
-
-# CMake compiles a file with options of its own alone. Taylor models are long loops over coefficients, which -O2 leaves scalar.
-set_source_files_properties(src/evaluate/taylor_evaluator.cpp PROPERTIES COMPILE_OPTIONS -O3)
+include(cmake/compile_time.cmake)
 
 find_package(fmt REQUIRED)
 target_link_libraries(stackel PRIVATE fmt::fmt)

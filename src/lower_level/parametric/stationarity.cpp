@@ -34,11 +34,11 @@ NodeId without_factor(Graph& graph, NodeId formula, NodeId factor, int depth = 0
   }
   if (node.op != Op::sum) return kNoNode;
   std::vector<Term> terms = terms_of(graph, formula);
-  const auto curved =
-      std::ranges::partition(terms, [&](const Term& term) { return graph[term.node].op == Op::variable; });
-  const NodeId linear = graph.sum({terms.begin(), curved.begin()}, node.value);
+  const auto curved = std::partition(terms.begin(), terms.end(),
+                                     [&](const Term& term) { return graph[term.node].op == Op::variable; });
+  const NodeId linear = graph.sum({terms.begin(), curved}, node.value);
   if (linear == formula) return kNoNode;
-  terms.erase(terms.begin(), curved.begin());
+  terms.erase(terms.begin(), curved);
   if (linear != Graph::kZero) terms.push_back({linear, 1});
   for (Term& term : terms) {
     term.node = without_factor(graph, term.node, factor, depth + 1);

@@ -22,13 +22,14 @@ bool hand_to_leader(ModelData& model, int index, bool integers_only) {
   BlockData& block = model.blocks[index];
   BlockData& leader = model.blocks[ModelData::kLeader];
   const auto moves = [&](int variable) { return !integers_only || model.variables[variable].integer; };
-  const auto moved = std::ranges::stable_partition(block.variables, std::not_fn(moves));
-  const bool any = !moved.empty();
-  for (const int variable : moved) {
+  bool any = false;
+  for (const int variable : block.variables) {
+    if (!moves(variable)) continue;
     model.variables[variable].block = ModelData::kLeader;
     leader.variables.push_back(variable);
+    any = true;
   }
-  block.variables.erase(moved.begin(), moved.end());
+  std::erase_if(block.variables, moves);
   if (integers_only) return any;
   leader.constraints.insert(leader.constraints.end(), block.constraints.begin(), block.constraints.end());
   block.constraints.clear();
