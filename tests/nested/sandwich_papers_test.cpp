@@ -86,7 +86,7 @@ TEST(Paper2014, ThirdIterationOfSection42) {
     inner.bound_below(node);
     inner.bound_above(node);
     node.best_inner_upper = node.inner_upper.everywhere;
-    outer.bound(node, kInfinity);
+    outer.bound(node, kInfinity, {});
     return std::vector{node.inner_lower, node.inner_upper.everywhere, node.outer_lower};
   };
   EXPECT_EQ(bounded({{0, 1}, {2, 4}}), (std::vector<double>{2, 4, -21}));
