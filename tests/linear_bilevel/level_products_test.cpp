@@ -126,15 +126,16 @@ TEST(LevelProducts, AgreeWithEnumeration) {
   EXPECT_GT(rewritten, 0.8 * cases);
 }
 
-// The buyer takes three units while the price is at most 5, and one from there on.
+// The buyer takes three units while the price is at most 4, two at 5, and one from there on.
 TEST(LevelProducts, NeedABoundOnTheOtherFactor) {
   const auto model = [](const std::string& bound) {
     return parse("var price integer >= 0, <= 9; follower { var units integer >= 1" + bound +
-                 "; maximize surplus: (5 - price) * units; } maximize revenue: price * units;");
+                 "; var gift binary; s.t. room: 2 * units + 3 * gift <= 7; maximize surplus: (5 - price) * "
+                 "units + gift / 2; } maximize revenue: price * units;");
   };
   const Result result = model(", <= 3").solve();
   EXPECT_EQ(result.method, "branch-cut");
-  EXPECT_NEAR(result.objective.value_or(0), 15, 1e-9);
+  EXPECT_NEAR(result.objective.value_or(0), 12, 1e-9);
   EXPECT_THROW(model("").solve({.method = Method::branch_cut}), InputError);
 }
 

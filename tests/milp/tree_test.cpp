@@ -103,8 +103,10 @@ TEST(Tree, AgreesWithDynamicProgrammingOnCorrelatedKnapsacks) {
     Tree tree(milp);
     Budget budget;
     EXPECT_EQ(tree.solve({}, budget).objective, -best[capacity]);
+    TreeHooks hooks;  // which keep the tree from solving it as a knapsack
+    EXPECT_EQ(tree.solve({}, budget, &hooks).objective, -best[capacity]);
     most_nodes = std::max(most_nodes, tree.nodes());
-    const Outcome& early = tree.solve({.node_limit = 5}, budget);
+    const Outcome& early = tree.solve({.node_limit = 5}, budget, &hooks);
     EXPECT_LE(early.bound, -best[capacity]);
   }
   EXPECT_GT(most_nodes, 1000);

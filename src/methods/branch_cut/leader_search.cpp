@@ -23,6 +23,14 @@ constexpr double kLeastShareOfWork = 1.0 / 64;
 /// These MILPs are new each time and seldom easy, so the tree soon leaves them to HiGHS.
 constexpr double kPatienceWithAMaster = 1.0 / 16;
 
+/// A reply need not be: the presolve turns the leader's rows into bounds on the followers' variables.
+bool is_within_bounds(const Milp& milp, std::span<const double> point) {
+  for (int j = 0; j < milp.column_count(); ++j) {
+    if (point[j] < milp.lower[j] || point[j] > milp.upper[j]) return false;
+  }
+  return true;
+}
+
 }  // namespace
 
 LeaderSearch::LeaderSearch(const Milp& relaxation, std::vector<LinearFollower*> followers,
@@ -98,7 +106,8 @@ bool LeaderSearch::try_choice(std::vector<double> point, Incumbent& incumbent, d
     for (std::size_t j = 0; j < reply->point.size(); ++j)
       point[followers_[k]->shape().columns[j]] = reply->point[j];
   }
-  const bool is_solution = meets_rows(relaxation_, point, options_.feas_tol);
+  const bool is_solution =
+      is_within_bounds(relaxation_, point) && meets_rows(relaxation_, point, options_.feas_tol);
   if (is_solution) incumbent.offer(point, relaxation_.objective_at(point) + relaxation_.constant);
   const Outcome best =
       is_solution && work == 0 ? Outcome() : solve(no_looser_than(point), query_below(incumbent), work);
