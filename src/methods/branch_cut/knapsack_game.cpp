@@ -69,11 +69,9 @@ class GameReading {
       const auto items = std::ranges::count_if(columns, [&](int j) { return is_item_[j] != 0; });
       if (items == 0) {
         if (std::exchange(allowance_row_, row) >= 0) return false;
-      } else if (is_followers[row] == 0) {
-        return false;
-      } else if (items == std::ssize(columns)) {
+      } else if (is_followers[row] != 0 && items == std::ssize(columns)) {
         if (std::exchange(capacity_row_, row) >= 0) return false;
-      } else if (columns.size() != 2 || !read_block(row)) {
+      } else if (is_followers[row] == 0 || columns.size() != 2 || !read_block(row)) {
         return false;
       }
     }

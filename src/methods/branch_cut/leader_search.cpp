@@ -116,9 +116,9 @@ bool LeaderSearch::try_choice(std::vector<double> point, Incumbent& incumbent, d
 }
 
 std::vector<double> LeaderSearch::any_point() {
-  std::vector<double> middle;
+  std::vector<double> middle(relaxation_.column_count());
   for (int j = 0; j < relaxation_.column_count(); ++j)
-    middle.push_back(Interval{relaxation_.lower[j], relaxation_.upper[j]}.centre());
+    middle[j] = Interval{relaxation_.lower[j], relaxation_.upper[j]}.centre();
   std::vector<double> point = greedy_point(relaxation_, middle, options_.feas_tol);
   if (!point.empty() || !suits_library(relaxation_, budget_)) return point;
   Incumbent first;
