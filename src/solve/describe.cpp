@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include "lower_level/convex/kkt_system.h"
+#include "lower_level/convex/smooth_followers.h"
 #include "model/algebra.h"
 #include "reformulate/scaling.h"
 #include "solve/notes.h"
@@ -69,7 +70,8 @@ std::vector<Model> reformulate(const Model& model, const Options& options) {
 std::optional<std::string> kkt_text(const Model& model) {
   Budget unlimited;
   model.data().validate();
-  if (kkt_refusal(model.data(), unlimited)) return std::nullopt;
+  if (model.data().problem_class() != ProblemClass::bilevel || prove_kkt(model.data(), unlimited).refusal())
+    return std::nullopt;
   return kkt_reformulation(model.data());
 }
 

@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "lower_level/convex/smooth_followers.h"
 #include "methods/hybrid/hybrid.h"
 #include "methods/robust_cut/robust_cut.h"
 #include "methods/sandwich/sandwich.h"
@@ -10,14 +11,13 @@ namespace stackel {
 namespace {
 
 std::optional<std::string> unless_bilevel(const ModelData& model, const Options& /*options*/,
-                                          Budget& /*budget*/) {
+                                          Budget& budget) {
   if (model.problem_class() != ProblemClass::bilevel) return "it needs a follower, and takes no forall block";
   for (const VariableData& variable : model.variables) {
     if (variable.dual_of < 0) continue;
-    return fmt::format(
-        "'{}' needs a continuous follower with linear constraints and a convex quadratic objective, "
-        "and the method 'kkt' or 'penalty'",
-        variable.name);
+    const std::optional<std::string> cause = prove_kkt(model, budget).refusal();
+    return fmt::format("'{}' needs continuous convex followers, and the method 'kkt' or 'penalty'{}",
+                       variable.name, cause ? ", but " + *cause : "");
   }
   return std::nullopt;
 }

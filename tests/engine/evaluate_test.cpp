@@ -32,6 +32,12 @@ double rounded(Op op, double a, double b, mpfr_rnd_t direction) {
     case Op::tan: mpfr_tan(x, x, direction); break;
     case Op::atan: mpfr_atan(x, x, direction); break;
     case Op::tanh: mpfr_tanh(x, x, direction); break;
+    case Op::xlogx:
+      if (a == 0) break;
+      mpfr_set_prec(y, 200);
+      mpfr_log(y, x, MPFR_RNDN);
+      mpfr_mul(x, x, y, direction);
+      break;
     default: mpfr_abs(x, x, direction);
   }
   const double value = mpfr_divby0_p() != 0 ? std::nan("") : mpfr_get_d(x, direction);
@@ -47,7 +53,7 @@ TEST(Interval, EnclosesMpfrAndKeepsPreimages) {
   RandomFormulas random(1, 1);
   int checked = 0;
   for (int trial = 0; trial < 60000; ++trial) {
-    const auto op = static_cast<Op>(static_cast<int>(Op::sum) + random.below(14));
+    const auto op = static_cast<Op>(static_cast<int>(Op::sum) + random.below(15));
     const Interval scale =
         Interval::point(random.below(4) == 0 ? std::pow(10.0, random.uniform(-200, 200)) : 1);
     const Interval a = random.range() * scale;

@@ -47,7 +47,7 @@ class RandomFormulas {
     } else if (choice == 6) {
       built = graph.power(a, exponent());
     } else if (choice < 9) {
-      built = graph.unary(static_cast<Op>(static_cast<int>(Op::exp) + below(7)), a);
+      built = graph.unary(static_cast<Op>(static_cast<int>(Op::exp) + below(8)), a);
     } else {
       built = choice == 9 ? graph.unary(Op::abs, a) : graph.binary(below(2) == 0 ? Op::min : Op::max, a, b);
     }

@@ -70,7 +70,7 @@ std::optional<std::string> quadratic_follower_refusal(const ModelData& model, in
 // quadratically. Products with a binary of the leader count as linear.
 bool has_linear_kkt_conditions(const ModelData& model);
 
-// The single-level problem as text, for a model that `kkt_refusal` accepts.
+// The single-level problem as text, for a model that `prove_kkt` accepts.
 std::string kkt_reformulation(const ModelData& model);
 
 }  // namespace stackel

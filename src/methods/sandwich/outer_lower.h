@@ -14,7 +14,7 @@ class OuterLower {
 
   /// Raises the node's outer lower bound, to at least `cutoff` if the node holds nothing below it, and sets
   /// its point. Tangents are drawn at `best`, which may be empty.
-  void bound(TreeNode& node, double cutoff, std::span<const double> best);
+  void bound(TreeNode& node, double cutoff, std::span<const double> best = {});
   /// Did the last bound's search end at its node limit?
   bool ran_out() const { return ran_out_; }
   /// A local optimum near the point, with the followers only stationary; empty if none is found.
