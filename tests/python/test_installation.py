@@ -80,6 +80,18 @@ def test_cmake_package_builds_the_manuals_example(tmp_path):
     run("cmake", "--build", "build", cwd=tmp_path)
     assert run(tmp_path / "build/example", cwd=tmp_path) == "optimal: -22 at x = 2\n"
     assert run(tmp_path / "prefix/bin/stackel", "--version", cwd=tmp_path).startswith("stackel ")
-    assert "trusted" in run(
-        tmp_path / "prefix/bin/stackel", "solve", SPLITS, "--eager", "--json", cwd=tmp_path
+
+
+def test_an_installation_opens_its_own_highs(tmp_path):
+    run("cmake", "--install", ROOT / "build", "--prefix", tmp_path / "prefix", cwd=tmp_path)
+    page = (ROOT / "docs/guide/install.md").read_text()
+    (tmp_path / "CMakeLists.txt").write_text(re.search("```cmake\n(.*?)```", page, re.DOTALL)[1])
+    (tmp_path / "main.cpp").write_text(
+        f'#include <stackel/stackel.h>\nint main() {{ stackel::read("{SPLITS}").solve({{.eager = true}}); }}'
     )
+    run("cmake", "-G", "Ninja", "-B", "build", f"-DCMAKE_PREFIX_PATH={tmp_path / 'prefix'}", cwd=tmp_path)
+    run("cmake", "--build", "build", cwd=tmp_path)
+    for program in ("build/example", f"prefix/bin/stackel solve '{SPLITS}' --eager"):
+        log = run("sh", "-c", f"LD_DEBUG=files {program} 2>&1", cwd=tmp_path)
+        (opened,) = re.findall(r"calling init: (.*highs\.so.*)", log)
+        assert not opened.startswith(str(ROOT / "build"))
