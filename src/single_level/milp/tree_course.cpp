@@ -69,11 +69,22 @@ class Tree::Course {
     if (driver_.goes_on() && tree_.solver_.strengthen_root()) tree_.explore_root();
   }
 
+  /// Searches for `trial` work, and on for as long as each further half of that halves the gap.
+  void try_alone(double trial) {
+    double last_gap = kInfinity;
+    for (int halves = 1;; ++halves) {
+      restart_within(halves * trial / 2);
+      run_until(budget_.threshold(Late::milp_library, kInfinity), halves * trial / 2);
+      const double gap = tree_.objective() - bound();
+      if (halves > 1 && !(gap < last_gap / 2)) return;
+      last_gap = gap;
+    }
+  }
+
   /// A tree that is solved again and again learns how long to try by itself.
   void run_with_library() {
     const double trial = tree_.patience_ * kWorkBeforeLibrary;
-    restart_within(trial);
-    run_until(budget_.threshold(Late::milp_library, kInfinity), trial);
+    try_alone(trial);
     if (!driver_.goes_on() || !std::isfinite(tree_.frontier().bound)) return;
     const std::int64_t own_nodes = query_.node_limit - tree_.nodes();
     const HandOver terms{tree_.relaxation_.objective_step(), bound(),
