@@ -30,6 +30,9 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   target_precompile_headers(stackel PRIVATE
     <algorithm> <array> <atomic> <chrono> <cmath> <deque> <functional> <map> <memory> <mutex> <numeric> <optional>
     <set> <span> <string> <unordered_map> <unordered_set> <vector> <fmt/core.h>)
+  # The compiled header differs from build to build, so ccache is given the compiler's version to hash instead. It
+  # still hashes the headers' text.
+  file(CONFIGURE OUTPUT CMakeFiles/stackel.dir/cmake_pch.hxx.gch.sum CONTENT "${CMAKE_CXX_COMPILER_VERSION}")
   # Collecting the compiler's garbage later saves a twentieth of its time.
   target_compile_options(stackel PRIVATE --param=ggc-min-heapsize=600000)
 endif()

@@ -36,18 +36,25 @@ RayCourse sum_course(const Tape& tape, int slot, std::span<const RayCourse> cour
   RayCoefficients total{tape[slot].value};
   RayCoefficients size{};
   std::vector<RayCourse> curves;
+  bool is_linear = true;
   for (const TapeTerm& term : tape.terms(slot)) {
     const RayCourse& part = courses[term.slot];
     for (std::size_t k = 0; k < total.size(); ++k) {
       total[k] += term.coefficient * part.coefficients[k];
       size[k] += std::abs(term.coefficient * part.coefficients[k]);
     }
+    is_linear = is_linear && (!part.moves() || tape[term.slot].op == Op::variable);
     if (!part.is_polynomial)
       curves.push_back(
           monotone_course(0, sign_of_number(term.coefficient) * trend_of(part), part.escape != 0));
   }
-  for (std::size_t k = 1; k < total.size(); ++k)
-    total[k] = std::abs(total[k]) <= level * size[k] ? 0 : total[k];
+  // The rates of curves depend on the start, which a search may have driven to where they nearly cancel: the
+  // balance F = 100 + r F bounds F for every r below 1.
+  for (std::size_t k = 1; k < total.size(); ++k) {
+    if (size[k] == 0 || std::abs(total[k]) > level * size[k]) continue;
+    if (!is_linear) return {{total[0]}};
+    total[k] = 0;
+  }
   const RayCourse polynomial = polynomial_course(total);
   if (curves.empty()) return polynomial;
   curves.push_back(polynomial);

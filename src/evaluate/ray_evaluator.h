@@ -31,7 +31,7 @@ struct RayCourse {
 inline constexpr double kLevelAlongARay = 1e-11;
 
 /// The course of each slot. Polynomials are multiplied out, and other formulas are followed where they are
-/// monotone. A coefficient that is no more than the share `level` of its terms is their rounding.
+/// monotone. In a linear sum, a rate that is no more than the share `level` of its terms is their rounding.
 std::vector<RayCourse> follow_ray(const Tape& tape, std::span<const double> from,
                                   std::span<const double> direction, double level);
 

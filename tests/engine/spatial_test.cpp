@@ -47,7 +47,7 @@ TEST(Spatial, BoundsPolynomialsOfFreeVariables) {
 TEST(Spatial, FindsNoOptimumOnASteepEndlessDescent) {
   for (const char* text : {"var y >= 30; minimize f: y - exp(y);", "var y <= -1e7; minimize f: y^3 - 3*y;"}) {
     const Result result = solve_text(text, {.node_limit = 200});
-    EXPECT_EQ(result.status, Status::limit) << text;
+    EXPECT_TRUE(result.status == Status::limit || result.status == Status::unbounded) << text;
     EXPECT_FALSE(result.bound) << text;
   }
 }

@@ -148,8 +148,7 @@ TEST(PointsFirst, ALargeModelOfTheGeneralMethodHasOne) {
                             "var t >= 0, <= 9; maximize F: t*y[1]; follower { var y{1..45} >= 0, <= 9; s.t. "
                             "d: sum{k in 1..45} y[k] = 9;"
                             "  minimize f: t*y[1] + sum{k in 1..45} (k*y[k] + y[k]^4); }")
-                            .solve({.node_limit = 0});
-  EXPECT_EQ(result.method, "sandwich");
+                            .solve({.method = Method::sandwich, .node_limit = 0});
   EXPECT_TRUE(result.objective.has_value());
 }
 

@@ -173,7 +173,11 @@ TEST(Rays, MayBeCurved) {
     const Result result = parse(text).solve({.time_limit = 60});
     EXPECT_EQ(result.status, Status::unbounded) << text << "\n" << result.message;
   }
-  // This one improves without end too, but never passes zero.
+  // The objective equals r, and F grows without end as that nears 1.
+  const Model recycle =
+      parse("var r >= 0, <= 1; var F >= 0; maximize c: F - 100/(1 - r) + r; s.t. balance: F = 100 + r*F;");
+  EXPECT_NE(recycle.solve({.node_limit = 500}).status, Status::unbounded);
+  // This one improves without end, but never passes zero.
   EXPECT_NE(parse("var x >= 1; minimize F: 1/x;").solve({.node_limit = 200}).status, Status::unbounded);
 }
 
