@@ -26,6 +26,8 @@ constexpr CommandOption kCommandOptions[] = {
     {"output", "FILE", "solve", "also write the JSON result to this file", &Arguments::output},
     {"report", "FILE.html", "solve", "write a page with the answer and the course of the run",
      &Arguments::report},
+    {"start", "FILE.json", "solve", "start from this result, or from these values of the leader",
+     &Arguments::start},
     {"trace", "FILE", "solve", "write each Branch-and-Sandwich node's box, bounds and fate as JSON Lines",
      &Arguments::trace},
     {"quiet", "", "", "print no progress table and no notes", nullptr, &Arguments::quiet},
@@ -132,6 +134,7 @@ Usage
   stackel solve FILE [DATA.dat] [options]
   stackel check FILE [DATA.dat]               what was understood, and the method that would run
   stackel verify FILE [DATA.dat] RESULT.json  is this point feasible, and would the follower answer so?
+  stackel reply FILE [DATA.dat] POINT.json    how the followers answer this choice, or its worst scenario
   stackel STUB -AMPL                          the AMPL solver protocol: writes STUB.sol
   stackel --version
 

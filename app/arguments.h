@@ -14,6 +14,7 @@ struct Arguments {
   std::string aux;
   std::string output;
   std::string report;
+  std::string start;
   std::string trace;
   bool json = false;
   bool quiet = false;

@@ -135,6 +135,7 @@ int run_solve(Arguments arguments) {
   Options options = arguments.options;
   options.time_limit = std::max(0.0, options.time_limit - reading.count());
   options.record = !arguments.report.empty();
+  if (!arguments.start.empty()) options.start = read_point(arguments.start);
   std::string trace;
   if (!arguments.trace.empty()) collect_trace(model, options, trace);
   Result result = solve_with_progress(model, options, arguments.quiet);
@@ -175,6 +176,19 @@ int run_verify(Arguments arguments) {
   const Verification verification = verify(model, point, arguments.options);
   print(arguments.json ? verification_json(verification) : verification_text(verification));
   return verification.verdict == Verification::Verdict::feasible ? kProved : kStoppedEarly;
+}
+
+int run_reply(Arguments arguments) {
+  if (arguments.files.size() < 2)
+    throw InputError("name the model and a choice: stackel reply FILE POINT.json");
+  const std::string choice_path = arguments.files.back();
+  arguments.files.pop_back();
+  const Model model = read_model(arguments);
+  const std::vector<NamedValue> choice = read_point(choice_path);
+  catch_interrupts(arguments.options);
+  const Consequences answer = reply(model, choice, arguments.options);
+  print(arguments.json ? reply_json(answer) : reply_text(answer));
+  return answer.verdict == Verification::Verdict::feasible ? kProved : kStoppedEarly;
 }
 
 int run_ampl(const std::string& stub, std::span<const std::string> settings) {

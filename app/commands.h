@@ -13,6 +13,7 @@ enum ExitCode { kProved = 0, kStoppedEarly = 1, kBadInput = 2, kInternalFailure 
 int run_solve(Arguments arguments);
 int run_check(const Arguments& arguments);
 int run_verify(Arguments arguments);
+int run_reply(Arguments arguments);
 // `settings` are the words after -AMPL, each `name=value`.
 int run_ampl(const std::string& stub, std::span<const std::string> settings);
 

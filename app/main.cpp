@@ -38,7 +38,9 @@ int run(const std::vector<std::string>& words) {
   if (command == "solve") return run_solve(parse_arguments(command, rest));
   if (command == "check") return run_check(parse_arguments(command, rest));
   if (command == "verify") return run_verify(parse_arguments(command, rest));
-  std::string hint = suggestion(command, {"solve", "check", "verify", "help", "--help", "--version"});
+  if (command == "reply") return run_reply(parse_arguments(command, rest));
+  std::string hint =
+      suggestion(command, {"solve", "check", "verify", "reply", "help", "--help", "--version"});
   if (hint.empty() && command.find('.') != std::string::npos)
     hint = fmt::format("; try 'stackel solve {}'", command);
   throw InputError(

@@ -21,6 +21,7 @@ class AmplProblem {
  private:
   Model model_;
   std::vector<int> options_;  // of the header, which a .sol file repeats
+  std::size_t rows_ = 0;      // of the file, in which a complementarity pair is one
 };
 
 }  // namespace stackel

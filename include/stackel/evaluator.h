@@ -11,6 +11,8 @@ namespace stackel {
 class Evaluator {
  public:
   Evaluator(Model model, const Result& result);
+  /// For the model that holds this formula, whose variables are matched with the result's by name.
+  Evaluator(const Expr& formula, const Result& result);
 
   /// Throws InputError for another model's formula, and where the result lacks a value that it needs.
   double operator()(const Expr& formula);

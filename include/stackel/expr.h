@@ -42,6 +42,9 @@ class Var : public Expr {
   double lower() const;
   double upper() const;
   bool is_integer() const;
+  /// These take effect at the next solve. Equal bounds make the variable a parameter.
+  void set_bounds(double lower, double upper);
+  void set_start(double value);
   /// The position among the model's variables.
   int index() const { return index_; }
 

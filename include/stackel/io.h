@@ -28,6 +28,9 @@ std::string description_text(const Description& description);
 std::string description_json(const Description& description);
 std::string verification_text(const Verification& verification);
 std::string verification_json(const Verification& verification);
+/// Likewise for `stackel reply`.
+std::string reply_text(const Consequences& reply);
+std::string reply_json(const Consequences& reply);
 
 /// A node of the Branch-and-Sandwich tree as one line of JSON. An infinite bound is null.
 std::string trace_line(const Model& model, const SandwichNode& node);
@@ -37,6 +40,10 @@ std::string to_html(const Model& model, const Result& result, const std::string&
 
 /// The model in the .mod language. Names that the language cannot hold are replaced by similar ones.
 std::string to_mod(const Model& model);
+
+/// The model with its names and numbers exactly as they are, for another process of the same release.
+std::string to_archive(const Model& model);
+Model from_archive(const std::string& archive);
 
 /// The variables of a JSON result, or of a plain JSON object that maps names to numbers.
 std::vector<NamedValue> read_point(const std::string& path);

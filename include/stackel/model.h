@@ -61,7 +61,26 @@ class Block {
   int index_;
 
  private:
+  friend class Equilibrium;
   friend class Model;
+};
+
+/// Convex followers that see each other and settle in a Nash equilibrium. Among several, the leader chooses.
+class Equilibrium {
+ public:
+  Block follower(const std::string& name = "");
+
+ private:
+  friend class Model;
+  Equilibrium(std::shared_ptr<ModelData> model, int index) : model_(std::move(model)), index_(index) {}
+
+  std::shared_ptr<ModelData> model_;
+  int index_;
+};
+
+struct FollowerOptions {
+  /// Of its optimal replies the worst for the leader counts, and the leader's constraints hold for every one.
+  bool pessimistic = false;
 };
 
 enum class ProblemClass;
@@ -74,8 +93,17 @@ class Model : public Block {
   Model();
   explicit Model(ModelData data);
 
-  Block follower(const std::string& name = "");
+  Block follower(const std::string& name = "", FollowerOptions options = {});
   Block forall(const std::string& name = "");
+  Equilibrium equilibrium();
+
+  /// Two inequalities that both hold, at least one of them with equality.
+  void complements(const Relation& first, const Relation& second, const std::string& name = "");
+  /// `price` is zero, unless `range` rests at its lower end and it is positive, or at its upper end and it is
+  /// negative.
+  void complements(const Relation& range, const Expr& price, const std::string& name = "");
+  /// A special ordered set of type 1 or 2: all of the variables are zero but for so many neighbours.
+  void sos(int type, const std::vector<Var>& variables, const std::string& name = "");
 
   /// The variable of this name, on any level.
   Var variable(const std::string& name) const;
@@ -95,6 +123,10 @@ class Model : public Block {
 
   /// The library's own form of the model; its type is not part of the public interface.
   const ModelData& data() const { return *model_; }
+
+ private:
+  friend class Evaluator;
+  explicit Model(std::shared_ptr<ModelData> shared) : Block(std::move(shared), 0) {}
 };
 
 }  // namespace stackel

@@ -81,6 +81,11 @@ struct Options {
   bool reformulate = true;
   /// Accept no bound that stackel has not checked itself.
   bool rigorous = false;
+
+  /// A point to start from, in place of the variables' own starting values. The leader's values suffice.
+  std::vector<NamedValue> start;
+  /// Set by `solve` for its methods, once a start is in hand: only points below this value matter.
+  double cutoff = std::numeric_limits<double>::infinity();
 };
 
 }  // namespace stackel

@@ -96,6 +96,9 @@ struct Result {
   Record record;
   std::vector<std::string> reformulations;  ///< a sentence for each step that was applied
   Proof proof = Proof::checked;
+  /// By constraint, for each continuous convex follower, or for such a single-level model: the rate at which
+  /// its optimal value changes with the right side.
+  std::vector<NamedValue> duals;
 
   /// The value of a variable. Throws InputError when the result holds none.
   double operator[](const Var& variable) const;

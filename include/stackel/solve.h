@@ -17,7 +17,7 @@ Result solve(const Model& model, const Options& options = {});
 void add_reply_samples(const Model& model, const Options& options, Result& result);
 
 struct LevelSummary {
-  std::string kind;  ///< leader, follower, forall or exists
+  std::string kind;  ///< leader, follower, pessimistic follower, equilibrium follower, forall or exists
   std::string name;
   int variables = 0;
   int integer_variables = 0;
@@ -59,5 +59,16 @@ struct Verification {
 
 /// Is this point feasible, would each follower really answer so, and does it hold in every scenario?
 Verification verify(const Model& model, const std::vector<NamedValue>& point, const Options& options = {});
+
+/// What happens at one choice of the leader. The faults say why the choice is not open to the leader.
+struct Consequences : Verification {
+  std::vector<NamedValue> variables;  ///< the leader's and the followers'; empty if there is no reply
+  std::vector<NamedValue> duals;
+  std::vector<Scenario> scenarios;  ///< the worst of each forall block; a negative margin is a violation
+};
+
+/// How each follower answers this choice, or which scenario is worst for it. Values of the followers'
+/// variables are ignored, and variables of the leader that have none get their best.
+Consequences reply(const Model& model, const std::vector<NamedValue>& choice, const Options& options = {});
 
 }  // namespace stackel

@@ -20,6 +20,9 @@ Evaluator::Evaluator(Model model, const Result& result)
   }
 }
 
+Evaluator::Evaluator(const Expr& formula, const Result& result)
+    : Evaluator(ApiAccess::owner(formula) ? Model(ApiAccess::owner(formula)) : Model(), result) {}
+
 double Evaluator::operator()(const Expr& formula) {
   const ApiAccess::Owner& owner = ApiAccess::owner(formula);
   if (!owner) return ApiAccess::constant(formula);

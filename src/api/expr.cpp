@@ -125,6 +125,12 @@ const std::string& Var::name() const { return Api::owner(*this)->variables[index
 double Var::lower() const { return Api::owner(*this)->variables[index_].lower; }
 double Var::upper() const { return Api::owner(*this)->variables[index_].upper; }
 bool Var::is_integer() const { return Api::owner(*this)->variables[index_].integer; }
+void Var::set_bounds(double lower, double upper) { Api::owner(*this)->set_bounds(index_, lower, upper); }
+
+void Var::set_start(double value) {
+  if (!std::isfinite(value)) throw InputError(fmt::format("the start of '{}' must be finite", name()));
+  Api::owner(*this)->variables[index_].start = value;
+}
 
 Expr operator-(const Expr& a) { return scaled(-1, a); }
 Expr operator+(Expr a, const Expr& b) { return a += b; }

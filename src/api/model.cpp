@@ -59,8 +59,36 @@ Model::Model() : Model(ModelData()) {}
 
 Model::Model(ModelData data) : Block(std::make_shared<ModelData>(std::move(data)), ModelData::kLeader) {}
 
-Block Model::follower(const std::string& name) {
-  return {model_, model_->add_block(BlockKind::follower, index_, name)};
+Block Model::follower(const std::string& name, FollowerOptions options) {
+  const int block = model_->add_block(BlockKind::follower, index_, name);
+  model_->blocks[block].pessimistic = options.pessimistic;
+  return {model_, block};
+}
+
+Equilibrium Model::equilibrium() { return {model_, model_->equilibria++}; }
+
+Block Equilibrium::follower(const std::string& name) {
+  const int block = model_->add_block(BlockKind::follower, ModelData::kLeader, name);
+  model_->blocks[block].equilibrium = index_;
+  return {model_, block};
+}
+
+void Model::complements(const Relation& first, const Relation& second, const std::string& name) {
+  model_->add_pair(name, {name, ApiAccess::node(first.body, *model_), first.lower, first.upper},
+                   {name, ApiAccess::node(second.body, *model_), second.lower, second.upper});
+}
+
+void Model::complements(const Relation& range, const Expr& price, const std::string& name) {
+  complements(range, between(-infinity, price, infinity), name);
+}
+
+void Model::sos(int type, const std::vector<Var>& variables, const std::string& name) {
+  OrderedSetData set{name, type};
+  for (const Var& variable : variables) {
+    if (ApiAccess::owner(variable) != model_) throw InputError("a set holds another model's variable");
+    set.variables.push_back(variable.index());
+  }
+  model_->add_ordered_set(std::move(set));
 }
 
 Block Model::forall(const std::string& name) {

@@ -40,6 +40,15 @@ std::string json_scenario(const Scenario& scenario) {
                      json_values(scenario.recourse), json_number(scenario.margin));
 }
 
+std::string verification_members(const Verification& verification) {
+  constexpr const char* kVerdicts[] = {"feasible", "infeasible", "undecided"};
+  return fmt::format(
+      R"("format": 1, "verdict": "{}", "objective": {}, "violation": {}, "followers": [{}], "faults": [{}])",
+      kVerdicts[static_cast<int>(verification.verdict)], json_number(verification.objective),
+      json_number(verification.violation), joined(verification.followers, ", ", json_follower),
+      joined(verification.faults, ", ", json_string));
+}
+
 Json parse_json(const SourceText& source) {
   try {
     return Json::parse(source.text);
@@ -77,6 +86,7 @@ std::string to_json(const Result& result) {
   add("proof", json_string(result.proof == Proof::checked ? "checked" : "trusted"));
   add("variables", json_values(result.variables));
   add("followers", "[" + joined(result.followers, ", ", json_follower) + "]");
+  add("duals", json_values(result.duals));
   if (result.problem_class == ProblemClass::semi_infinite) {
     add("scenarios", "[" + joined(result.scenarios, ",\n  ", json_scenario) + "]");
   }
@@ -108,12 +118,13 @@ std::string description_json(const Description& description) {
 }
 
 std::string verification_json(const Verification& verification) {
-  constexpr const char* kVerdicts[] = {"feasible", "infeasible", "undecided"};
-  return fmt::format(
-      R"({{"format": 1, "verdict": "{}", "objective": {}, "violation": {}, "followers": [{}], "faults": [{}]}}{})",
-      kVerdicts[static_cast<int>(verification.verdict)], json_number(verification.objective),
-      json_number(verification.violation), joined(verification.followers, ", ", json_follower),
-      joined(verification.faults, ", ", json_string), '\n');
+  return "{" + verification_members(verification) + "}\n";
+}
+
+std::string reply_json(const Consequences& reply) {
+  return fmt::format("{{{},\n \"variables\": {},\n \"duals\": {},\n \"scenarios\": [{}]}}\n",
+                     verification_members(reply), json_values(reply.variables), json_values(reply.duals),
+                     joined(reply.scenarios, ",\n  ", json_scenario));
 }
 
 std::vector<NamedValue> read_point(const std::string& path) {

@@ -35,6 +35,35 @@ std::string value_table(const std::vector<NamedValue>& values) {
   return text;
 }
 
+std::string follower_lines(const std::vector<FollowerResult>& followers) {
+  std::string text;
+  for (std::size_t k = 0; k < std::min(followers.size(), kMostValuesShown); ++k) {
+    const FollowerResult& follower = followers[k];
+    text += fmt::format("{}: objective {}", follower.name, short_number(follower.objective));
+    if (follower.objective && follower.bound)
+      text +=
+          fmt::format(", within {:.2g} of its best reply", std::abs(*follower.objective - *follower.bound));
+    text += "\n";
+  }
+  if (followers.size() > kMostValuesShown)
+    text +=
+        fmt::format("and {} more followers; --json lists them all\n", followers.size() - kMostValuesShown);
+  return text;
+}
+
+std::string point_text(const std::vector<NamedValue>& variables, const std::vector<FollowerResult>& followers,
+                       const std::vector<Scenario>& scenarios) {
+  std::string text = variables.empty() ? "" : "\n" + value_table(variables);
+  if (!followers.empty() || !scenarios.empty()) text += "\n";
+  text += follower_lines(followers);
+  for (const Scenario& scenario : scenarios) {
+    text += fmt::format("{}: worst case {} (margin {:.2g})\n", scenario.block, value_list(scenario.values),
+                        scenario.margin);
+    if (!scenario.recourse.empty()) text += fmt::format("  recourse {}\n", value_list(scenario.recourse));
+  }
+  return text;
+}
+
 }  // namespace
 
 std::string short_number(std::optional<double> value) {
@@ -77,21 +106,7 @@ std::string to_text(const Result& result) {
   if (result.objective || result.bound) text += "\n";
   if (result.objective) text += fmt::format("objective  {}\n", short_number(result.objective));
   if (result.bound) text += fmt::format("bound      {}\n", short_number(result.bound));
-  if (!result.variables.empty()) text += "\n" + value_table(result.variables);
-  if (!result.followers.empty() || !result.scenarios.empty()) text += "\n";
-  for (const FollowerResult& follower : result.followers) {
-    text += fmt::format("{}: objective {}", follower.name, short_number(follower.objective));
-    if (follower.objective && follower.bound) {
-      text +=
-          fmt::format(", within {:.2g} of its best reply", std::abs(*follower.objective - *follower.bound));
-    }
-    text += "\n";
-  }
-  for (const Scenario& scenario : result.scenarios) {
-    text += fmt::format("{}: worst case {} (margin {:.2g})\n", scenario.block, value_list(scenario.values),
-                        scenario.margin);
-    if (!scenario.recourse.empty()) text += fmt::format("  recourse {}\n", value_list(scenario.recourse));
-  }
+  text += point_text(result.variables, result.followers, result.scenarios);
   return text + fmt::format("\n{} problem, method {}: {} in {:.3f} s\n", to_string(result.problem_class),
                             result.method, effort(result.counts), result.seconds);
 }
@@ -125,6 +140,16 @@ std::string verification_text(const Verification& verification) {
                         short_number(follower.objective), short_number(follower.bound));
   }
   return text;
+}
+
+std::string reply_text(const Consequences& reply) {
+  using Verdict = Verification::Verdict;
+  std::string text = reply.verdict == Verdict::feasible     ? "The choice is feasible.\n"
+                     : reply.verdict == Verdict::infeasible ? "The choice is not feasible.\n"
+                                                            : "The choice could not be judged.\n";
+  for (const std::string& fault : reply.faults) text += fmt::format("  {}\n", fault);
+  if (reply.objective) text += fmt::format("\nobjective  {}\n", short_number(reply.objective));
+  return text + point_text(reply.variables, reply.followers, reply.scenarios);
 }
 
 }  // namespace stackel

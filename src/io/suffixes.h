@@ -22,8 +22,8 @@ inline SuffixRole suffix_role(std::string_view name) {
   return SuffixRole::hint;
 }
 
-/// The cause with which every reader refuses special ordered sets.
+/// The cause with which all readers but that of .nl refuse special ordered sets.
 inline constexpr const char* kNoSos =
-    "special ordered sets are not supported; state the condition with binary variables";
+    "special ordered sets are not supported in this format; state the condition with binary variables";
 
 }  // namespace stackel

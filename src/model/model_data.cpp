@@ -39,6 +39,8 @@ int store_constraint(ModelData& model, ConstraintData constraint) {
 bool can_see(const ModelData& model, int block, const VariableData& variable) {
   if (block == ModelData::kLeader) return model.blocks[variable.block].kind <= BlockKind::follower;
   if (variable.dual_of >= 0) return false;
+  const int equilibrium = model.blocks[block].equilibrium;
+  if (equilibrium >= 0 && equilibrium == model.blocks[variable.block].equilibrium) return true;
   for (; block >= 0; block = model.blocks[block].parent) {
     if (block == variable.block) return true;
   }
@@ -53,10 +55,23 @@ void check_visibility(const ModelData& model, int block, const std::string& name
       throw InputError(
           fmt::format("'{}' uses '{}', but only the leader may use a dual", name, variable.name));
     }
+    const BlockData& owner = model.blocks[variable.block];
+    const bool are_followers = owner.kind == BlockKind::follower && model.blocks[block].kind == owner.kind;
     throw InputError(
-        fmt::format("'{}' in '{}' uses '{}', which belongs to '{}' and cannot be seen from there", name,
-                    model.blocks[block].name, variable.name, model.blocks[variable.block].name));
+        fmt::format("'{}' in '{}' uses '{}', which belongs to '{}' and cannot be seen from there{}", name,
+                    model.blocks[block].name, variable.name, owner.name,
+                    are_followers ? "; followers that see each other stand in one 'equilibrium' block" : ""));
   }
+}
+
+int finite_sides(const ConstraintData& row) {
+  return static_cast<int>(std::isfinite(row.lower)) + static_cast<int>(std::isfinite(row.upper));
+}
+
+/// How far a row with one finite side is from that side.
+NodeId slack_of(Graph& graph, const ConstraintData& row) {
+  return std::isfinite(row.lower) ? graph.affine(1, row.body, -row.lower)
+                                  : graph.affine(-1, row.body, row.upper);
 }
 
 }  // namespace
@@ -80,10 +95,8 @@ int ModelData::add_block(BlockKind kind, int parent, std::string name) {
             ? "an exists block must stand directly in a forall block"
             : fmt::format("a {} block must stand at the top level of the model", to_string(kind)));
   }
-  if (name.empty()) {
-    const std::size_t earlier = blocks_of(kind).size();
-    name = earlier == 0 ? to_string(kind) : fmt::format("{}{}", to_string(kind), earlier + 1);
-  }
+  const int count = ++block_counts[static_cast<std::size_t>(kind)];
+  if (name.empty()) name = count == 1 ? to_string(kind) : fmt::format("{}{}", to_string(kind), count);
   const int index = static_cast<int>(blocks.size());
   blocks[parent].children.push_back(index);
   blocks.push_back({.kind = kind, .name = std::move(name), .parent = parent});
@@ -109,6 +122,45 @@ int ModelData::add_condition(int block, std::string name, NodeId body, double lo
   const int index = store_constraint(*this, {std::move(name), body, lower, upper, block});
   blocks[block].conditions.push_back(index);
   return index;
+}
+
+void ModelData::add_pair(const std::string& name, ConstraintData first, ConstraintData second) {
+  const std::string label = name.empty() ? fmt::format("_c{}", constraints.size() + 1) : name;
+  check_range("constraint", label, first.lower, first.upper);
+  check_range("constraint", label, second.lower, second.upper);
+  if (finite_sides(first) + finite_sides(second) > 2) {
+    throw InputError(fmt::format(
+        "'{}' must join two single inequalities, or a double inequality or an equation and a formula",
+        label));
+  }
+  if (finite_sides(first) < finite_sides(second)) std::swap(first, second);
+  if (finite_sides(second) == 1)
+    second.body = graph.affine(std::isfinite(first.lower) ? 1 : -1, slack_of(graph, second));
+  const int bounded = add_constraint(kLeader, label, first.body, first.lower, first.upper);
+  const int price = add_constraint(kLeader, label, second.body, std::isfinite(first.upper) ? -kInfinity : 0,
+                                   std::isfinite(first.lower) ? kInfinity : 0);
+  pairs.push_back({bounded, price});
+}
+
+void ModelData::add_ordered_set(OrderedSetData set) {
+  if (set.name.empty()) set.name = fmt::format("_sos{}", ordered_sets.size() + 1);
+  if (set.width != 1 && set.width != 2)
+    throw InputError(fmt::format("the special ordered set '{}' must be of type 1 or 2", set.name));
+  std::vector<int> sorted = set.variables;
+  std::ranges::sort(sorted);
+  if (const auto twice = std::ranges::adjacent_find(sorted); twice != sorted.end())
+    throw InputError(fmt::format("'{}' lists '{}' twice", set.name, variables[*twice].name));
+  for (const int variable : sorted) check_visibility(*this, kLeader, set.name, node(variable));
+  ordered_sets.push_back(std::move(set));
+}
+
+void ModelData::set_bounds(int variable, double lower, double upper) {
+  VariableData& data = variables[variable];
+  if (data.dual_of >= 0)
+    throw InputError(fmt::format("'{}' has no bounds of its own; use a constraint", data.name));
+  check_range("variable", data.name, lower, upper);
+  data.lower = lower;
+  data.upper = upper;
 }
 
 void ModelData::set_objective(int index, NodeId written, bool maximize, std::string name) {
@@ -190,6 +242,11 @@ ProblemClass ModelData::problem_class() const {
 bool ModelData::uses_duals() const {
   return std::any_of(variables.begin(), variables.end(),
                      [](const VariableData& v) { return v.dual_of >= 0; });
+}
+
+bool ModelData::is_ordinary() const {
+  const auto is_special = [](const BlockData& block) { return block.pessimistic || block.equilibrium >= 0; };
+  return pairs.empty() && ordered_sets.empty() && std::ranges::none_of(blocks, is_special);
 }
 
 double ModelData::multiplier_per_dual(const ConstraintData& constraint) const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <optional>
 #include <string>
 #include <unordered_map>
@@ -53,8 +54,24 @@ struct BlockData {
   // In a scaled model, objective + offset is `scale` times the one that was written.
   double scale = 1;
   NodeId offset = Graph::kZero;
+  bool pessimistic = false;  // of a follower's optimal replies, the worst for the leader counts
+  int equilibrium = -1;      // followers with the same number see each other
 
   double sign() const { return maximize ? -1 : 1; }
+};
+
+/// Complementarity between two of the leader's constraints. The body of `price` is zero, unless that of
+/// `bounded` rests at its lower side and it is positive, or at its upper side and it is negative.
+struct PairData {
+  int bounded;
+  int price;
+};
+
+/// A special ordered set: all variables are zero but for `width` neighbours, which is 1 or 2.
+struct OrderedSetData {
+  std::string name;
+  int width = 1;
+  std::vector<int> variables;
 };
 
 /// A whole model. The functions that add to it throw InputError on misuse, with no file position.
@@ -69,6 +86,10 @@ struct ModelData {
   int add_variable(int block, std::string name, double lower, double upper, bool integer);
   int add_constraint(int block, std::string name, NodeId body, double lower, double upper);
   int add_condition(int block, std::string name, NodeId body, double lower, double upper);
+  /// Only the bodies and sides of the two count. They have two finite sides between them, or fewer.
+  void add_pair(const std::string& name, ConstraintData first, ConstraintData second);
+  void add_ordered_set(OrderedSetData set);
+  void set_bounds(int variable, double lower, double upper);
   /// `written` is the objective in the user's own sign.
   void set_objective(int block, NodeId written, bool maximize, std::string name = "");
   /// The index of the variable `constraint.dual`, made on first use.
@@ -91,6 +112,8 @@ struct ModelData {
   std::vector<NodeId> formulas() const;
   ProblemClass problem_class() const;
   bool uses_duals() const;
+  /// Whether it has no equilibrium, pessimistic follower, pair or ordered set. The methods take no other.
+  bool is_ordinary() const;
   /// A follower's multiplier of the constraint, for its minimised objective, per unit of `constraint.dual`.
   double multiplier_per_dual(const ConstraintData& constraint) const;
   std::string format(NodeId formula) const;
@@ -101,6 +124,10 @@ struct ModelData {
   std::vector<VariableData> variables;
   std::vector<ConstraintData> constraints;
   std::vector<BlockData> blocks;
+  std::vector<PairData> pairs;
+  std::vector<OrderedSetData> ordered_sets;
+  int equilibria = 0;
+  std::array<int, 4> block_counts{};  // by kind, of the blocks that `add_block` made
   std::unordered_map<std::string, int> variable_by_name;
   std::vector<std::string> notes;  // the reader's remarks for the user, such as skipped commands
 };

@@ -3,6 +3,7 @@
 #include "lower_level/convex/kkt_system.h"
 #include "model/algebra.h"
 #include "reformulate/scaling.h"
+#include "solve/lower.h"
 #include "solve/notes.h"
 #include "solve/plan.h"
 #include "stackel/solve.h"
@@ -11,7 +12,9 @@ namespace stackel {
 namespace {
 
 LevelSummary summarise(const ModelData& model, const BlockData& block) {
-  LevelSummary level{.kind = to_string(block.kind), .name = block.name};
+  const std::string manner =
+      block.pessimistic ? "pessimistic " : (block.equilibrium >= 0 ? "equilibrium " : "");
+  LevelSummary level{.kind = manner + to_string(block.kind), .name = block.name};
   for (const int variable : block.variables) {
     ++level.variables;
     level.integer_variables += static_cast<int>(model.variables[variable].integer);
@@ -32,18 +35,28 @@ LevelSummary summarise(const ModelData& model, const BlockData& block) {
   return level;
 }
 
+/// The ordinary model with the same optimum.
+Lowering planned_form(const ModelData& model, const Options& options, Budget& budget) {
+  model.validate();
+  check_games(model, options, budget);
+  return needs_lowering(model, options) ? exactly_lowered(model, options, budget)
+                                        : begin_lowering(model, options);
+}
+
 }  // namespace
 
 Description describe(const Model& model, const Options& options) {
   Budget budget(options);
-  const Plan plan(model.data(), options, budget);
-  const ModelData& data = plan.model.written();
+  const Lowering lowering = planned_form(model.data(), options, budget);
+  const Plan plan(lowering.model, options, budget);
+  const ModelData data = begin_lowering(model.data(), options).model;
   const Route& route = plan.main_route();
   Description description{.problem_class = data.problem_class(),
                           .method = route.method,
                           .reason = options.method == Method::automatic ? route.reason : "it was asked for",
                           .notes = data.notes,
-                          .reformulations = plan.reformulation.steps()};
+                          .reformulations = lowering.steps};
+  add_missing(description.reformulations, plan.reformulation.steps());
   for (std::size_t k = 0; k < plan.routes.size(); ++k) {
     if (const auto steps = plan.routes[k].steps)
       add_missing(description.reformulations, steps(plan.reformulation.parts()[k].solved(), budget));
@@ -55,7 +68,8 @@ Description describe(const Model& model, const Options& options) {
 
 std::vector<Model> reformulate(const Model& model, const Options& options) {
   Budget budget(options);
-  const Plan plan(model.data(), options, budget);
+  const Lowering lowering = planned_form(model.data(), options, budget);
+  const Plan plan(lowering.model, options, budget);
   std::vector<Model> parts;
   for (const Part& part : plan.reformulation.parts()) {
     ModelData data = part.solved();
@@ -69,7 +83,7 @@ std::vector<Model> reformulate(const Model& model, const Options& options) {
 std::optional<std::string> kkt_text(const Model& model) {
   Budget unlimited;
   model.data().validate();
-  if (kkt_refusal(model.data(), unlimited)) return std::nullopt;
+  if (!model.data().is_ordinary() || kkt_refusal(model.data(), unlimited)) return std::nullopt;
   return kkt_reformulation(model.data());
 }
 

@@ -100,7 +100,8 @@ std::string explain_infeasibility(const ModelData& model, Budget& budget) {
                         : "";
   }
   if (relaxed.has_point()) {
-    const bool explainable = model.problem_class() == ProblemClass::bilevel && !model.uses_duals();
+    const bool explainable =
+        model.problem_class() == ProblemClass::bilevel && !model.uses_duals() && model.is_ordinary();
     return explainable ? explain_reply(model, relaxed.point, budget) : "";
   }
   const bool conflicting = relaxed.status == Status::infeasible || single_level;

@@ -1,15 +1,16 @@
 #include "stackel/solve.h"
 
+#include "model/algebra.h"
 #include "reformulate/scaling.h"
-
 #include "solve/explain.h"
+#include "solve/find.h"
 #include "solve/grace.h"
+#include "solve/lower.h"
 #include "solve/notes.h"
-#include "solve/plan.h"
-#include "solve/solve_parts.h"
-#include "solve/units.h"
+#include "solve/prices.h"
+#include "solve/start.h"
 #include "solve/verify.h"
-#include "solve/verify_ray.h"
+#include "stackel/option_table.h"
 
 namespace stackel {
 namespace {
@@ -19,22 +20,17 @@ constexpr double kLeastExplaining = 0.25;
 
 constexpr const char* kTooImprecise = "The gap could not be closed within the precision of the arithmetic.";
 
-void append(std::string& message, const std::string& sentence) {
-  message += message.empty() || sentence.empty() ? sentence : " " + sentence;
+/// The levels whose multipliers mean something at the result's point.
+std::vector<int> priced_levels(const ModelData& model, const Result& result) {
+  if (model.blocks.size() == 1 && model.is_ordinary() && result.status == Status::optimal)
+    return {ModelData::kLeader};
+  return model.blocks_of(BlockKind::follower);
 }
 
-/// A method's point, as the user is to see it.
-std::vector<double> written_point(const ModelData& scaled, std::vector<double> point) {
-  point = to_written(scaled, std::move(point));
-  for (std::size_t k = 0; k < point.size(); ++k)
-    point[k] = (scaled.variables[k].integer ? std::round(point[k]) : point[k]) + 0.0;
-  return point;
-}
-
-/// Verifies the outcome's point, and reports it unless it is shown to be wrong.
-void add_point(const PreparedModel& prepared, const Outcome& outcome, const Options& limits, Result& result) {
-  const ModelData& model = prepared.written();
-  const std::vector<double> point = written_point(prepared.scaled(), outcome.point);
+/// Verifies the point, and reports it unless it is shown to be wrong.
+void add_point(const PreparedModel& prepared, const std::vector<double>& point, const Options& limits,
+               Result& result) {
+  const ModelData& model = prepared.original();
   Budget checking(limits);
   Verification verification = verify_point(prepared, point, limits, checking);
   if (checking.has_trusted()) result.proof = Proof::trusted;
@@ -54,60 +50,52 @@ void add_point(const PreparedModel& prepared, const Outcome& outcome, const Opti
   result.objective = verification.objective;
   result.violation = verification.violation;
   result.followers = std::move(verification.followers);
-  for (int k = 0; k < static_cast<int>(point.size()); ++k) {
-    if (is_reported(model, k)) result.variables.push_back({model.variables[k].name, point[k]});
-  }
-  for (const std::string& note : notes_on_scenarios(prepared.scaled(), outcome.point, checking))
+  result.variables = reported_values(model, point);
+  const std::vector<double> whole = prepared.extended(point);
+  result.duals = prices_at(prepared, priced_levels(model, result), whole, checking);
+  for (const std::string& note :
+       notes_on_scenarios(prepared.scaled(), to_scaled(prepared.scaled(), whole), checking))
     append(result.message, note);
 }
 
-/// Keeps the claim that the model is unbounded only if its ray is verified.
-void check_ray(const PreparedModel& prepared, const Ray& ray, const Options& limits, Result& result) {
-  Budget checking(limits);
-  const Ray written{written_point(prepared.scaled(), ray.from), to_written(prepared.scaled(), ray.direction)};
-  const std::optional<std::string> fault = ray_fault(prepared, written, limits, checking);
-  if (!fault) return;
-  result.status = Status::limit;
-  result.stop_reason = checking.stop_reason();
-  append(result.message, "The objective appears to be unbounded, but that could not be verified. " + *fault);
-}
-
 /// Holds the claim of optimality against the verified objective.
-void check_gap(const BlockData& leader, const Options& options, Result& result) {
+void check_gap(const ModelData& scaled, const Options& options, Result& result) {
   if (!result.objective || !result.bound) return;
-  const double objective = leader.scale * *result.objective;
-  const double gap = leader.sign() * (objective - leader.scale * *result.bound);
-  if (gap < 0) result.bound = result.objective;
-  const double allowed = top_level_query(options).gap_at(objective);
-  if (result.status != Status::optimal || gap <= 1.001 * allowed + 1e-12 * (1 + std::abs(objective))) return;
+  if (scaled.leader().sign() * (*result.objective - *result.bound) < 0) result.bound = result.objective;
+  if (result.status != Status::optimal || is_gap_closed(scaled, result, options)) return;
   result.status = Status::limit;
   result.stop_reason = StopReason::stalled;
   append(result.message, kTooImprecise);
 }
 
-/// Verifies or explains what the method claims.
-Result conclude(const Plan& plan, Outcome outcome, const Options& options, const Budget& budget) {
-  const PreparedModel& prepared = plan.model;
+/// Puts the start in the place of a worse point, or of none.
+void fall_back_on(const Foothold& start, const PreparedModel& prepared, Discovery& discovery) {
+  Result& result = discovery.result;
+  if (start.point.empty() || result.status == Status::unbounded || result.status == Status::error) return;
+  const ModelData& model = prepared.written();
+  if (!discovery.point.empty() &&
+      value_at(model.graph, model.leader().objective, prepared.extended(discovery.point)) <= start.objective)
+    return;
+  discovery.point = start.point;
+  result.scenarios = start.scenarios;
+  if (result.status != Status::infeasible) return;
+  result.status = Status::limit;
+  result.stop_reason = StopReason::stalled;
+  result.message =
+      "The start is feasible within the tolerances, but the search found that no point is exactly so.";
+}
+
+/// Verifies or explains what the search claims.
+Result conclude(Campaign& campaign, const PreparedModel& prepared, Discovery& discovery) {
   const ModelData& model = prepared.scaled();
-  Result result{.status = outcome.status,
-                .stop_reason = outcome.status == Status::limit ? budget.stop_reason() : StopReason::proved,
-                .problem_class = model.problem_class(),
-                .method = std::string(to_string(plan.main_route().method)),
-                .scenarios = std::move(outcome.scenarios),
-                .message = std::move(outcome.message),
-                .reformulations = plan.reformulation.steps()};
-  add_missing(result.reformulations, outcome.steps);
-  if (outcome.status == Status::error) result.stop_reason = StopReason::failure;
-  if (outcome.status == Status::optimal || outcome.status == Status::limit) {
-    if (std::isfinite(outcome.bound))
-      result.bound = model.leader().sign() * outcome.bound / model.leader().scale + 0.0;
-    if (outcome.has_point()) add_point(prepared, outcome, with_grace(options, budget), result);
-    check_gap(model.leader(), options, result);
-  } else if (outcome.status == Status::unbounded) {
-    check_ray(prepared, outcome.ray, with_grace(options, budget), result);
-  } else if (outcome.status == Status::infeasible) {
-    const Options limits =
-        afterwards(options, std::min(budget.seconds_left(), std::max(budget.elapsed(), kLeastExplaining)));
+  Result result = std::move(discovery.result);
+  result.problem_class = model.problem_class();
+  if (!discovery.point.empty()) add_point(prepared, discovery.point, campaign.grace(), result);
+  check_gap(model, campaign.options(), result);
+  if (result.status == Status::infeasible) {
+    const Budget& budget = campaign.budget();
+    const Options limits = afterwards(
+        campaign.options(), std::min(budget.seconds_left(), std::max(budget.elapsed(), kLeastExplaining)));
     Budget explaining(limits);
     append(result.message, explain_infeasibility(model, explaining));
   }
@@ -118,19 +106,22 @@ Result conclude(const Plan& plan, Outcome outcome, const Options& options, const
 
 }  // namespace
 
-Result solve(const Model& model, const Options& requested) {
-  Options options = requested;
-  options.time_limit = searching_time(model.data(), requested.time_limit);
-  Budget budget(options, model.data().leader().sign());
-  const Plan plan(model.data(), options, budget);
-  const ModelData& scaled = plan.model.scaled();
-  scale_options(scaled, options);
-  budget.scale_objective(scaled.leader().scale);
-  Result result = conclude(plan, solve_parts(plan, options, budget), options, budget);
-  if (budget.has_trusted()) result.proof = Proof::trusted;
-  result.counts = budget.counts;
-  result.record = written_record(scaled, std::move(budget.record));
-  result.seconds = budget.elapsed();
+Result solve(const Model& source, const Options& options) {
+  const ModelData& model = source.data();
+  Campaign campaign(model, options);
+  validate(options);
+  check_games(model, options, campaign.budget());
+  std::optional<PreparedModel> prepared;
+  std::string notes;
+  Foothold start;
+  if (has_start(model, options))
+    start = complete_start(campaign, prepared.emplace(model, options, campaign.budget()), notes);
+  Discovery discovery = find_optimum(campaign, model, campaign.remaining(), start, prepared);
+  const PreparedModel& judged = prepared ? *prepared : discovery.plan->model;
+  fall_back_on(start, judged, discovery);
+  Result result = conclude(campaign, judged, discovery);
+  append(result.message, notes);
+  campaign.finish(result);
   return result;
 }
 

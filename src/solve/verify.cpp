@@ -8,10 +8,13 @@
 #include "model/algebra.h"
 #include "model/problem.h"
 #include "reformulate/scaling.h"
+#include "solve/lower.h"
 #include "solve/verify_reply.h"
 #include "solve/verify_scenarios.h"
 #include "solve/violations.h"
+#include "solve/worst_replies.h"
 #include "stackel/error.h"
+#include "stackel/suggest.h"
 
 namespace stackel {
 namespace {
@@ -26,14 +29,16 @@ class Verifier {
       : prepared_(model),
         model_(model.written()),
         scaled_(model.scaled()),
-        point_(point),
-        scaled_point_(to_scaled(scaled_, {point.begin(), point.end()})),
+        point_(model.extended(point)),
+        scaled_point_(to_scaled(scaled_, point_)),
         options_(options),
         budget_(budget) {}
 
   Verification run() {
     check_variables();
     check_constraints();
+    for (const PairData& pair : scaled_.pairs) check_pair(pair);
+    for (const OrderedSetData& set : scaled_.ordered_sets) check_ordered_set(set);
     const double objective = value_at(model_.graph, model_.leader().objective, point_);
     if (std::isfinite(objective)) {
       result_.objective = model_.leader().sign() * objective + 0.0;
@@ -42,6 +47,10 @@ class Verifier {
     }
     for (const int block : model_.blocks_of(BlockKind::follower)) check_follower(block);
     if (model_.problem_class() == ProblemClass::semi_infinite) check_scenarios();
+    if (has_pessimists(model_) && result_.verdict != Verdict::infeasible) {
+      for (TieFault& fault : tie_faults(prepared_, point_, options_, budget_))
+        fail(std::move(fault.sentence), fault.verdict);
+    }
     return std::move(result_);
   }
 
@@ -52,7 +61,7 @@ class Verifier {
   }
 
   void check_variables() {
-    for (int index = 0; index < static_cast<int>(model_.variables.size()); ++index) {
+    for (int index = 0; index < std::ssize(prepared_.original().variables); ++index) {
       if (!is_reported(model_, index)) continue;
       const VariableData& variable = model_.variables[index];
       const double value = point_[index];
@@ -83,6 +92,36 @@ class Verifier {
     }
   }
 
+  // The rows' own sides are checked with the others.
+  void check_pair(const PairData& pair) {
+    const ConstraintData& bounded = scaled_.constraints[pair.bounded];
+    const ConstraintData& price = scaled_.constraints[pair.price];
+    const double value = value_at(scaled_.graph, bounded.body, scaled_point_);
+    const double rate = value_at(scaled_.graph, price.body, scaled_point_);
+    const double distance = rate > 0 ? value - bounded.lower : bounded.upper - value;
+    if (!std::isfinite(value + rate) || distance <= 0) return;
+    const double slack = beyond_rounding(scaled_.graph, bounded, scaled_point_, distance);
+    const double push = std::max(0.0, std::abs(rate) - rounding_at(scaled_.graph, price.body, scaled_point_));
+    result_.violation = std::max(result_.violation, std::min(slack / bounded.scale, push / price.scale));
+    if (std::min(slack, push) <= options_.feas_tol || std::isinf(slack)) return;
+    fail(fmt::format("Neither part of '{}' is at its limit: they are off by {:.3g} and {:.3g}.", bounded.name,
+                     slack / bounded.scale, push / price.scale));
+  }
+
+  void check_ordered_set(const OrderedSetData& set) {
+    const auto is_nonzero = [&](int variable) {
+      return std::abs(point_[variable]) > options_.feas_tol * std::min(1.0, scaled_.variables[variable].unit);
+    };
+    const auto first = std::ranges::find_if(set.variables, is_nonzero);
+    if (set.variables.end() - first <= set.width) return;
+    const auto other = std::find_if(first + set.width, set.variables.end(), is_nonzero);
+    if (other == set.variables.end()) return;
+    result_.violation =
+        std::max(result_.violation, std::min(std::abs(point_[*first]), std::abs(point_[*other])));
+    fail(fmt::format("The special ordered set '{}' does not allow both {}.", set.name,
+                     model_.format_values(std::vector{*first, *other}, point_)));
+  }
+
   void check_follower(int block) {
     ReplyCheck check = check_reply(prepared_, block, point_, options_, budget_);
     result_.followers.push_back(std::move(check.follower));
@@ -106,7 +145,7 @@ class Verifier {
   const PreparedModel& prepared_;
   const ModelData& model_;
   const ModelData& scaled_;
-  std::span<const double> point_;
+  std::vector<double> point_;
   std::vector<double> scaled_point_;
   const Options& options_;
   Budget& budget_;
@@ -119,18 +158,39 @@ bool is_reported(const ModelData& model, int variable) {
   return model.blocks[model.variables[variable].block].kind <= BlockKind::follower;
 }
 
-std::vector<double> point_from(const ModelData& model, const std::vector<NamedValue>& values) {
+std::vector<NamedValue> reported_values(const ModelData& model, std::span<const double> point) {
+  std::vector<NamedValue> values;
+  for (int k = 0; k < std::ssize(model.variables); ++k) {
+    if (is_reported(model, k)) values.push_back({model.variables[k].name, point[k]});
+  }
+  return values;
+}
+
+std::vector<double> values_from(const ModelData& model, const std::vector<NamedValue>& values) {
   std::vector<double> point(model.variables.size(), std::nan(""));
   for (const NamedValue& given : values) {
     const auto found = model.variable_by_name.find(given.name);
     if (found == model.variable_by_name.end()) {
-      throw InputError(fmt::format("the point has a value for '{}', which is not in the model", given.name));
+      std::vector<std::string_view> known;
+      for (const VariableData& variable : model.variables) known.push_back(variable.name);
+      throw InputError(fmt::format("the point has a value for '{}', which is not in the model{}", given.name,
+                                   suggestion(given.name, known)));
     }
+    if (!std::isfinite(given.value) && is_reported(model, found->second))
+      throw InputError(fmt::format("the point has no finite value for '{}'", given.name));
     point[found->second] = given.value;
   }
+  return point;
+}
+
+std::vector<double> point_from(const ModelData& model, const std::vector<NamedValue>& values) {
+  std::vector<double> point = values_from(model, values);
   for (int variable = 0; variable < static_cast<int>(point.size()); ++variable) {
     if (!is_reported(model, variable)) {
       point[variable] = std::nan("");
+    } else if (std::isnan(point[variable]) &&
+               model.variables[variable].lower == model.variables[variable].upper) {
+      point[variable] = model.variables[variable].lower;
     } else if (!std::isfinite(point[variable])) {
       throw InputError(fmt::format("the point has no finite value for '{}'", model.variables[variable].name));
     }
@@ -146,7 +206,8 @@ Verification verify_point(const PreparedModel& model, std::span<const double> po
 Verification verify(const Model& model, const std::vector<NamedValue>& values, const Options& options) {
   Budget budget(options);
   const PreparedModel prepared(model.data(), options, budget);
-  std::vector<double> point = point_from(prepared.written(), values);
+  check_games(model.data(), options, budget);
+  std::vector<double> point = point_from(model.data(), values);
   std::replace_if(
       point.begin(), point.end(), [](double value) { return std::isnan(value); }, 0.0);
   return verify_point(prepared, point, options, budget);

@@ -14,9 +14,14 @@ namespace stackel {
 Verification verify_point(const PreparedModel& model, std::span<const double> point, const Options& options,
                           Budget& budget);
 
-/// Named values by the model's variables, NaN for those that are not reported. Throws InputError if one is
-/// unknown or missing.
+/// Named values by the model's variables, NaN for those without one. Throws InputError if a name is unknown.
+std::vector<double> values_from(const ModelData& model, const std::vector<NamedValue>& values);
+
+/// The same, NaN for those that are not reported. Any other that is not fixed must have a value.
 std::vector<double> point_from(const ModelData& model, const std::vector<NamedValue>& values);
+
+/// The values that are part of an answer, by name.
+std::vector<NamedValue> reported_values(const ModelData& model, std::span<const double> point);
 
 /// Is this variable's value part of an answer? Those of scenarios and recourse are not.
 bool is_reported(const ModelData& model, int variable);

@@ -23,19 +23,13 @@ int stage_of(const Entity& entity) {
 ModelData Interpreter::run(bool with_late_data) {
   notes_ = program_.notes;
   try {
-    for (std::size_t k = 1; k < program_.blocks.size(); ++k) {
-      const BlockSyntax& block = program_.blocks[k];
-      place_ = block.keyword;
-      const BlockKind kind = place_ == "follower" ? BlockKind::follower
-                             : place_ == "forall" ? BlockKind::forall
-                                                  : BlockKind::exists;
-      model_.add_block(kind, block.parent, std::string(block.name));
-    }
-    if (program_.basbl) model_.add_block(BlockKind::follower, ModelData::kLeader);
+    open_scopes();
     for (const Statement& statement : program_.statements) declare(statement);
     for (const DataStatement& words : program_.data) read_data(*this, words);
     for (const Command& command : program_.commands) run_command(*this, command);
     if (with_late_data) read_late_data();
+    model_.equilibria = program_.equilibria;
+    for (int scope = 1; scope < std::ssize(scopes_); ++scope) add_blocks(scope);
     for (int stage = 0; stage < 4; ++stage) {
       for (Entity& entity : entities_) {
         if (stage_of(entity) == stage && !entity.statement->late) process(entity);
@@ -65,13 +59,15 @@ void Interpreter::declare(const Statement& statement) {
   if (program_.basbl) assign_basbl_block(entity);
   if (statement.what == Declares::kCheck || statement.name == "where") return;
   const auto nested = [&](int inner, int outer) {
-    return inner == outer || outer == ModelData::kLeader || model_.blocks[inner].parent == outer;
+    return inner == outer || outer == ModelData::kLeader || scopes_[inner].syntax->parent == outer;
+  };
+  const auto is_plain_follower = [&](int scope) {
+    return scopes_[scope].kind == BlockKind::follower && scopes_[scope].family < 0;
   };
   std::vector<Entity*>& namesakes = by_name_[statement.name];
   for (const Entity* other : namesakes) {
     const bool labels = other->what() > Declares::kVar && entity.what() > Declares::kVar;
-    const bool followers = model_.blocks[other->block].kind == BlockKind::follower &&
-                           model_.blocks[entity.block].kind == BlockKind::follower;
+    const bool followers = is_plain_follower(other->block) && is_plain_follower(entity.block);
     if (labels ? other->block == entity.block
                : followers || nested(other->block, entity.block) || nested(entity.block, other->block)) {
       fail(statement.name,
@@ -86,12 +82,20 @@ void Interpreter::assign_basbl_block(Entity& entity) {
   const std::string_view name = entity.statement->name;
   const bool inner = entity.what() == Declares::kVar ? name.starts_with("y")
                                                      : name.starts_with("inner_con") || name == "inner_obj";
-  if (inner) entity.block = static_cast<int>(model_.blocks.size()) - 1;
+  if (inner) entity.block = static_cast<int>(scopes_.size()) - 1;
 }
 
 void Interpreter::for_each_element(const Entity& entity, const std::function<void(Key)>& visit) {
-  if (entity.statement->indexing) return for_each(*entity.statement->indexing, visit);
-  visit({});
+  for_each_member(entity.block, [&] {
+    std::vector<Member> key = member_;
+    if (!entity.statement->indexing) return visit(key);
+    const std::size_t leading = key.size();
+    for_each(*entity.statement->indexing, [&](Key own) {
+      key.resize(leading);
+      key.insert(key.end(), own.begin(), own.end());
+      visit(key);
+    });
+  });
 }
 
 void Interpreter::process(Entity& entity) {
@@ -109,6 +113,9 @@ void Interpreter::process(Entity& entity) {
     if (entity.what() == Declares::kParam) check_parameter(entity, key, entity.values[position], place);
   }
   const Syntax* const definition = entity.definition();
+  const auto set_objectives = [&] {
+    for_each_member(entity.block, [&] { set_objective(entity, std::vector(member_)); });
+  };
   switch (statement.what) {
     case Declares::kSet: break;
     case Declares::kParam:
@@ -119,21 +126,20 @@ void Interpreter::process(Entity& entity) {
       break;
     case Declares::kVar: return add_variables(entity);
     case Declares::kMinimize:
-    case Declares::kMaximize: return set_objective(entity);
+    case Declares::kMaximize: return set_objectives();
     case Declares::kCheck:
       return for_each_element(entity, [&](Key key) {
-        if (!holds(statement.sides[0])) fail(statement.name, element_name("check", key) + " does not hold");
+        if (!holds(statement.sides[0])) fail(statement.name, element_name(entity, key) + " does not hold");
       });
     default:
-      return program_.basbl && statement.name == "inner_obj" ? set_objective(entity)
-                                                             : add_constraints(entity);
+      return program_.basbl && statement.name == "inner_obj" ? set_objectives() : add_constraints(entity);
   }
 }
 
 void Interpreter::add_constraints(Entity& entity) {
   for_each_element(entity, [&](Key key) {
     if (entity.is_held(key)) return;
-    const int index = add_constraint(entity, element_name(entity.statement->name, key));
+    const int index = add_constraint(entity, element_name(entity, key));
     entity.keys.append(key);
     entity.constraints.push_back(index);
   });
@@ -147,49 +153,75 @@ int Interpreter::add_constraint(const Entity& entity, const std::string& name) {
   sides.reserve(3);
   for (const Syntax& side : statement.sides) sides.push_back(numeric(side));
   place_ = statement.name;
-  const std::string_view relation = statement.relations[0];
-  const auto relate = [&](Value left, Value right) {
-    double lower = relation == "<=" ? -kInfinity : 0;
-    double upper = relation == ">=" ? kInfinity : 0;
-    if (std::isinf(left.number) || std::isinf(right.number)) {
-      const double bound = std::isinf(right.number) ? right.number : -left.number;
-      lower = lower == 0 ? bound : lower;
-      upper = upper == 0 ? bound : upper;
-      (std::isinf(right.number) ? right : left) = Value{};
-    }
-    const Term terms[] = {{left.varies() ? left.node : Graph::kOne, left.number},
-                          {right.varies() ? right.node : Graph::kOne, -right.number}};
-    return add_row(entity, name, value_of(model_.graph.sum(terms)), lower, upper);
-  };
-  if (sides.size() == 2) return relate(sides[0], sides[1]);
-  if (statement.relations[1] != relation || relation[0] == '=') {
-    fail(statement.relations[1], "a double inequality has '<=' twice or '>=' twice");
-  }
-  if (sides[0].varies() || sides[2].varies()) {
-    relate(sides[0], sides[1]);
-    relate(sides[1], sides[2]);
+  const std::span<const std::string_view> relations = statement.relations;
+  if (std::ranges::count(relations, "complements") > 0) {
+    add_pair(statement, name, sides);
     return -1;
   }
-  if (relation == ">=") std::swap(sides[0], sides[2]);
-  return add_row(entity, name, sides[1], sides[0].number, sides[2].number);
+  if (sides.size() == 3 && (relations[1] != relations[0] || relations[0][0] == '='))
+    fail(relations[1], "a double inequality has '<=' twice or '>=' twice");
+  if (sides.size() == 2 || (!sides[0].varies() && !sides[2].varies()))
+    return add_row(entity, name, relation_of(sides, relations));
+  add_row(entity, name, relation_of(std::span(sides).first(2), relations));
+  add_row(entity, name, relation_of(std::span(sides).last(2), relations));
+  return -1;
 }
 
-int Interpreter::add_row(const Entity& entity, const std::string& name, Value body, double lower,
-                         double upper) {
+// A formula alone, one relation, or a double inequality with constant ends.
+ConstraintData Interpreter::relation_of(std::span<const Value> sides,
+                                        std::span<const std::string_view> relations) {
+  if (sides.size() == 1) return {.body = node_of(sides[0])};
+  if (sides.size() == 3) {
+    const bool falls = relations[0] == ">=";
+    return {.body = node_of(sides[1]),
+            .lower = sides[falls ? 2 : 0].number,
+            .upper = sides[falls ? 0 : 2].number};
+  }
+  Value left = sides[0];
+  Value right = sides[1];
+  double lower = relations[0] == "<=" ? -kInfinity : 0;
+  double upper = relations[0] == ">=" ? kInfinity : 0;
+  if (std::isinf(left.number) || std::isinf(right.number)) {
+    const double bound = std::isinf(right.number) ? right.number : -left.number;
+    lower = lower == 0 ? bound : lower;
+    upper = upper == 0 ? bound : upper;
+    (std::isinf(right.number) ? right : left) = Value{};
+  }
+  const Term terms[] = {{left.varies() ? left.node : Graph::kOne, left.number},
+                        {right.varies() ? right.node : Graph::kOne, -right.number}};
+  return {.body = model_.graph.sum(terms), .lower = lower, .upper = upper};
+}
+
+void Interpreter::add_pair(const Statement& statement, const std::string& name,
+                           std::span<const Value> sides) {
+  const std::span<const std::string_view> relations = statement.relations;
+  const std::size_t split = std::ranges::find(relations, "complements") - relations.begin() + 1;
+  const auto part = [&](std::span<const Value> own, std::span<const std::string_view> between) {
+    if (own.size() == 3 && (between[0] != between[1] || own[0].varies() || own[2].varies()))
+      fail(between[0], "this double inequality needs constant ends, and '<=' twice or '>=' twice");
+    return relation_of(own, between);
+  };
+  const ConstraintData first = part(sides.first(split), relations);
+  model_.add_pair(name, first, part(sides.subspan(split), relations.subspan(split)));
+}
+
+int Interpreter::add_row(const Entity& entity, const std::string& name, const ConstraintData& row) {
+  const int block = block_of(entity.block, member_);
   return entity.what() == Declares::kWhere
-             ? model_.add_condition(entity.block, name, node_of(body), lower, upper)
-             : model_.add_constraint(entity.block, name, node_of(body), lower, upper);
+             ? model_.add_condition(block, name, row.body, row.lower, row.upper)
+             : model_.add_constraint(block, name, row.body, row.lower, row.upper);
 }
 
-void Interpreter::set_objective(Entity& entity) {
+void Interpreter::set_objective(Entity& entity, Key key) {
   const Statement& statement = *entity.statement;
-  if (entity.is_held({})) return;
+  if (entity.is_held(key)) return;
   if (statement.indexing) fail(statement.name, "an objective cannot be indexed; use 'sum'");
   if (statement.what == Declares::kConstraint &&
       (statement.sides.size() != 2 || statement.relations[0][0] != '=' || number(statement.sides[1]) != 0)) {
     fail(statement.name, "in a BASBL file, write the follower's objective as 'inner_obj: FORMULA = 0'");
   }
-  const BlockData& block = model_.blocks[entity.block];
+  const int index = block_of(entity.block, key);
+  const BlockData& block = model_.blocks[index];
   if (block.has_objective) {
     fail(statement.name,
          fmt::format("'{}' has an objective already, '{}'; choose one with 'objective NAME;'{}", block.name,
@@ -198,8 +230,8 @@ void Interpreter::set_objective(Entity& entity) {
   }
   const Value objective = numeric(statement.sides[0]);
   place_ = statement.name;
-  model_.set_objective(entity.block, node_of(objective), statement.what == Declares::kMaximize,
-                       std::string(statement.name));
+  model_.set_objective(index, node_of(objective), statement.what == Declares::kMaximize,
+                       element_name(entity, key));
 }
 
 ModelData read_mod(SourceText model, std::vector<SourceText> data) {

@@ -75,6 +75,10 @@ Command CommandParser::begin(Does what, std::string_view word, int block) {
   ExpressionParser expressions(lexer_);
   if (lexer_.at("{")) result.indexing = expressions.braces();
   result.target = expressions.subscripted_name();
+  const auto is_named = [&](const BlockSyntax& owner) { return owner.name == result.target.text; };
+  if (!variables_.contains(result.target.text) && std::ranges::any_of(program_.blocks, is_named) &&
+      lexer_.accept("."))
+    expressions.enter_block(result.target);
   return result;
 }
 

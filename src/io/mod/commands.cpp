@@ -38,16 +38,18 @@ class CommandRunner {
     owner_.spent_ = owner_.spent_on_course_to_fail_ = 0;
     owner_.place_ = command_.word;
     if (owner_.multipliers_.contains(name_)) return;
+    if (owner_.scopes_[command_.block].family >= 0)
+      owner_.fail(command_.word, "a command cannot stand in an indexed block; write it after the block");
     switch (command_.what) {
       case Does::kData: return read_data(owner_, command_.data);
-      case Does::kLet: return let(owner_.entity_named(name_));
+      case Does::kLet: return let(owner_.entity_of(command_.target));
       case Does::kFix:
       case Does::kUnfix: return fix(variable());
       case Does::kRelax: return assign(variable(), &Entity::relaxed);
       case Does::kJoinSos: return refuse_sos();
       case Does::kDrop:
-      case Does::kRestore: return drop(owner_.entity_named(name_));
-      case Does::kObjective: return choose_objective(owner_.entity_named(name_));
+      case Does::kRestore: return drop(owner_.entity_of(command_.target));
+      case Does::kObjective: return choose_objective(owner_.entity_of(command_.target));
       case Does::kResetData:
       case Does::kUpdateData: return renew_data();
     }
@@ -60,7 +62,7 @@ class CommandRunner {
   }
 
   Entity& variable() {
-    Entity& entity = owner_.entity_named(name_);
+    Entity& entity = owner_.entity_of(command_.target);
     require(entity.is_decision(), "a variable that is not defined by '='");
     return entity;
   }
@@ -156,7 +158,8 @@ class CommandRunner {
   void choose_objective(Entity& chosen) {
     require(is_objective(chosen), "an objective");
     if (command_.indexing) owner_.fail(command_.word, "'objective' takes one name and no indexing");
-    owner_.subscripts(chosen, command_.target);
+    if (!command_.target.children.empty())
+      owner_.fail(name_, fmt::format("'{}' takes no subscripts here", name_));
     for (Entity& entity : owner_.entities_) {
       if (is_objective(entity) && entity.block == chosen.block)
         entity.held.set_all(&entity == &chosen ? 0 : 1);
@@ -166,7 +169,7 @@ class CommandRunner {
   void renew_data() {
     owner_.forget_derived();
     if (!command_.target.children.empty()) owner_.fail(name_, "name a whole set or parameter here");
-    if (!name_.empty()) return renew_data(owner_.entity_named(name_));
+    if (!name_.empty()) return renew_data(owner_.entity_of(command_.target));
     for (Entity& entity : owner_.entities_) renew_data(entity);
   }
 

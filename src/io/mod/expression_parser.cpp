@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "io/limits.h"
 
@@ -233,11 +234,21 @@ Syntax ExpressionParser::named(std::string_view name) {
     return result;
   }
   if (lexer_.accept("[")) list(result, "]");
-  if (lexer_.accept(".")) {
-    lexer_.expect("dual");
-    result.form = Form::kDual;
+  if (!lexer_.accept(".")) return result;
+  if (!lexer_.at("dual")) {
+    enter_block(result);
+    if (!lexer_.accept(".")) return result;
   }
+  lexer_.expect("dual");
+  result.form = Form::kDual;
   return result;
+}
+
+void ExpressionParser::enter_block(Syntax& use) {
+  if (lexer_.peek().kind != TokenKind::kName) lexer_.fail_expecting("'dual' or a name");
+  use.owner = std::exchange(use.text, lexer_.take().text);
+  use.owner_subscripts = static_cast<int>(use.children.size());
+  if (lexer_.accept("[")) list(use, "]");
 }
 
 Syntax ExpressionParser::subscripted_name() {

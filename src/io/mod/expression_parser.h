@@ -15,6 +15,8 @@ class ExpressionParser {
   Syntax braces();
   /// A name and its subscripts, up to any suffix.
   Syntax subscripted_name();
+  /// After the dot of `home[k].`: makes the name so far the owner of the one that follows.
+  void enter_block(Syntax& use);
 
  private:
   class Nested;

@@ -46,7 +46,7 @@ void Interpreter::forget_derived() {
 int Interpreter::make_room(Entity& entity, Key key, std::string_view place, bool replaces) {
   forget_derived();
   if (const int position = entity.keys.find(key); position >= 0) {
-    if (!replaces) fail(place, fmt::format("{} is given twice", element_name(entity.statement->name, key)));
+    if (!replaces) fail(place, fmt::format("{} is given twice", element_name(entity, key)));
     entity.data_places[position] = place;
     return position;
   }

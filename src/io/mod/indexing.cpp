@@ -16,10 +16,13 @@ Interpreter::Item Interpreter::item_of(const Syntax& syntax) {
 
 // Any other component of a pattern has a value already, and selects a slice of the set.
 bool Interpreter::is_new_dummy(const Syntax& syntax) const {
-  if (syntax.form != Form::kName || !syntax.children.empty() || find_dummy(syntax.text) != nullptr)
+  if (syntax.form != Form::kName || !syntax.children.empty() || !syntax.owner.empty() ||
+      find_dummy(syntax.text) != nullptr)
     return false;
   const auto declared = by_name_.find(syntax.text);  // a dummy hides any name but a scalar parameter's
   return declared == by_name_.end() || declared->second[0]->what() != Declares::kParam ||
+         (scopes_[declared->second[0]->block].family >= 0 &&
+          scopes_[declared->second[0]->block].family != scopes_[block_].family) ||
          declared->second[0]->statement->indexing.has_value() || declared->second[0]->statement->late;
 }
 

@@ -28,8 +28,8 @@ struct Value {
 // What a declaration names. Its elements are worked out on first use, so the order of statements is free.
 struct Entity {
   const Statement* statement = nullptr;
-  int block = 0;                // in the model
-  int arity = -1;               // subscripts; -1 until known
+  int block = 0;                // its scope
+  int arity = -1;               // subscripts, those of an indexed block first; -1 until known
   int dimension = -1;           // of a set's members; -1 until known
   bool expanded = false;        // a variable or constraint that has been added to the model
   TupleSet keys;                // of the elements known so far, in the order of the lists below
@@ -53,6 +53,16 @@ struct Entity {
   bool is_held(Key key) const { return held.find(key).value_or(0) != 0; }
   /// Removes the elements that formulas gave.
   void keep_only_data();
+};
+
+// A block as it is written. An indexed one stands for a block of the model for each of its keys.
+struct Scope {
+  BlockKind kind = BlockKind::leader;
+  const BlockSyntax* syntax = nullptr;
+  int family = -1;          // the indexed scope that it is or stands in
+  int arity = -1;           // of an indexed scope; -1 until known
+  TupleSet keys;            // likewise
+  std::vector<int> blocks;  // the model's, by its family's keys
 };
 
 // Turns a parsed program into a model. The members are grouped by the file that defines them.
@@ -93,14 +103,27 @@ class Interpreter {
     }
   };
 
+  // scopes.cpp: blocks, and which member of an indexed one is meant
+  void open_scopes();
+  void add_blocks(int scope);
+  int add_block(const Scope& scope, int parent, std::string name);
+  int family_arity(int scope);
+  void for_each_member(int scope, const std::function<void()>& visit);
+  int block_of(int scope, Key key) const;
+  std::string scope_name(int scope) const;
+  Entity& entity_of(const Syntax& use);
+  void check_visible(const Entity& entity, Key key, std::string_view place);
+
   // build.cpp: declarations become the model
   void declare(const Statement& statement);
   void assign_basbl_block(Entity& entity);
   void process(Entity& entity);
   void add_constraints(Entity& entity);
   int add_constraint(const Entity& entity, const std::string& name);
-  int add_row(const Entity& entity, const std::string& name, Value body, double lower, double upper);
-  void set_objective(Entity& entity);
+  int add_row(const Entity& entity, const std::string& name, const ConstraintData& row);
+  ConstraintData relation_of(std::span<const Value> sides, std::span<const std::string_view> relations);
+  void add_pair(const Statement& statement, const std::string& name, std::span<const Value> sides);
+  void set_objective(Entity& entity, Key key);
   void for_each_element(const Entity& entity, const std::function<void(Key)>& visit);
 
   // variables.cpp: bounds, integrality and values, from declarations and commands
@@ -137,6 +160,7 @@ class Interpreter {
   Member quoted(std::string_view token);
   std::string format_key(Key key) const;
   std::string element_name(std::string_view name, Key key) const;
+  std::string element_name(const Entity& entity, Key key) const;
 
   // arithmetic.cpp
   Value evaluate(const Syntax& syntax);
@@ -163,6 +187,7 @@ class Interpreter {
   int dimension_of(const Syntax& syntax);
   int derive_dimension(const Syntax& syntax);
   int dimension_of(Entity& entity);
+  void name_dummies(const Syntax& indexing);
   SharedSet set_of(const Syntax& syntax);
   SharedSet set_operation(std::string_view operation, const SharedSet& left, const SharedSet& right);
   SharedSet iterated_set(const Syntax& syntax);
@@ -201,6 +226,7 @@ class Interpreter {
   const Program& program_;
   ModelData model_;
   Notes notes_;
+  std::vector<Scope> scopes_;
   std::deque<Entity> entities_;
   std::vector<Entity*> with_derived_;
   std::unordered_map<std::string_view, std::vector<Entity*>> by_name_;
@@ -210,7 +236,8 @@ class Interpreter {
 
   std::vector<Dummy> dummies_;
   std::size_t visible_from_ = 0;  // the dummies below belong to the statements that led to this one
-  int block_ = 0;
+  int block_ = 0;                 // the scope
+  std::vector<Member> member_;    // its key, if it is indexed
   int depth_ = 0;
   std::string_view place_;  // of the operation being built, for the errors that the model throws
 
@@ -227,10 +254,12 @@ class Interpreter::Frame {
       : owner_(owner),
         visible_from_(std::exchange(owner.visible_from_, owner.dummies_.size())),
         block_(std::exchange(owner.block_, block)),
+        member_(std::exchange(owner.member_, {})),
         repeats_(std::exchange(owner.repeats_, 1)) {}
   ~Frame() {
     owner_.dummies_.resize(std::exchange(owner_.visible_from_, visible_from_));
     owner_.block_ = block_;
+    owner_.member_ = std::move(member_);
     owner_.repeats_ = repeats_;
   }
 
@@ -238,6 +267,7 @@ class Interpreter::Frame {
   Interpreter& owner_;
   std::size_t visible_from_;
   int block_;
+  std::vector<Member> member_;
   double repeats_;
 };
 

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <unordered_set>
 
 #include "io/mod/lexer.h"
@@ -66,6 +67,7 @@ class Writer {
       : model_(model),
         graph_(model.graph),
         variable_names_(model.variables.size()),
+        is_paired_(model.constraints.size()),
         declarations_(model.blocks.size()) {}
 
   std::string run() {
@@ -74,6 +76,7 @@ class Writer {
       constraint_names_.push_back(fresh_name(constraint.name));
       if (constraint.dual >= 0) variable_names_[constraint.dual] = constraint_names_.back() + ".dual";
     }
+    for (const PairData& pair : model_.pairs) is_paired_[pair.bounded] = is_paired_[pair.price] = 1;
     write_block(ModelData::kLeader, "");
     return data_.empty() ? text_ : text_ + "\ndata;\n" + data_;
   }
@@ -127,6 +130,7 @@ class Writer {
     std::string line = "var " + head + (variable.integer ? " integer" : "");
     if (lower != "-Infinity") line += " >= " + lower;
     if (upper != "Infinity") line += (lower != "-Infinity" ? ", <= " : " <= ") + upper;
+    if (variable.start && head.find('{') == std::string::npos) line += " := " + number_text(*variable.start);
     declarations_[variable.block].push_back(line);
   }
 
@@ -156,6 +160,12 @@ class Writer {
     const std::string upper = bound_of(family, &VariableData::upper, name + "_upper", set, dummies);
     const std::string pattern = family.arity == 1 ? dummies : "(" + dummies + ")";
     declare(first, fmt::format("{}{{{} in {}}}", name, pattern, set), lower, upper);
+    std::string starts;
+    for (std::size_t k = 0; k < family.keys.size(); ++k) {
+      if (const std::optional<double> value = model_.variables[family.members[k]].start)
+        starts += fmt::format("\n  [{}] {}", family.keys[k], number_text(*value));
+    }
+    if (!starts.empty()) data_ += fmt::format("var {} :={};\n", name, starts);
   }
 
   // One number for the whole family, or a parameter with its data.
@@ -205,17 +215,58 @@ class Writer {
     }
     for (const std::vector<int>* list : {&block.conditions, &block.constraints}) {
       for (const int constraint : *list) {
+        if (is_paired_[constraint] != 0) continue;
         text_ += fmt::format("{}{} {}: {};\n", indent, list == &block.conditions ? "where" : "subject to",
                              constraint_names_[constraint], relation(model_.constraints[constraint]));
       }
     }
+    if (index == ModelData::kLeader) write_pairs();
+    std::map<int, std::vector<int>> equilibria;
     for (const int child : block.children) {
-      const std::string kind = to_string(model_.blocks[child].kind);
-      const std::string& name = model_.blocks[child].name;
-      text_ += fmt::format("\n{}{}{} {{\n", indent, kind,
-                           name == kind ? "" : " " + (is_identifier(name) ? name : fresh_name(name)));
-      write_block(child, indent + "  ");
-      text_ += indent + "}\n";
+      const int equilibrium = model_.blocks[child].equilibrium;
+      equilibrium < 0 ? write_child(child, indent) : equilibria[equilibrium].push_back(child);
+    }
+    for (const auto& [number, followers] : equilibria) {
+      text_ += "\nequilibrium {";
+      for (const int follower : followers) write_child(follower, "  ");
+      text_ += "}\n";
+    }
+  }
+
+  void write_child(int index, const std::string& indent) {
+    const std::string kind = to_string(model_.blocks[index].kind);
+    const std::string& name = model_.blocks[index].name;
+    text_ += fmt::format("\n{}{}{}{} {{\n", indent, model_.blocks[index].pessimistic ? "pessimistic " : "",
+                         kind, name == kind ? "" : " " + (is_identifier(name) ? name : fresh_name(name)));
+    write_block(index, indent + "  ");
+    text_ += indent + "}\n";
+  }
+
+  void write_pairs() {
+    for (const PairData& pair : model_.pairs) {
+      const ConstraintData& bounded = model_.constraints[pair.bounded];
+      const ConstraintData& price = model_.constraints[pair.price];
+      const bool is_single = std::isinf(bounded.lower) != std::isinf(bounded.upper);
+      text_ += fmt::format("subject to {}: {} complements {};\n", constraint_names_[pair.bounded],
+                           is_single ? relation(bounded)
+                                     : fmt::format("{} <= {} <= {}", number_text(bounded.lower),
+                                                   formula(bounded.body), number_text(bounded.upper)),
+                           is_single ? relation(price) : formula(price.body));
+    }
+    for (const OrderedSetData& set : model_.ordered_sets) write_ordered_set(set);
+  }
+
+  // The language has no such sets. Each member complements all that come more than a neighbourhood before.
+  void write_ordered_set(const OrderedSetData& set) {
+    const auto size = [&](int variable) {
+      const NodeId node = graph_.variable(variable);
+      return model_.variables[variable].lower >= 0 ? node : graph_.unary(Op::abs, node);
+    };
+    NodeId earlier = Graph::kZero;
+    for (std::size_t k = set.width; k < set.variables.size(); ++k) {
+      earlier = graph_.add(earlier, size(set.variables[k - set.width]));
+      text_ += fmt::format("subject to {}: {} >= 0 complements {} >= 0;\n", fresh_name(set.name),
+                           formula(size(set.variables[k])), formula(earlier));
     }
   }
 
@@ -226,6 +277,7 @@ class Writer {
   std::unordered_map<std::string, int> copies_;
   std::vector<std::string> variable_names_;
   std::vector<std::string> constraint_names_;
+  std::vector<char> is_paired_;  // by constraint
   std::vector<std::string> dummies_;
   std::vector<std::vector<std::string>> declarations_;  // by block
   std::string text_;

@@ -11,11 +11,6 @@
 namespace stackel::mod {
 namespace {
 
-bool is_within(const ModelData& model, int block, int outer) {
-  while (block >= 0 && block != outer) block = model.blocks[block].parent;
-  return block == outer;
-}
-
 bool needs_quotes(const std::string& text) {
   const auto plain = [](unsigned char c) { return std::isalnum(c) != 0 || c == '_' || c >= 0x80; };
   return text.empty() || (text[0] >= '0' && text[0] <= '9') || !std::all_of(text.begin(), text.end(), plain);
@@ -46,11 +41,15 @@ Entity* Interpreter::find_entity(std::string_view name) {
   const auto found = by_name_.find(name);
   if (found == by_name_.end()) return nullptr;
   if (found->second.size() == 1) return found->second[0];
-  for (int block = block_; block >= 0; block = model_.blocks[block].parent) {
+  for (int block = block_; block >= 0; block = scopes_[block].syntax->parent) {
     for (Entity* entity : found->second) {
       if (entity->block == block) return entity;
     }
   }
+  // Outside an indexed block its names are written with the block's, so a plain one means the other.
+  const auto is_plain = [&](const Entity* entity) { return scopes_[entity->block].family < 0; };
+  if (std::ranges::count_if(found->second, is_plain) == 1)
+    return *std::ranges::find_if(found->second, is_plain);
   fail(name, fmt::format("several blocks declare '{}'; give them different names to use one here", name));
 }
 
@@ -75,29 +74,48 @@ const Member* Interpreter::find_dummy(std::string_view name) const {
 int Interpreter::arity_of(Entity& entity) {
   if (entity.arity < 0) {
     const Frame frame(*this, entity);
-    entity.arity = entity.statement->indexing ? dimension_of(*entity.statement->indexing) : 0;
+    if (const int family = scopes_[entity.block].family; family >= 0)
+      name_dummies(*scopes_[family].syntax->indexing);
+    entity.arity = family_arity(entity.block) +
+                   (entity.statement->indexing ? dimension_of(*entity.statement->indexing) : 0);
     entity.keys = TupleSet(entity.arity);
   }
   return entity.arity;
 }
 
 std::vector<Member> Interpreter::subscripts(Entity& entity, const Syntax& use) {
-  const int arity = arity_of(entity);
-  if (use.children.size() != arity) {
-    fail(use.text, fmt::format("'{}' takes {} subscript{}, not {}", use.text, arity, arity == 1 ? "" : "s",
-                               use.children.size()));
-  }
+  const auto expect = [&](std::string_view name, int arity, int given) {
+    if (given != arity)
+      fail(name, fmt::format("'{}' takes {} subscript{}, not {}", name, arity, arity == 1 ? "" : "s", given));
+  };
+  const int leading = family_arity(entity.block);
+  const int family = scopes_[entity.block].family;
   std::vector<Member> key;
-  key.reserve(arity);
+  if (!use.owner.empty()) {
+    expect(use.owner, leading, use.owner_subscripts);
+  } else if (family >= 0) {
+    if (scopes_[block_].family != family || std::ssize(member_) != leading)
+      fail(use.text, fmt::format("'{0}' belongs to an indexed block; write {1}[...].{0}", use.text,
+                                 scope_name(family)));
+    key = member_;
+  }
+  expect(use.text, arity_of(entity) - leading, static_cast<int>(use.children.size()) - use.owner_subscripts);
+  key.reserve(entity.arity);
   for (const Syntax& subscript : use.children) key.push_back(member(subscript));
   return key;
 }
 
 void Interpreter::bind_element(const Entity& entity, Key key, std::string_view place) {
-  if (entity.statement->indexing && !bind(*entity.statement->indexing, key)) {
+  const auto expect = [&](const std::optional<Syntax>& indexing, Key part, std::string_view name) {
+    if (!indexing || bind(*indexing, part)) return;
     fail(place, fmt::format("{} does not exist: the subscript is outside the index set of '{}'",
-                            element_name(entity.statement->name, key), entity.statement->name));
-  }
+                            element_name(entity, key), name));
+  };
+  const int leading = family_arity(entity.block);
+  if (const int family = scopes_[entity.block].family; family >= 0)
+    expect(scopes_[family].syntax->indexing, key.first(leading), scopes_[family].syntax->name);
+  member_.assign(key.begin(), key.begin() + leading);
+  expect(entity.statement->indexing, key.subspan(leading), entity.statement->name);
 }
 
 Value Interpreter::element(Entity& entity, Key key, std::string_view place) {
@@ -112,7 +130,7 @@ Value Interpreter::element(Entity& entity, Key key, std::string_view place) {
   if (formula == nullptr) formula = entity.attribute("default");
   if (formula == nullptr) {
     fail(place, fmt::format("{} has no value; is a data section or a .dat file missing?",
-                            element_name(entity.statement->name, key)));
+                            element_name(entity, key)));
   }
   const Value value = evaluate(*formula);
   if (is_parameter) check_parameter(entity, key, value, entity.statement->name);
@@ -127,7 +145,7 @@ SharedSet Interpreter::set_element(Entity& entity, Key key, std::string_view pla
   const Syntax* formula = entity.definition() != nullptr ? entity.definition() : entity.attribute("default");
   if (formula == nullptr) {
     fail(place, fmt::format("the set {} has no members; is a data section or a .dat file missing?",
-                            element_name(entity.statement->name, key)));
+                            element_name(entity, key)));
   }
   SharedSet set = members_for(entity, *formula);
   check_set(entity, *set, entity.statement->name);
@@ -146,37 +164,31 @@ SharedSet Interpreter::members_for(Entity& entity, const Syntax& formula) {
 }
 
 Value Interpreter::reference(const Syntax& use) {
-  if (const Member* dummy = use.children.empty() ? find_dummy(use.text) : nullptr) {
+  if (const Member* dummy = use.children.empty() && use.owner.empty() ? find_dummy(use.text) : nullptr) {
     return {dummy->number, dummy->symbol};
   }
   if (use.text == "Infinity") return {kInfinity};
-  Entity& entity = entity_named(use.text);
+  Entity& entity = entity_of(use);
   if (entity.what() == Declares::kSet) fail(use.text, fmt::format("'{}' is a set, not a number", use.text));
   if (entity.what() >= Declares::kConstraint) {
     fail(use.text, fmt::format("'{0}' is a constraint; only '{0}.dual' has a value", use.text));
   }
-  if (entity.is_decision()) {
-    const bool visible = is_within(model_, block_, entity.block) ||
-                         (block_ == 0 && model_.blocks[entity.block].kind == BlockKind::follower);
-    if (!visible) {
-      fail(use.text, fmt::format("'{}' belongs to the block '{}' and cannot be seen from '{}'", use.text,
-                                 model_.blocks[entity.block].name, model_.blocks[block_].name));
-    }
-  }
-  return element(entity, subscripts(entity, use), use.text);
+  const std::vector<Member> key = subscripts(entity, use);
+  if (entity.is_decision()) check_visible(entity, key, use.text);
+  return element(entity, key, use.text);
 }
 
 Value Interpreter::dual(const Syntax& use) {
-  Entity& entity = entity_named(use.text);
-  if (entity.what() != Declares::kConstraint || model_.blocks[entity.block].kind != BlockKind::follower) {
+  Entity& entity = entity_of(use);
+  if (entity.what() != Declares::kConstraint || scopes_[entity.block].kind != BlockKind::follower) {
     fail(use.text, fmt::format("'{}' has no dual: it is not a follower's constraint", use.text));
   }
   if (block_ != ModelData::kLeader) fail(use.text, "only the leader may use a dual");
   if (!entity.expanded) fail(use.text, "a dual cannot be used in sets, bounds or data");
   const std::vector<Member> key = subscripts(entity, use);
   const int position = entity.keys.find(key);
-  if (entity.is_held(key)) fail(use.text, fmt::format("{} is dropped", element_name(use.text, key)));
-  if (position < 0) fail(use.text, fmt::format("{} does not exist", element_name(use.text, key)));
+  if (entity.is_held(key)) fail(use.text, fmt::format("{} is dropped", element_name(entity, key)));
+  if (position < 0) fail(use.text, fmt::format("{} does not exist", element_name(entity, key)));
   if (entity.constraints[position] < 0) {
     fail(use.text, "a double inequality with variable ends has no single dual; write it as two constraints");
   }
@@ -186,8 +198,8 @@ Value Interpreter::dual(const Syntax& use) {
 void Interpreter::check_parameter(const Entity& entity, Key key, Value value, std::string_view place) {
   const Member given{value.number, value.symbol};
   const auto refuse = [&](const std::string& rule) {
-    fail(place, fmt::format("{} is {}, but must be {}", element_name(entity.statement->name, key),
-                            format_key({&given, 1}), rule));
+    fail(place,
+         fmt::format("{} is {}, but must be {}", element_name(entity, key), format_key({&given, 1}), rule));
   };
   if (value.varies())
     fail(place, "a parameter cannot depend on a variable; declare it with 'var NAME = ...'");
@@ -251,6 +263,14 @@ std::string Interpreter::format_key(Key key) const {
 
 std::string Interpreter::element_name(std::string_view name, Key key) const {
   return key.empty() ? std::string(name) : fmt::format("{}[{}]", name, format_key(key));
+}
+
+std::string Interpreter::element_name(const Entity& entity, Key key) const {
+  const int family = scopes_[entity.block].family;
+  if (family < 0) return element_name(entity.statement->name, key);
+  const int leading = scopes_[family].arity;
+  return element_name(scopes_[family].syntax->name, key.first(leading)) + "." +
+         element_name(entity.statement->name, key.subspan(leading));
 }
 
 // `(1,5)` and `sqrt(1,5)` are more likely a decimal comma than a list.

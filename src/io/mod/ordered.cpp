@@ -30,7 +30,7 @@ Interpreter::Sequence Interpreter::sequence_of(const Syntax& set, std::string_vi
   Sequence sequence{set_of(set)};
   if (sequence.set->dimension() != 1)
     fail(function, fmt::format("'{}' needs a set of single members", function));
-  sequence.circular = set.form == Form::kName && entity_named(set.text).has_flag("circular");
+  sequence.circular = set.form == Form::kName && entity_of(set).has_flag("circular");
   return sequence;
 }
 

@@ -27,11 +27,22 @@ bool has_inner_objective(Lexer lexer) {
   bool found = false;
   for (std::string_view previous; !lexer.at_end();) {
     const std::string_view word = lexer.take().text;
-    if (word == "follower" && (previous.empty() || previous == ";" || previous == "}")) return false;
+    if (word == "follower" && is_one_of(previous, {"", ";", "}", "{", "pessimistic"})) return false;
     found |= word == "inner_obj" && lexer.at(":") && previous != "minimize" && previous != "maximize";
     previous = word;
   }
   return found;
+}
+
+// Whether braces without a statement in them come next, and then this token.
+bool has_indexing_before(Lexer ahead, std::string_view token) {
+  if (!ahead.accept("{")) return false;
+  for (int depth = 1; depth > 0;) {
+    if (ahead.at_end() || ahead.at(";")) return false;
+    const std::string_view word = ahead.take().text;
+    depth += word == "{" ? 1 : word == "}" ? -1 : 0;
+  }
+  return ahead.at(token);
 }
 
 class Parser {
@@ -47,6 +58,7 @@ class Parser {
     if (!lexer_.in_data_mode()) program_.basbl = has_inner_objective(lexer_);
     while (!lexer_.at_end() && !ended_) statement();
     if (block_ != 0) source_.fail(program_.blocks[block_].keyword, "this block is never closed with '}'");
+    if (!equilibrium_.empty()) source_.fail(equilibrium_, "this block is never closed with '}'");
   }
 
  private:
@@ -57,6 +69,7 @@ class Parser {
       after_where_ = false;
       return;
     }
+    if (block_ == 0 && !equilibrium_.empty()) return equilibrium_statement();
     if (lexer_.in_data_mode() && (lexer_.at("set") || lexer_.at("param") || lexer_.at("var"))) return data();
     if (lexer_.in_data_mode()) lexer_.set_data_mode(false);
     if (commands_.solved()) return late_statement();
@@ -69,20 +82,60 @@ class Parser {
     bare_constraint(word);
   }
 
+  // Whatever else stood here would be the leader's, which is hardly what was meant.
+  void equilibrium_statement() {
+    if (lexer_.accept("}")) {
+      equilibrium_ = {};
+      return;
+    }
+    const std::string_view word = lexer_.take().text;
+    if (word == "pessimistic")
+      source_.fail(
+          word, "a follower in an 'equilibrium' cannot be pessimistic: the leader chooses among equilibria");
+    if (word != "follower" && word != "set" && word != "param") {
+      source_.fail(word,
+                   "an 'equilibrium' holds followers, sets and parameters; write a shared constraint in each "
+                   "follower, and a shared formula outside");
+    }
+    keyword_statement(word);
+  }
+
+  // `pessimistic` and `equilibrium` are keywords only where a constraint of that name could not stand.
+  bool opens_game(std::string_view word) const {
+    if (word == "pessimistic") return lexer_.at("follower");
+    return word == "equilibrium" && lexer_.at("{") && !has_indexing_before(lexer_, ":");
+  }
+
+  void open_game(std::string_view word) {
+    if (word == "pessimistic") {
+      open_block(lexer_.take().text);
+      program_.blocks.back().pessimistic = true;
+      return;
+    }
+    if (block_ != 0) source_.fail(word, "an 'equilibrium' stands at the top level of the model");
+    if (has_indexing_before(lexer_, "{"))
+      source_.fail(word, "an 'equilibrium' cannot be indexed; index the followers in it");
+    lexer_.expect("{");
+    equilibrium_ = word;
+    ++program_.equilibria;
+  }
+
   // A constraint without `subject to`, or else a misspelt keyword.
   void bare_constraint(std::string_view word) {
     if (!continues_constraint()) {
-      const std::vector<std::string_view> keywords = {"set",     "param",   "var",   "minimize", "maximize",
-                                                      "subject", "where",   "data",  "follower", "forall",
-                                                      "exists",  "display", "solve", "option"};
+      const std::vector<std::string_view> keywords = {
+          "set",      "param",  "var",    "minimize", "maximize", "subject", "where",      "data",
+          "follower", "forall", "exists", "display",  "solve",    "option",  "pessimistic"};
       source_.fail(word,
                    fmt::format("'{}' does not start a declaration{}", word, suggestion(word, keywords)));
     }
     if (after_where_)
       source_.fail(word, "after a 'where', start each constraint with 'where' or 'subject to'");
-    if (Lexer ahead = lexer_; ahead.accept("{") && (ahead.at("var") || ahead.at("minimize"))) {
+    if (Lexer ahead = lexer_;
+        ahead.accept("{") && (ahead.at("var") || ahead.at("minimize") ||
+                              (ahead.at("follower") && !has_indexing_before(lexer_, ":")))) {
       source_.fail(word, fmt::format("'{}' is not a kind of block{}", word,
-                                     suggestion(word, {"follower", "forall", "exists"})));
+                                     suggestion(word, {"follower", "forall", "exists", "equilibrium"})));
     }
     constraint(Declares::kConstraint, word);
   }
@@ -101,7 +154,7 @@ class Parser {
     const bool reports = word == "check" || (CommandParser::is_command(word) && !lexer_.at(":"));
     const bool declares = is_one_of(word, {"var", "minimize", "maximize", "subject", "subj", "s.t.", "where",
                                            "follower", "forall", "exists"});
-    commands_.skip_late(word, declares || (!reports && continues_constraint()));
+    commands_.skip_late(word, declares || opens_game(word) || (!reports && continues_constraint()));
   }
 
   // A data section may follow with values for it. One that uses the solution cannot be read, nor is needed.
@@ -129,6 +182,8 @@ class Parser {
       constraint(Declares::kWhere, name());
     } else if (word == "follower" || word == "forall" || word == "exists") {
       open_block(word);
+    } else if (opens_game(word)) {
+      open_game(word);
     } else if (!(is_directive(word) || CommandParser::is_command(word)) ||
                (!takes_indexing(word) && names_constraint())) {
       return false;
@@ -235,8 +290,31 @@ class Parser {
     }
     Statement result = begin(what, name);
     lexer_.expect(":");
+    relation_chain(result);
+    if (lexer_.at("complements")) complement(result);
+    if (result.relations.empty()) lexer_.fail_expecting("an operator, '<=', '>=' or '='");
+    finish(std::move(result));
+  }
+
+  // As in AMPL, the two parts hold two inequalities between them, and an equation counts as two.
+  void complement(Statement& result) {
+    const std::string_view word = lexer_.take().text;
+    if (block_ != 0 || result.what == Declares::kWhere)
+      source_.fail(word, "'complements' may stand only in the leader's constraints");
+    result.relations.push_back(word);
+    relation_chain(result);
+    int inequalities = -1;
+    for (const std::string_view relation : result.relations) inequalities += relation[0] == '=' ? 2 : 1;
+    if (inequalities == 2) return;
+    source_.fail(word,
+                 "'complements' joins two single inequalities, or a double inequality or an equation and a "
+                 "formula");
+  }
+
+  void relation_chain(Statement& result) {
+    const std::size_t most = result.sides.size() + 3;
     result.sides.push_back(expressions_.value());
-    while (result.sides.size() < 3 && is_comparison(lexer_.peek().text)) {
+    while (result.sides.size() < most && is_comparison(lexer_.peek().text)) {
       const std::string_view relation = lexer_.take().text;
       if (relation == "=" && (lexer_.at("<") || lexer_.at(">"))) {
         source_.fail(relation, fmt::format("write this relation as '{}='", lexer_.peek().text));
@@ -247,8 +325,6 @@ class Parser {
       result.relations.push_back(relation);
       result.sides.push_back(expressions_.value());
     }
-    if (result.relations.empty()) lexer_.fail_expecting("an operator, '<=', '>=' or '='");
-    finish(std::move(result));
   }
 
   void open_block(std::string_view keyword) {
@@ -256,11 +332,22 @@ class Parser {
     if (keyword == "exists" && outer != "forall")
       source_.fail(keyword, "'exists' belongs directly in a 'forall'");
     if (keyword != "exists" && block_ != 0) {
-      source_.fail(keyword, fmt::format("a '{}' block cannot stand in a '{}' block", keyword, outer));
+      const char* const advice =
+          keyword == outer && outer == "follower"
+              ? "; three levels that are zero-sum can be written with 'forall' and 'exists'"
+              : "";
+      source_.fail(keyword,
+                   fmt::format("a '{}' block cannot stand in a '{}' block{}", keyword, outer, advice));
     }
-    const std::string_view label = lexer_.at("{") ? std::string_view() : name();
+    BlockSyntax block{keyword, lexer_.at("{") ? std::string_view() : name(), block_};
+    if (has_indexing_before(lexer_, "{")) {
+      if (keyword == "exists") source_.fail(keyword, "an 'exists' cannot be indexed; index its variables");
+      if (block.name.empty()) source_.fail(keyword, fmt::format("an indexed '{}' needs a name", keyword));
+      block.indexing = expressions_.braces();
+    }
+    if (!equilibrium_.empty()) block.equilibrium = program_.equilibria - 1;
     lexer_.expect("{");
-    program_.blocks.push_back({keyword, label, block_});
+    program_.blocks.push_back(std::move(block));
     block_ = static_cast<int>(program_.blocks.size()) - 1;
     after_where_ = false;
   }
@@ -301,6 +388,7 @@ class Parser {
   ExpressionParser expressions_;
   CommandParser commands_;
   int block_ = 0;
+  std::string_view equilibrium_;  // the keyword of the one that is open
   bool after_where_ = false;
   bool ended_ = false;
 };

@@ -26,7 +26,8 @@ bool Interpreter::is_set(const Syntax& syntax) {
     case Form::kIterated: return syntax.text == "setof" || syntax.text == "union" || syntax.text == "inter";
     case Form::kIf: return is_set(syntax.children[1]);
     case Form::kName:
-      return find_dummy(syntax.text) == nullptr && entity_named(syntax.text).what() == Declares::kSet;
+      return (!syntax.owner.empty() || find_dummy(syntax.text) == nullptr) &&
+             entity_of(syntax).what() == Declares::kSet;
     default: return false;
   }
 }
@@ -49,7 +50,7 @@ int Interpreter::derive_dimension(const Syntax& syntax) {
   const std::vector<Syntax>& parts = syntax.children;
   if (!is_set(syntax)) fail(syntax.text, "expected a set");
   if (syntax.form == Form::kRange) return 1;
-  if (syntax.form == Form::kName) return dimension_of(entity_named(syntax.text));
+  if (syntax.form == Form::kName) return dimension_of(entity_of(syntax));
   if (syntax.form == Form::kIf) return dimension_of(parts[1]);
   if (syntax.form == Form::kIterated)
     return syntax.text == "setof" ? length_of(parts[1]) : dimension_of(parts[1]);
@@ -77,6 +78,13 @@ int Interpreter::derive_dimension(const Syntax& syntax) {
   return dimension;
 }
 
+// Without values, which dimensions do not need.
+void Interpreter::name_dummies(const Syntax& indexing) {
+  for (const Syntax& part : indexing.children) {
+    for (const Syntax& component : item_of(part).pattern) dummies_.push_back({component.text, {}});
+  }
+}
+
 int Interpreter::dimension_of(Entity& entity) {
   if (entity.dimension >= 0) return entity.dimension;
   const Frame frame(*this, entity);
@@ -87,11 +95,9 @@ int Interpreter::dimension_of(Entity& entity) {
     }
     return entity.dimension = static_cast<int>(dimension);
   }
-  if (entity.statement->indexing) {
-    for (const Syntax& part : entity.statement->indexing->children) {
-      for (const Syntax& component : item_of(part).pattern) dummies_.push_back({component.text, {}});
-    }
-  }
+  if (const int family = scopes_[entity.block].family; family >= 0)
+    name_dummies(*scopes_[family].syntax->indexing);
+  if (entity.statement->indexing) name_dummies(*entity.statement->indexing);
   for (const char* keyword : {"within", "in", ":=", "=", "default"}) {
     if (const Syntax* set = entity.attribute(keyword))
       return entity.dimension = std::max(1, dimension_of(*set));
@@ -123,7 +129,7 @@ SharedSet Interpreter::set_of(const Syntax& syntax) {
   const std::vector<Syntax>& parts = syntax.children;
   if (!is_set(syntax)) fail(syntax.text, "expected a set");
   if (syntax.form == Form::kName) {
-    Entity& entity = entity_named(syntax.text);
+    Entity& entity = entity_of(syntax);
     return set_element(entity, subscripts(entity, syntax), syntax.text);
   }
   if (syntax.form == Form::kIterated) return iterated_set(syntax);

@@ -45,6 +45,8 @@ struct Syntax {
   std::string_view text;       // the name, the operator or the first token
   double number = 0;
   std::vector<Syntax> children;
+  std::string_view owner;  // the block in `home[k].q`, whose subscripts are the first children
+  int owner_subscripts = 0;
 };
 
 bool mentions(const Syntax& syntax, std::string_view name);
@@ -63,8 +65,8 @@ struct Statement {
   std::string_view name;
   std::optional<Syntax> indexing;
   std::vector<Attribute> attributes;
-  std::vector<Syntax> sides;                // an objective has one, a constraint two or three
-  std::vector<std::string_view> relations;  // between the sides
+  std::vector<Syntax> sides;                // an objective has one, a constraint two or three, a pair four
+  std::vector<std::string_view> relations;  // between the sides; one of a pair's is `complements`
   bool late = false;                        // a set or parameter after `solve`, which is only read if used
 };
 
@@ -72,6 +74,9 @@ struct BlockSyntax {
   std::string_view keyword;  // follower, forall or exists; empty for the leader, which is block 0
   std::string_view name;
   int parent = -1;
+  std::optional<Syntax> indexing;
+  bool pessimistic = false;
+  int equilibrium = -1;
 };
 
 // The words of one `set`, `param` or `var` statement in a data section, without the semicolon.
@@ -118,6 +123,7 @@ struct Notes {
 struct Program {
   std::deque<SourceText> sources;
   std::vector<BlockSyntax> blocks{1};
+  int equilibria = 0;
   std::vector<Statement> statements;
   std::vector<DataStatement> data;  // read before the commands
   std::vector<Command> commands;

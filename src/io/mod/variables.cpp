@@ -26,17 +26,18 @@ void Interpreter::add_variables(Entity& entity) {
 
 void Interpreter::add_variable(Entity& entity, Key key) {
   const std::string_view name = entity.statement->name;
-  VariableData variable{element_name(name, key)};
+  VariableData variable{element_name(entity, key)};
   for (const Attribute& attribute : entity.statement->attributes) apply_attribute(attribute, variable);
   if (is_relaxed(entity, key)) variable.integer = false;
   const std::optional<double> value = current_value(entity, key);
   if (entity.is_held(key)) fix_at(value.value_or(0), variable, name);
-  if (model_.blocks[entity.block].kind > BlockKind::follower && by_name_[name].size() > 1) {
-    variable.name = model_.blocks[entity.block].name + "." + variable.name;
-  }
+  const Scope& scope = scopes_[entity.block];
+  const int block = block_of(entity.block, key);
+  if (scope.kind > BlockKind::follower && scope.family != entity.block && by_name_[name].size() > 1)
+    variable.name = model_.blocks[block].name + "." + element_name(name, key.subspan(member_.size()));
   place_ = name;
-  const int index = model_.add_variable(entity.block, std::move(variable.name), variable.lower,
-                                        variable.upper, variable.integer);
+  const int index =
+      model_.add_variable(block, std::move(variable.name), variable.lower, variable.upper, variable.integer);
   if (value && std::isfinite(*value)) model_.variables[index].start = value;
   entity.keys.append(key);
   entity.values.push_back({1, -1, model_.node(index)});

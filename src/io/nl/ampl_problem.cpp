@@ -22,6 +22,7 @@ int solve_code(const Result& result) {
 
 AmplProblem::AmplProblem(const std::string& path) {
   nl::NlFile file = nl::read_nl(path);
+  rows_ = file.model.constraints.size() - file.model.pairs.size();
   model_ = Model(std::move(file.model));
   options_ = std::move(file.options);
 }
@@ -36,8 +37,7 @@ std::string AmplProblem::to_sol(const Result& result) const {
   // A second option of 3 would announce a tolerance for basic variables, which there is none of.
   for (std::size_t k = 0; k < options_.size(); ++k)
     text += fmt::format("{}\n", k == 1 && options_[k] == 3 ? 1 : options_[k]);
-  text += fmt::format("{}\n0\n{}\n{}\n", model_.constraint_count(), model_.variable_count(),
-                      result.variables.size());
+  text += fmt::format("{}\n0\n{}\n{}\n", rows_, model_.variable_count(), result.variables.size());
   for (const NamedValue& variable : result.variables) text += fmt::format("{}\n", variable.value);
   return text + fmt::format("objno 0 {}\n", solve_code(result));
 }

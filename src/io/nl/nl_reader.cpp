@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <numeric>
 #include <utility>
 
@@ -15,11 +16,16 @@
 namespace stackel::nl {
 namespace {
 
+/// For the suffix `.sos`, with which AMPL marks the sets that it makes of piecewise-linear terms.
+constexpr const char* kOtherSos =
+    "special ordered sets are read only from the suffixes '.sosno' and '.ref' of variables";
+
 // A constraint or an objective, whose parts come in separate segments.
 struct Function {
   std::vector<Term> terms;
   double lower = -kInfinity;
   double upper = kInfinity;
+  int partner = -1;  // the variable whose bounds a constraint complements
   bool maximize = false;
   bool defined = false;
   bool has_linear_part = false;
@@ -76,8 +82,7 @@ class Reader {
     file_.options.assign(options.begin() + 1, options.begin() + 1 + std::min(options[0], 9));
     const std::vector<int> sizes = stream_.header_line(3, 6);
     if (sizes[5] > 0) stream_.fail("logical constraints are not supported");
-    const std::vector<int> kinds = stream_.header_line(2, 4);
-    if (kinds[2] > 0 || kinds[3] > 0) stream_.fail("complementarity constraints are not supported");
+    stream_.header_line(2, 4);
     stream_.header_line(2, 2);
     const std::vector<int> nonlinear = stream_.header_line(2, 3);
     const std::vector<int> formats = stream_.header_line(2, 4);
@@ -140,11 +145,12 @@ class Reader {
         return linear_part(objectives_[stream_.index(objectives_.size(), "objective")], entries_left_[1]);
       case 'r':
         once(has_ranges_);
-        for (Function& constraint : constraints_) range(constraint.lower, constraint.upper);
+        for (Function& constraint : constraints_) constraint_range(constraint);
         return;
       case 'b':
         once(has_bounds_);
-        for (VariableData& variable : model().variables) range(variable.lower, variable.upper);
+        for (VariableData& variable : model().variables)
+          range(stream_.letter(), variable.lower, variable.upper);
         return;
       case 'x':
       case 'd': return starting_values(letter == 'x');
@@ -196,9 +202,16 @@ class Reader {
     leaves_[index] = model().graph.sum(terms);
   }
 
-  void range(double& lower, double& upper) {
+  void constraint_range(Function& constraint) {
     const char kind = stream_.letter();
-    if (kind == '5') stream_.fail("complementarity constraints are not supported");
+    if (kind != '5') return range(kind, constraint.lower, constraint.upper);
+    stream_.integer();  // which of the variable's bounds are finite, as the `b` segment also says
+    constraint.partner = stream_.integer() - 1;
+    if (constraint.partner < 0 || constraint.partner >= std::ssize(uses_))
+      stream_.fail("this constraint complements a variable that does not exist");
+  }
+
+  void range(char kind, double& lower, double& upper) {
     if (kind < '0' || kind > '4') stream_.fail("expected a kind of bound from 0 to 4");
     if (kind == '0' || kind == '2' || kind == '4') lower = stream_.real();
     if (kind == '0' || kind == '1') upper = stream_.real();
@@ -221,14 +234,17 @@ class Reader {
     const std::string_view name = stream_.name();
     const SuffixRole role = suffix_role(name);
     const bool relaxes = role == SuffixRole::relax && (kind & 3) == 0;
+    const bool orders = (name == "sosno" || name == "ref") && (kind & 3) == 0;
     for (int k = 0; k < count; ++k) {
-      const int index = relaxes ? stream_.index(uses_.size(), "variable") : stream_.integer();
+      const int index = relaxes || orders ? stream_.index(uses_.size(), "variable") : stream_.integer();
       const double value = (kind & 4) != 0 ? stream_.real() : stream_.integer();
-      if (role == SuffixRole::sos && value != 0) stream_.fail(kNoSos);
+      if (orders && !std::isfinite(value)) stream_.fail("this suffix needs a finite value");
+      if (orders) (name == "ref" ? set_weights_ : set_numbers_)[index] = value;
+      if (!orders && role == SuffixRole::sos && value != 0) stream_.fail(kOtherSos);
       if (relaxes && value > 0) relaxed_.push_back(index);
     }
     constexpr std::size_t kMostNotes = 20;
-    if (count == 0 || relaxes || model().notes.size() >= kMostNotes) return;
+    if (count == 0 || relaxes || orders || model().notes.size() >= kMostNotes) return;
     model().notes.push_back(fmt::format("{}: skipped the suffix '{}'", path_, name.substr(0, 40)));
   }
 
@@ -241,6 +257,23 @@ class Reader {
     if (incomplete) stream_.fail("the file is cut short: parts that its header announces are missing");
   }
 
+  // Variables with one `.sosno` form a set, of type 1 if it is positive, in the order of their `.ref`.
+  void add_ordered_sets() {
+    std::map<double, std::vector<int>> sets;
+    for (const auto& [variable, number] : set_numbers_) {
+      if (number != 0) sets[number].push_back(variable);
+    }
+    const auto weight = [&](int variable) { return set_weights_[variable]; };
+    for (auto& [number, members] : sets) {
+      std::ranges::stable_sort(members, {}, weight);
+      if (number < 0 && members.size() > 2 &&
+          std::ranges::adjacent_find(members, {}, weight) != members.end())
+        fail_file(path_,
+                  fmt::format("the special ordered set {} needs a different '.ref' for each member", number));
+      model().add_ordered_set({fmt::format("sos[{}]", number), number > 0 ? 1 : 2, std::move(members)});
+    }
+  }
+
   void assemble(const std::vector<std::string>& names) {
     for (int k = binaries_.first; k < binaries_.second; ++k) {
       VariableData& variable = model().variables[k];
@@ -249,9 +282,16 @@ class Reader {
     }
     for (std::size_t k = 0; k < constraints_.size(); ++k) {
       const Function& row = constraints_[k];
-      model().add_constraint(0, names[k].empty() ? fmt::format("c[{}]", k + 1) : names[k],
-                             model().graph.sum(row.terms), row.lower, row.upper);
+      const std::string name = names[k].empty() ? fmt::format("c[{}]", k + 1) : names[k];
+      const NodeId body = model().graph.sum(row.terms);
+      if (row.partner < 0) {
+        model().add_constraint(0, name, body, row.lower, row.upper);
+        continue;
+      }
+      const VariableData& partner = model().variables[row.partner];
+      model().add_pair(name, {name, model().node(row.partner), partner.lower, partner.upper}, {name, body});
     }
+    add_ordered_sets();
     if (objectives_.empty()) return;
     model().set_objective(0, model().graph.sum(objectives_[0].terms), objectives_[0].maximize, names.back());
     if (objectives_.size() > 1) model().notes.push_back(path_ + ": only the first objective is used");
@@ -264,6 +304,8 @@ class Reader {
   NonlinearCounts nonlinear_;
   std::string_view counts_place_;
   std::vector<int> relaxed_;
+  std::map<int, double> set_numbers_;  // by variable
+  std::map<int, double> set_weights_;
   std::pair<int, int> binaries_;
   std::vector<NodeId> leaves_;
   std::vector<Function> constraints_;

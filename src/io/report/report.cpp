@@ -1,6 +1,7 @@
 // One page with no scripts and no outside resources.
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "io/report/chart.h"
@@ -53,12 +54,34 @@ std::string distance(std::optional<double> a, std::optional<double> b) {
   return a && b ? fmt::format("{:.2g}", std::abs(*a - *b)) : "unknown";
 }
 
-std::string verification(const Result& result) {
+std::string game_findings(const ModelData& model) {
+  const auto has = [&](auto property) { return std::ranges::any_of(model.blocks, property); };
+  std::string rows;
+  if (has([](const BlockData& block) { return block.equilibrium >= 0; }))
+    rows += row({"each follower of an equilibrium, given the others", "none gains by changing alone"});
+  if (has(&BlockData::pessimistic))
+    rows += row({"all optimal replies of the pessimistic followers", "none is worse for the leader"});
+  if (!model.pairs.empty() || !model.ordered_sets.empty())
+    rows += row({"complementarity and special ordered sets", "all hold within the tolerance"});
+  return rows;
+}
+
+std::string prices(const Result& result) {
+  if (result.duals.empty()) return "";
+  std::string rows = row({"constraint", "change of the optimal value per unit of its right side"}, "th");
+  for (std::size_t k = 0; k < std::min(result.duals.size(), kMostRows); ++k)
+    rows += row({result.duals[k].name, short_number(result.duals[k].value)});
+  return section("Prices", rows);
+}
+
+std::string verification(const ModelData& model, const Result& result) {
   if (!result.violation) return "";
   std::string rows =
       row({"checked again on the model as written", "finding"}, "th") +
       row({"constraints and bounds", fmt::format("largest violation {:.2g}", *result.violation)});
-  for (const FollowerResult& follower : result.followers) {
+  if (result.status == Status::optimal) rows += game_findings(model);
+  for (const FollowerResult& follower :
+       std::span(result.followers).first(std::min(result.followers.size(), kMostRows))) {
     rows += row({follower.name + ", solved globally at this point",
                  fmt::format("objective {}, within {} of its best reply", short_number(follower.objective),
                              distance(follower.objective, follower.bound))});
@@ -119,9 +142,9 @@ std::string to_html(const Model& model, const Result& result, const std::string&
                                   row({short_number(result.objective), short_number(result.bound),
                                        distance(result.objective, result.bound)}));
   }
-  return html + verification(result) + scenarios(result) + report::scenario_pictures(data, result) +
+  return html + verification(data, result) + scenarios(result) + report::scenario_pictures(data, result) +
          report::leader_follower_plane(data, result) + report::bounds_over_time(result) +
-         variables(data, result) + "</body></html>\n";
+         variables(data, result) + prices(result) + "</body></html>\n";
 }
 
 }  // namespace stackel

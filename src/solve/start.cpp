@@ -1,0 +1,98 @@
+// Only the leader's values of a start count. The replies are always solved for, since one that is merely
+// close to optimal could pass verification and still hand the leader more than the gap.
+#include "solve/start.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "solve/find.h"
+#include "solve/verify.h"
+#include "stackel/error.h"
+
+namespace stackel {
+namespace {
+
+constexpr double kShareForTheStart = 0.2;
+constexpr std::int64_t kNodesForTheStart = 200;
+
+bool is_open_choice(const VariableData& variable) {
+  return variable.block == ModelData::kLeader && variable.lower != variable.upper;
+}
+
+/// By variable; NaN but for the leader's that are given and not fixed.
+std::vector<double> start_values(const ModelData& model, const Options& options) {
+  std::vector<double> values = values_from(model, options.start);
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    const VariableData& variable = model.variables[k];
+    if (options.start.empty()) values[k] = variable.start.value_or(std::nan(""));
+    if (!is_open_choice(variable)) values[k] = std::nan("");
+  }
+  return values;
+}
+
+/// Moves the values that are nearly within their bounds, or nearly whole. Returns the fault of any other.
+std::string snap_values(const ModelData& model, double tolerance, std::vector<double>& values) {
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    if (std::isnan(values[k])) continue;
+    const VariableData& variable = model.variables[k];
+    const double inside = std::min(std::max(values[k], variable.lower), variable.upper);
+    const double allowed = variable.integer ? std::round(inside) : inside;
+    if (std::abs(allowed - values[k]) > tolerance)
+      return fmt::format("{} = {} is not a value that it can take.", variable.name, values[k]);
+    values[k] = allowed;
+  }
+  return "";
+}
+
+Discovery completed(Campaign& campaign, const ModelData& model, std::vector<double> values) {
+  const auto is_known = [&](int k) { return !std::isnan(values[k]) || !is_open_choice(model.variables[k]); };
+  if (model.blocks.size() > 1 || !std::ranges::all_of(model.leader().variables, is_known))
+    return find_at_choice(campaign, model, values, campaign.remaining(kShareForTheStart, kNodesForTheStart));
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    if (std::isnan(values[k])) values[k] = model.variables[k].lower;
+  }
+  return {.point = std::move(values)};
+}
+
+/// Throws InputError with the reason if there is none.
+Foothold foothold_at(Campaign& campaign, const PreparedModel& prepared, std::vector<double> values) {
+  const ModelData& model = prepared.original();
+  if (const std::string fault = snap_values(model, campaign.options().feas_tol, values); !fault.empty())
+    throw InputError(fault);
+  Discovery discovery = completed(campaign, model, std::move(values));
+  if (discovery.point.empty()) {
+    throw InputError(discovery.result.status == Status::infeasible
+                         ? "No feasible point has its values."
+                         : "A short search found no point with its values.");
+  }
+  Options limits = campaign.remaining(kShareForTheStart);
+  limits.on_progress = nullptr;
+  Budget checking(limits);
+  const Verification verification = verify_point(prepared, discovery.point, limits, checking);
+  if (verification.verdict != Verification::Verdict::feasible) throw InputError(verification.faults.front());
+  return {std::move(discovery.point), model.leader().sign() * *verification.objective,
+          std::move(discovery.result.scenarios)};
+}
+
+}  // namespace
+
+bool has_start(const ModelData& model, const Options& options) {
+  return !options.start.empty() || std::ranges::any_of(model.variables, [](const VariableData& v) {
+    return v.start && is_open_choice(v);
+  });
+}
+
+Foothold complete_start(Campaign& campaign, const PreparedModel& model, std::string& notes) {
+  std::vector<double> values = start_values(model.original(), campaign.options());
+  try {
+    if (std::ranges::all_of(values, [](double value) { return std::isnan(value); }))
+      throw InputError("It has no value for a variable that the leader chooses.");
+    return foothold_at(campaign, model, std::move(values));
+  } catch (const InputError& fault) {
+    append(notes, fmt::format("The start was not used. {}", fault.what()));
+    return {};
+  }
+}
+
+}  // namespace stackel
