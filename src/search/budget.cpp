@@ -149,6 +149,7 @@ Query top_level_query(const Options& options) {
   return {.abs_gap = options.abs_gap,
           .rel_gap = options.rel_gap,
           .feas_tol = options.feas_tol,
+          .cutoff = options.cutoff,
           .top_level = true};
 }
 
