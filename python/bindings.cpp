@@ -47,6 +47,24 @@ struct Run {
   std::optional<Evaluator> evaluator;
 };
 
+std::vector<NamedValue> named(const std::vector<std::string>& names, const std::vector<double>& values) {
+  std::vector<NamedValue> point;
+  point.reserve(names.size());
+  for (std::size_t k = 0; k < names.size(); ++k) point.push_back({names[k], values.at(k)});
+  return point;
+}
+
+std::vector<double> values_by_name(const std::vector<Expr>& formulas, const std::vector<std::string>& names,
+                                   const std::vector<double>& values) {
+  Expr of_their_model;
+  for (const Expr& formula : formulas) of_their_model.add_term(0, formula);
+  Evaluator evaluator(of_their_model, {.objective = 0, .variables = named(names, values)});
+  std::vector<double> found;
+  found.reserve(formulas.size());
+  for (const Expr& formula : formulas) found.push_back(evaluator(formula));
+  return found;
+}
+
 // The product of a matrix in compressed rows and a vector of formulas.
 std::vector<Formula> sparse_product(const Vector<std::int64_t>& starts, const Vector<std::int64_t>& columns,
                                     const Vector<double>& values, const std::vector<Expr>& formulas) {
@@ -91,8 +109,13 @@ void bind_formulas(nb::module_& module) {
   nb::class_<Formula, Expr>(module, "Formula").doc() = "An Expr that is the result of an operation.";
   nb::class_<Var, Expr>(module, "Var", "A decision variable, made by Block.var.")
       .def_prop_ro("name", &Var::name)
-      .def_prop_ro("lower", &Var::lower)
-      .def_prop_ro("upper", &Var::upper)
+      .def_prop_rw("lower", &Var::lower,
+                   [](Var& variable, double value) { variable.set_bounds(value, variable.upper()); })
+      .def_prop_rw("upper", &Var::upper,
+                   [](Var& variable, double value) { variable.set_bounds(variable.lower(), value); })
+      .def(
+          "fix", [](Var& variable, double value) { variable.set_bounds(value, value); }, nb::arg("value"),
+          "Sets both bounds, which is also how a parameter gets a new value.")
       .def_prop_ro("integer", &Var::is_integer);
   nb::class_<Relation>(module, "Relation", "lower <= body <= upper, ready for Block.subject_to.")
       .def_ro("body", &Relation::body)
@@ -112,6 +135,7 @@ void bind_formulas(nb::module_& module) {
   module.def("maximum", [](const Expr& a, const Expr& b) { return returned(max(a, b)); });
   module.def("between", between);
   module.def("sparse_product", sparse_product);
+  module.def("values_by_name", values_by_name);
 }
 
 void bind_models(nb::module_& module) {
@@ -126,9 +150,20 @@ void bind_models(nb::module_& module) {
       .def("subject_to", nb::overload_cast<const Relation&, const std::string&>(&Block::subject_to))
       .def("where", &Block::where)
       .def("exists", &Block::exists);
+  nb::class_<Equilibrium>(module, "Equilibrium").def("follower", &Equilibrium::follower);
   nb::class_<Model, Block>(module, "Model")
       .def(nb::init<>())
-      .def("follower", &Model::follower)
+      .def("follower", [](Model& model, const std::string& name,
+                          bool pessimistic) { return model.follower(name, {pessimistic}); })
+      .def("equilibrium", &Model::equilibrium)
+      .def("complements",
+           nb::overload_cast<const Relation&, const Relation&, const std::string&>(&Model::complements))
+      .def("sos", &Model::sos)
+      .def("to_archive",
+           [](const Model& model) {
+             const std::string bytes = to_archive(model);
+             return nb::bytes(bytes.data(), bytes.size());
+           })
       .def("forall", &Model::forall)
       .def("variable", &Model::variable)
       .def("variables", &Model::variables)
@@ -139,6 +174,9 @@ void bind_models(nb::module_& module) {
       });
   module.def("read", read, nb::call_guard<nb::gil_scoped_release>());
   module.def("parse", parse, nb::call_guard<nb::gil_scoped_release>());
+  module.def("from_archive", [](const nb::bytes& bytes) {
+    return from_archive({bytes.c_str(), bytes.size()});
+  });
   module.def("write_file", write_file);
   module.def("check_writable", check_writable);
   module.def("suggestion", [](std::string_view word, const std::vector<std::string>& known) {
@@ -160,15 +198,19 @@ void bind_runs(nb::module_& module) {
   };
   const auto verify_run = [](const Run& run, const std::vector<std::string>& names,
                              const std::vector<double>& values) {
-    std::vector<NamedValue> point;
-    point.reserve(names.size());
-    for (std::size_t k = 0; k < names.size(); ++k) point.push_back({names[k], values.at(k)});
-    return verification_json(verify(run.model, point, run.options));
+    return verification_json(verify(run.model, named(names, values), run.options));
+  };
+  const auto reply_run = [](const Run& run, const std::vector<std::string>& names,
+                            const std::vector<double>& values) {
+    return reply_json(reply(run.model, named(names, values), run.options));
   };
   nb::class_<Run>(module, "Run")
       .def(nb::init<const Model&>())
       .def("set_option", [](Run& run, std::string_view name,
                             std::string_view value) { set_option(run.options, name, value); })
+      .def("set_start", [](Run& run, const std::vector<std::string>& names,
+                           const std::vector<double>& values) { run.options.start = named(names, values); })
+      .def("reply", reply_run, nb::call_guard<nb::gil_scoped_release>())
       .def("stop", [](Run& run) { run.stop = true; })
       .def("solve", solve_run, nb::arg("record"), nb::arg("callback").none())
       .def("verify", verify_run, nb::call_guard<nb::gil_scoped_release>())

@@ -98,6 +98,10 @@ def _refuse_order(*_: object) -> NoReturn:
     raise TypeError("a constraint uses <=, >= or ==; for min and max use stackel.minimum and stackel.maximum")
 
 
+def _refuse_pickling(*_: object) -> NoReturn:
+    raise TypeError("pickle the whole Model, and find its variables again with model.variable(name)")
+
+
 _METHODS: dict[type, dict[str, object]] = {
     Expr: {
         "__array_ufunc__": apply_ufunc,
@@ -107,6 +111,7 @@ _METHODS: dict[type, dict[str, object]] = {
         "__hash__": object.__hash__,
         "__lt__": _refuse_order,
         "__ne__": refuse_comparison,
+        "__reduce__": _refuse_pickling,
         "__repr__": _short_repr,
         "__xor__": _refuse_caret,
     },

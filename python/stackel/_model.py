@@ -5,7 +5,7 @@ import os
 import sys
 import textwrap
 import threading
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from concurrent.futures import Future
 from math import inf
 from typing import Any, overload
@@ -13,13 +13,26 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stackel import _core
+from stackel import _core, _display
 from stackel._arrays import Array, as_formula
 from stackel._core import Constraint, Expr, Relation, Var
-from stackel._results import Description, FollowerResult, Level, Progress, Result, Verification
+from stackel._labels import labelled_name, labels_of, value_for
+from stackel._results import (
+    Description,
+    FollowerResult,
+    Level,
+    Progress,
+    Reply,
+    Result,
+    Scenario,
+    Verification,
+    floats,
+)
 
 Path = str | os.PathLike[str]
 Option = str | float | bool | None
+Point = Result | Reply | Mapping[str, float] | Mapping[Var, float]
+Bounds = float | Mapping[Any, float] | None
 
 
 def _element_name(name: str, index: tuple[int, ...]) -> str:
@@ -41,10 +54,33 @@ def _relations(item: object) -> Iterator[Relation]:
 def _add_relations(add: Callable[[Relation, str], Constraint], items: tuple[Any, ...], name: str) -> Any:
     if len(items) == 1 and isinstance(items[0], Relation):
         return add(items[0], name)
+    if len(items) == 1 and isinstance(items[0], Mapping):
+        return {
+            label: _add_relations(add, (item,), labelled_name(name, label))
+            for label, item in items[0].items()
+        }
     relations = list(_relations(items))
     shape = items[0].shape if len(items) == 1 and isinstance(items[0], Array) else (len(relations),)
     pairs = zip(relations, np.ndindex(shape), strict=True)
     return Array([add(relation, _element_name(name, index)) for relation, index in pairs]).reshape(shape)
+
+
+def _names_and_values(point: Point) -> tuple[list[str], list[float]]:
+    values = point.variables if isinstance(point, Result | Reply) else point
+    return [key if isinstance(key, str) else key.name for key in values], [float(v) for v in values.values()]
+
+
+def _verdict(fields: dict[str, Any]) -> dict[str, Any]:
+    followers = [FollowerResult(**follower) for follower in fields["followers"]]
+    return {key: fields[key] for key in ("verdict", "objective", "violation", "faults")} | {
+        "followers": followers
+    }
+
+
+def _as_relation(part: Relation | Expr | float) -> Relation:
+    if isinstance(part, bool | np.bool_):
+        raise TypeError(f"this comparison has no variables, so Python has reduced it to {part}")
+    return part if isinstance(part, Relation) else _core.between(-inf, as_formula(part), inf)
 
 
 class Block:
@@ -98,6 +134,27 @@ class Block:
             )
         return Array(items)
 
+    def var_dict(
+        self,
+        name: str,
+        *labels: Iterable[Hashable],
+        lower: Bounds = None,
+        upper: Bounds = None,
+        integer: bool = False,
+        binary: bool = False,
+    ) -> dict[Any, Var]:
+        """A new variable for each label, or for each tuple of several sets. The bounds may be mappings."""
+        return {
+            label: self.var(
+                labelled_name(name, label),
+                value_for(lower, label),
+                value_for(upper, label),
+                integer=integer,
+                binary=binary,
+            )
+            for label in labels_of(labels)
+        }
+
     def minimize(self, objective: Expr | float, name: str = "") -> None:
         """Sets this level's objective, in place of any earlier one."""
         self._block.minimize(as_formula(objective), name)
@@ -111,7 +168,10 @@ class Block:
     @overload
     def subject_to(self, *relations: Relation | Iterable[Any], name: str = "") -> Any: ...
     def subject_to(self, *relations: Any, name: str = "") -> Any:
-        """Adds relations, or arrays or iterables of them. Returns the constraint, or an array of several."""
+        """Adds relations, or arrays or iterables of them. Returns the constraint, or an array of several.
+
+        A dict of relations gives a dict of constraints, which are named by its labels.
+        """
         return _add_relations(self._block.subject_to, relations, name)
 
     def where(self, *relations: Relation | Iterable[Any], name: str = "") -> Any:
@@ -124,6 +184,17 @@ class Block:
 
     def __repr__(self) -> str:
         return f"<stackel.Block {self.name}>"
+
+
+class Equilibrium:
+    """Convex followers that see each other and settle in a Nash equilibrium, which the leader picks."""
+
+    def __init__(self, core: _core.Equilibrium) -> None:
+        self._equilibrium = core
+
+    def follower(self, name: str = "") -> Block:
+        """A new follower, which also sees the variables of the others in this equilibrium."""
+        return Block(self._equilibrium.follower(name))
 
 
 def _interruptibly(run: _core.Run, work: Callable[[], str]) -> str:
@@ -174,9 +245,37 @@ class Model(Block):
         model._block = model._model = core
         return model
 
-    def follower(self, name: str = "") -> Block:
-        """A new follower, which sees the leader's variables and its own."""
-        return Block(self._model.follower(name))
+    def __reduce__(self) -> tuple[Any, ...]:
+        attributes = {key: value for key, value in vars(self).items() if key not in ("_block", "_model")}
+        return _unpickled, (type(self), self._model.to_archive()), attributes
+
+    def follower(self, name: str = "", *, pessimistic: bool = False) -> Block:
+        """A new follower, which sees the leader's variables and its own.
+
+        Of a pessimistic one's optimal replies the worst for the leader counts, and the leader's constraints
+        must hold for every one.
+        """
+        return Block(self._model.follower(name, bool(pessimistic)))
+
+    def equilibrium(self) -> Equilibrium:
+        """A new group of followers that see each other."""
+        return Equilibrium(self._model.equilibrium())
+
+    def complements(self, first: Relation | Expr, second: Relation | Expr, name: str = "") -> None:
+        """Two inequalities of which one is tight, or a range and a formula that is zero inside it."""
+        self._model.complements(_as_relation(first), _as_relation(second), name)
+
+    def sos(self, type: int, variables: Iterable[Var], name: str = "") -> None:
+        """A special ordered set of type 1 or 2: all of the variables are zero but for so many neighbours."""
+        self._model.sos(type, list(variables), name)
+
+    def param(self, name: str, value: float) -> Var:
+        """A number that every level sees, and that `fix` changes for the next solve."""
+        return self.var(name, value, value)
+
+    def param_dict(self, name: str, values: Mapping[Any, float]) -> dict[Any, Var]:
+        """A parameter for each entry of a mapping or a pandas Series."""
+        return {label: self.param(labelled_name(name, label), value) for label, value in values.items()}
 
     def forall(self, name: str = "") -> Block:
         """A new block whose constraints hold for every value of its variables."""
@@ -213,15 +312,19 @@ class Model(Block):
         callback: Callable[[Progress], object] | None = None,
         verbose: bool = False,
         report: Path | None = None,
+        start: Point | None = None,
         **options: Option,
     ) -> Result:
         """Solves the model and verifies the answer.
 
         `callback` is told of each better point, and of the bound about ten times a second; it stops the run
-        by returning True. `verbose` prints the progress, and `report` names an HTML file to write. Ctrl-C
-        stops the run and returns the best point. The other keywords are the command's options:
+        by returning True. `verbose` prints the progress, and `report` names an HTML file to write. `start`
+        is a result, or the leader's values. Ctrl-C stops the run and returns the best point. The other
+        keywords are the command's options:
         """
         run = self._run(options)
+        if start is not None:
+            run.set_start(*_names_and_values(start))
         if report is not None:
             _core.check_writable(os.fspath(report))
         listeners = [listener for listener in (callback, _ProgressPrinter() if verbose else None) if listener]
@@ -256,19 +359,21 @@ class Model(Block):
             fields["problem_class"], fields["method"], fields["reason"], levels, fields["reformulations"]
         )
 
-    def verify(
-        self, point: Result | Mapping[str, float] | Mapping[Var, float], **options: Option
-    ) -> Verification:
+    def verify(self, point: Point, **options: Option) -> Verification:
         """Is this point feasible, would each follower answer so, and does it hold in every scenario?"""
-        values = point.variables if isinstance(point, Result) else point
-        names = [key if isinstance(key, str) else key.name for key in values]
-        run = self._run(options)
-        fields = json.loads(
-            _interruptibly(run, lambda: run.verify(names, [float(v) for v in values.values()]))
-        )
-        followers = [FollowerResult(**follower) for follower in fields["followers"]]
-        return Verification(
-            fields["verdict"], fields["objective"], fields["violation"], followers, fields["faults"]
+        run, given = self._run(options), _names_and_values(point)
+        return Verification(**_verdict(json.loads(_interruptibly(run, lambda: run.verify(*given)))))
+
+    def reply(self, choice: Point, **options: Option) -> Reply:
+        """How each follower answers this choice of the leader, or which scenario is worst for it."""
+        run, given = self._run(options), _names_and_values(choice)
+        fields = json.loads(_interruptibly(run, lambda: run.reply(*given)))
+        scenarios = [Scenario(**scenario) for scenario in fields["scenarios"]]
+        return Reply(
+            **_verdict(fields),
+            variables=floats(fields["variables"]),
+            duals=floats(fields["duals"]),
+            scenarios=scenarios,
         )
 
     def write(self, path: Path) -> None:
@@ -284,6 +389,19 @@ class Model(Block):
 
     def __repr__(self) -> str:
         return "<stackel.Model: {}, {} variables, {} constraints>".format(*self._model.sizes())
+
+    def _repr_html_(self) -> str:
+        summary = "A {} model with {} variables and {} constraints.".format(*self._model.sizes())
+        try:
+            return _display.paragraph(summary) + _display.listing(str(self))
+        except _core.InputError as error:  # a model that is still being built is shown all the same
+            return _display.paragraph(summary) + _display.paragraph(str(error))
+
+
+def _unpickled(kind: type[Model], archive: bytes) -> Model:
+    model = kind.__new__(kind)
+    model._block = model._model = _core.from_archive(archive)
+    return model
 
 
 Model.solve.__doc__ = (Model.solve.__doc__ or "") + "".join(

@@ -1,19 +1,17 @@
 """Pyomo models with followers and uncertainty. Importing this registers `SolverFactory("stackel")`."""
 
-import operator
-from collections.abc import Callable
+import sys
 from math import inf
 from typing import Any
 
 import pyomo.environ as pyo
-from pyomo.common.collections import Bunch, ComponentMap
-from pyomo.common.numeric_types import native_numeric_types
-from pyomo.core import expr as nodes
+from pyomo.common.collections import Bunch
 from pyomo.opt import SolutionStatus, SolverResults, SolverStatus, TerminationCondition
 
 import stackel
+from stackel._pyomo_translation import Translation
 
-__all__ = ["StackelSolver", "dual", "exists", "follower", "forall", "where"]
+__all__ = ["StackelSolver", "dual", "equilibrium", "exists", "follower", "forall", "where"]
 
 
 def _marked(role: str, block: Any) -> Any:
@@ -24,9 +22,16 @@ def _marked(role: str, block: Any) -> Any:
     return block
 
 
-def follower(block: Any = None) -> Any:
+def follower(block: Any = None, *, pessimistic: bool = False) -> Any:
     """Marks a block, or a new one, as a follower. An indexed block gives one for each member."""
-    return _marked("follower", block)
+    block = _marked("follower", block)
+    block._stackel_pessimistic = pessimistic
+    return block
+
+
+def equilibrium(block: Any = None) -> Any:
+    """Marks a block, or a new one, whose followers see each other and settle in a Nash equilibrium."""
+    return _marked("equilibrium", block)
 
 
 def forall(block: Any = None) -> Any:
@@ -48,142 +53,11 @@ def where(constraint: Any) -> Any:
 
 
 def dual(variable: Any, constraint: Any) -> None:
-    """Makes a leader's variable the dual of a follower's constraint."""
+    """Makes a leader's variable the dual of a follower's constraint, or each member of an indexed one."""
+    if variable.is_indexed() != constraint.is_indexed():
+        raise TypeError(f"of '{variable.name}' and '{constraint.name}', both or neither must be indexed")
     block = constraint.parent_block()
     block._stackel_duals = [*vars(block).get("_stackel_duals", []), (variable, constraint)]
-
-
-def _role(block: Any) -> str | None:
-    return getattr(block, "_stackel_role", None) or getattr(block.parent_component(), "_stackel_role", None)
-
-
-_OPERATORS: dict[type, Callable[..., Any]] = {
-    nodes.SumExpression: lambda *terms: sum(terms),
-    nodes.ProductExpression: operator.mul,
-    nodes.DivisionExpression: operator.truediv,
-    nodes.PowExpression: operator.pow,
-    nodes.NegationExpression: operator.neg,
-    nodes.AbsExpression: operator.abs,
-    nodes.numeric_expr.MinExpression: stackel.minimum,
-    nodes.numeric_expr.MaxExpression: stackel.maximum,
-}
-_FUNCTIONS = ("exp", "log", "log10", "sqrt", "sin", "cos", "tan", "atan", "tanh")
-
-
-class _Translation:
-    """A Pyomo model as a stackel.Model. A variable belongs to the nearest marked block that holds it."""
-
-    def __init__(self, source: Any) -> None:
-        if not source.is_constructed():
-            raise stackel.InputError("the model is abstract; solve the result of its create_instance()")
-        self.model = stackel.Model()
-        self.variables: Any = ComponentMap()
-        self._source = source
-        self._levels: dict[int, stackel.Block] = {id(source): self.model}
-        self._walker = nodes.StreamBasedExpressionVisitor(
-            initializeWalker=lambda node: self._leaf(None, node, 0),
-            beforeChild=self._leaf,
-            exitNode=self._combine,
-        )
-        constraints = ComponentMap()
-        for component in source.component_objects(active=True):
-            if component.ctype.__name__ in (
-                "SOSConstraint",
-                "LogicalConstraint",
-                "Disjunction",
-                "Complementarity",
-            ):
-                raise stackel.InputError(
-                    f"'{component.name}' is a {component.ctype.__name__}; transform it into constraints first"
-                )
-        for constraint in source.component_data_objects(pyo.Constraint, active=True):
-            constraints[constraint] = self._add_constraint(constraint)
-        self._add_objectives()
-        for block in source.block_data_objects(active=True):
-            for variable, constraint in vars(block).get("_stackel_duals", []):
-                self.model.subject_to(self._formula(variable) == constraints[constraint].dual)
-
-    def _level(self, block: Any) -> stackel.Block:
-        if block is None:
-            return self.model
-        if id(block) not in self._levels:
-            level, role = self._level(block.parent_block()), _role(block)
-            if role == "exists":
-                level = level.exists(block.name)
-            elif role is not None and level is not self.model:
-                raise stackel.InputError(f"the {role} block '{block.name}' cannot stand in '{level.name}'")
-            elif role is not None:
-                level = (
-                    self.model.follower(block.name) if role == "follower" else self.model.forall(block.name)
-                )
-            self._levels[id(block)] = level
-        return self._levels[id(block)]
-
-    def _variable(self, variable: Any) -> Any:
-        if variable not in self.variables:
-            if not (variable.is_continuous() or variable.is_integer()):
-                raise stackel.InputError(
-                    f"the domain of '{variable.name}' is neither an interval nor consecutive integers"
-                )
-            level = self._level(variable.parent_block())
-            self.variables[variable] = level.var(
-                variable.name, *variable.bounds, integer=variable.is_integer()
-            )
-        return self.variables[variable]
-
-    def _leaf(self, _: object, node: Any, __: int) -> tuple[bool, Any]:
-        """Whether to descend into a node, and if not, its value."""
-        if type(node) in native_numeric_types:
-            return False, float(node)
-        if not node.is_potentially_variable() or (node.is_variable_type() and node.fixed):
-            return False, float(pyo.value(node))
-        return (False, self._variable(node)) if node.is_variable_type() else (True, None)
-
-    def _combine(self, node: Any, operands: list[Any]) -> Any:
-        if node.is_named_expression_type():
-            return operands[0]
-        for kind, function in _OPERATORS.items():
-            if isinstance(node, kind):
-                return function(*operands)
-        if isinstance(node, nodes.UnaryFunctionExpression) and node.getname() in _FUNCTIONS:
-            return getattr(stackel, node.getname())(*operands)
-        if all(isinstance(operand, float) for operand in operands):
-            return float(pyo.value(node))
-        raise stackel.InputError(f"the operation '{node.getname()}' is not supported, in {node}")
-
-    def _formula(self, expression: Any) -> Any:
-        return stackel.Expr(0) + self._walker.walk_expression(expression)
-
-    def _add_constraint(self, constraint: Any) -> Any:
-        level = self._level(constraint.parent_block())
-        add = (
-            level.where
-            if getattr(constraint.parent_component(), "_stackel_where", False)
-            else level.subject_to
-        )
-        written = constraint.expr
-        if isinstance(written, nodes.EqualityExpression):  # the sides as written give the dual its sign
-            return add(self._formula(written.args[0]) == self._formula(written.args[1]), name=constraint.name)
-        lower, upper = constraint.lb, constraint.ub
-        relation = stackel.between(
-            -inf if lower is None else lower, self._formula(constraint.body), inf if upper is None else upper
-        )
-        return add(relation, name=constraint.name)
-
-    def _add_objectives(self) -> None:
-        objectives: dict[stackel.Block, Any] = {}
-        for objective in self._source.component_data_objects(pyo.Objective, active=True):
-            level = self._level(objective.parent_block())
-            if level in objectives:
-                raise stackel.InputError(
-                    f"'{objectives[level]}' and '{objective}' are both objectives of '{level.name}'; "
-                    "deactivate one, or mark a follower's block with stackel.pyomo.follower"
-                )
-            objectives[level] = objective
-            (level.minimize if objective.is_minimizing() else level.maximize)(
-                self._formula(objective.expr), objective.name
-            )
-        self.maximizing = self.model in objectives and not objectives[self.model].is_minimizing()
 
 
 _TERMINATIONS = {
@@ -213,6 +87,40 @@ def _pyomo_results(result: stackel.Result, maximizing: bool) -> Any:
     return results
 
 
+def _load(values: list[tuple[Any, float]]) -> None:
+    for variable, value in values:
+        variable.set_value(round(value) if variable.is_integer() else value, skip_validation=True)
+
+
+def _deliver(model: Any, translation: Translation, result: stackel.Result, load: bool) -> Any:
+    """Puts the values and the duals into the model, or else into Pyomo's results."""
+    results = _pyomo_results(result, translation.maximizing)
+    values = [
+        (source, result[own.name]) for source, own in translation.variables.items() if own.name in result
+    ]
+    duals = [
+        (source, result.duals[source.name])
+        for source in translation.constraints
+        if source.name in result.duals
+    ]
+    suffix = model.component("dual")
+    wants_duals = isinstance(suffix, pyo.Suffix) and suffix.import_enabled()
+    if load:
+        _load(values)
+        if wants_duals:
+            suffix.clear_all_values()
+            suffix.update_values(duals)
+    elif values:
+        solution = results.solution.add()
+        solution._cuid = False
+        solution.status = SolutionStatus.optimal if result.status == "optimal" else SolutionStatus.feasible
+        for variable, value in values:
+            solution.variable[variable.name] = {"Value": value}
+        for constraint, value in duals if wants_duals else []:
+            solution.constraint[constraint.name] = {"Dual": value}
+    return results
+
+
 class StackelSolver:
     """`options` are those of `stackel.Model.solve`, and `result` is the last stackel.Result."""
 
@@ -228,6 +136,9 @@ class StackelSolver:
     def license_is_valid(self) -> bool:
         return True
 
+    def warm_start_capable(self) -> bool:
+        return True
+
     def version(self) -> tuple[int, ...]:
         return tuple(map(int, stackel.__version__.split(".")))
 
@@ -240,41 +151,56 @@ class StackelSolver:
     def solve(
         self,
         model: Any,
-        *,
+        *uncertainty: Any,
         tee: bool = False,
         load_solutions: bool = True,
         timelimit: float | None = None,
+        warmstart: bool = False,
         options: dict[str, Any] | None = None,
         **keywords: Any,
     ) -> Any:
-        """Returns Pyomo's SolverResults. The leader's and the followers' variables take their values."""
+        """Returns Pyomo's SolverResults. The leader's and the followers' variables take their values.
+
+        With PyROS's arguments, by position or by name, it solves that robust problem and returns PyROS's results.
+        """
         for about_files in ("keepfiles", "symbolic_solver_labels"):
             keywords.pop(about_files, None)
-        translation = _Translation(model)
         settings: dict[str, Any] = {**self.options, **(options or {}), **keywords}
+        tee = settings.pop("tee", tee)
         if timelimit is not None:
             settings["time_limit"] = timelimit
-        self.result = result = translation.model.solve(verbose=tee, **settings)
+        if not uncertainty and "uncertainty_set" not in settings:
+            translation = Translation(model)
+            return _deliver(
+                model, translation, self._run(translation, tee, warmstart, settings), load_solutions
+            )
+
+        from stackel._pyros import ARGUMENTS, RobustTranslation, pyros_results  # PyROS is slow to import
+
+        settings.update(zip(ARGUMENTS[: len(uncertainty)], uncertainty, strict=True))
+        load_solutions = settings.pop("load_solution", load_solutions)
+        robust = RobustTranslation(model, settings)
+        result = self._run(robust, tee, warmstart, settings)
+        if load_solutions and result.objective is not None:
+            _load(robust.values(result))
+        return pyros_results(result)
+
+    def _run(self, translation: Any, tee: bool, warmstart: bool, settings: dict[str, Any]) -> stackel.Result:
+        if warmstart:
+            known = translation.variables.items()
+            settings["start"] = {own.name: source.value for source, own in known if source.value is not None}
+        result: stackel.Result = translation.model.solve(verbose=tee, **settings)
+        self.result = result
         if tee:
             print(result)
-        results = _pyomo_results(result, translation.maximizing)
-        values = [
-            (source, result[own.name]) for source, own in translation.variables.items() if own.name in result
-        ]
-        if load_solutions:
-            for variable, value in values:
-                variable.set_value(round(value) if variable.is_integer() else value, skip_validation=True)
-        elif values:
-            solution = results.solution.add()
-            solution._cuid = False
-            solution.status = (
-                SolutionStatus.optimal if result.status == "optimal" else SolutionStatus.feasible
-            )
-            for variable, value in values:
-                solution.variable[variable.name] = {"Value": value}
-        return results
+        return result
 
 
-pyo.SolverFactory.register("stackel", doc="Global solver for bilevel and semi-infinite problems")(
-    StackelSolver
-)
+_SUMMARY = "Global solver for bilevel and semi-infinite problems"
+pyo.SolverFactory.register("stackel", doc=_SUMMARY)(StackelSolver)
+
+# If PAO is imported later, its Solver finds the name among Pyomo's, and returns Pyomo's kind of results.
+if "pao" in sys.modules:
+    from stackel._pao import register
+
+    register(StackelSolver, _SUMMARY)

@@ -46,9 +46,10 @@ class Ties {
   std::vector<double> worst_point() {
     const NodeId objective = model_.leader().objective;
     if (pessimists_in(model_, objective).empty()) return best_;
-    const Query query{.abs_gap = 0.01 * std::min(options_.abs_gap, kSpread),
-                      .rel_gap = 0.01 * std::min(options_.rel_gap, kSpread),
-                      .cutoff = -value_at(graph_, objective, best_)};
+    const double value = value_at(graph_, objective, best_);
+    Query query{.abs_gap = std::min(0.01 * options_.abs_gap, 0.25 * options_.feas_tol),
+                .rel_gap = std::min(0.01 * options_.rel_gap, 0.25 * options_.feas_tol)};
+    query.cutoff = -value - query.gap_at(value);  // what only the slack allows is no tie
     const Outcome worst = highest(objective, 1, query);
     return worst.has_point() ? worst.point : best_;
   }

@@ -59,8 +59,9 @@ TEST(NlIntegers, FollowTheSuffixes) {
   const std::string text = nl_file("1 1 1", "0 2 0 0 0", "0", "0");
   EXPECT_EQ(integers(text + "S0 2 relax\n3 1\n4 0\n"), "....i");
   EXPECT_EQ(integers(text + "S0 1 priority\n3 1\nS4 1 ref\n3 1.5\nS0 1 sosno\n3 0\n"), "...ii");
-  for (const char* segment : {"S0 1 sosno\n3 -1\n", "S4 1 sosno\n3 1.0\n", "S0 1 sos\n3 2\n"})
-    EXPECT_TRUE(mentions(error_from([&] { integers(text + segment); }), "special ordered sets")) << segment;
+  EXPECT_EQ(integers(text + "S0 1 sosno\n3 -1\n"), "...ii");
+  EXPECT_TRUE(mentions(error_from([&] { integers(text + "S0 1 sos\n3 2\n"); }), "special ordered sets"));
+  EXPECT_TRUE(mentions(error_from([&] { integers(text + "S0 3 sosno\n0 -1\n1 -1\n2 -1\n"); }), "'.ref'"));
 }
 
 TEST(NlSegments, ComeOnce) {
