@@ -36,6 +36,23 @@ void Lowering::dissolve(const std::vector<char>& blocks) {
   for (ConstraintData& row : model.constraints) row.block = images[row.block];
 }
 
+void Lowering::compact() {
+  std::vector<NodeId*> places;
+  for (ConstraintData& row : model.constraints) places.push_back(&row.body);
+  for (BlockData& block : model.blocks) places.insert(places.end(), {&block.objective, &block.offset});
+  for (std::vector<Equal>* list : {&stand_ins, &eliminated}) {
+    for (Equal& equal : *list) places.push_back(&equal.formula);
+  }
+  std::vector<NodeId> formulas(places.size());
+  std::ranges::transform(places, formulas.begin(), [](const NodeId* place) { return *place; });
+  Graph graph;
+  std::unordered_map<NodeId, NodeId> images;
+  for (int k = 0; k < model.graph.variable_count(); ++k) images[model.node(k)] = graph.new_variable();
+  formulas = copy_formulas(model.graph, formulas, graph, std::move(images));
+  for (std::size_t k = 0; k < places.size(); ++k) *places[k] = formulas[k];
+  model.graph = std::move(graph);
+}
+
 NodeId Lowering::with_parameters(NodeId formula) try {
   std::unordered_map<NodeId, NodeId> values;
   for (const int index : variables_of(model.graph, formula)) {

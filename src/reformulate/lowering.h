@@ -23,6 +23,8 @@ struct Lowering {
   int add_variable(int block, std::string name, Interval range, bool integer = false);
   /// Gives these followers' variables and rows to the leader, and takes their blocks out.
   void dissolve(const std::vector<char>& blocks);
+  /// Drops the nodes that no formula uses any more, which every copy of the graph would carry.
+  void compact();
   /// The formula with the numbers in place of the leader's fixed variables.
   NodeId with_parameters(NodeId formula);
 

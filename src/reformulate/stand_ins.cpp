@@ -32,6 +32,8 @@ class StandInMaker {
     for (const int row : model_.blocks[block].constraints) model_.constraints[row].body = *formula++;
   }
 
+  bool has_totals() const { return has_totals_; }
+
  private:
   void replace(std::vector<NodeId>& formulas, Op op, NodeId (StandInMaker::*image_of)(NodeId)) {
     std::unordered_map<NodeId, NodeId> images;
@@ -73,6 +75,7 @@ class StandInMaker {
       (owner == ModelData::kLeader || owner == block_ ? rest : rivals).push_back(term);
     }
     if (rivals.size() < kFewestRivalsInATotal) return sum;
+    has_totals_ = true;
     const double factor = rivals[0].coefficient;
     const bool is_even = std::ranges::all_of(rivals, [&](Term term) { return term.coefficient == factor; });
     if (is_even) {  // the same total then serves for any factor, and for a sum over the others only
@@ -98,6 +101,7 @@ class StandInMaker {
   Graph& graph_;
   StandIns kind_;
   int block_ = 0;
+  bool has_totals_ = false;
   std::unordered_map<NodeId, NodeId> made_;  // by what they stand for
 };
 
@@ -106,6 +110,7 @@ class StandInMaker {
 void add_stand_ins(Lowering& lowering, StandIns kind) {
   StandInMaker maker(lowering, kind);
   for (const int block : lowering.model.blocks_of(BlockKind::follower)) maker.rewrite(block);
+  if (maker.has_totals()) lowering.compact();
 }
 
 }  // namespace stackel

@@ -40,7 +40,7 @@ Lowering planned_form(const ModelData& model, const Options& options, Budget& bu
   model.validate();
   check_games(model, options, budget);
   return needs_lowering(model, options) ? exactly_lowered(model, options, budget)
-                                        : begin_lowering(model, options);
+                                        : begin_lowering(model, options, budget);
 }
 
 }  // namespace
@@ -49,7 +49,7 @@ Description describe(const Model& model, const Options& options) {
   Budget budget(options);
   const Lowering lowering = planned_form(model.data(), options, budget);
   const Plan plan(lowering.model, options, budget);
-  const ModelData data = begin_lowering(model.data(), options).model;
+  const ModelData data = begin_lowering(model.data(), options, budget).model;
   const Route& route = plan.main_route();
   Description description{.problem_class = data.problem_class(),
                           .method = route.method,

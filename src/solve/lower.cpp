@@ -8,6 +8,7 @@
 #include "reformulate/either_or.h"
 #include "reformulate/explicit_replies.h"
 #include "reformulate/pessimism.h"
+#include "reformulate/powers.h"
 #include "reformulate/stand_ins.h"
 #include "solve/own_convexity.h"
 #include "stackel/error.h"
@@ -72,7 +73,7 @@ void check_games(const ModelData& model, const Options& options, Budget& budget)
     throw InputError("a trace cannot follow a model with an equilibrium, pessimism or complementarity");
   check_pessimists(model);
   if (options.assume_convex) return;
-  const Lowering relaxed = begin_lowering(model, options);
+  const Lowering relaxed = begin_lowering(model, options, budget);
   for (const int block : model.blocks_of(BlockKind::follower)) {
     if (model.blocks[block].equilibrium >= 0) check_convex(relaxed.model, block, budget);
   }
@@ -86,12 +87,13 @@ bool needs_lowering(const ModelData& model, const Options& options) {
   return !model.is_ordinary() || (may_eliminate_followers(options) && has_crowd(model));
 }
 
-Lowering begin_lowering(const ModelData& model, const Options& options) {
+Lowering begin_lowering(const ModelData& model, const Options& options, Budget& budget) {
   Lowering lowering(model);
   for (VariableData& variable : lowering.model.variables) {
     if (options.relax_follower && model.blocks[variable.block].kind == BlockKind::follower)
       variable.integer = false;
   }
+  if (model.graph.has_varying_powers()) complete_powers(lowering.model, budget);
   return lowering;
 }
 
@@ -118,7 +120,7 @@ Lowering lowered(Lowering lowering, const Options& options, Budget& budget) {
 }
 
 Lowering exactly_lowered(const ModelData& model, const Options& options, Budget& budget) {
-  Lowering lowering = begin_lowering(model, options);
+  Lowering lowering = begin_lowering(model, options, budget);
   if (has_pessimists(model)) add_exact_adversaries(lowering);
   return lowered(std::move(lowering), options, budget);
 }

@@ -15,8 +15,9 @@ bool has_pessimists(const ModelData& model);
 /// Might `lowered` change the model?
 bool needs_lowering(const ModelData& model, const Options& options);
 
-/// The model itself, with the followers' integrality dropped if the options ask for it.
-Lowering begin_lowering(const ModelData& model, const Options& options);
+/// The model itself, with the followers' integrality dropped if the options ask for it, and its varying
+/// powers completed while they can still be told.
+Lowering begin_lowering(const ModelData& model, const Options& options, Budget& budget);
 
 /// An ordinary model. Followers that are still pessimistic become optimistic, which is a relaxation.
 Lowering lowered(Lowering lowering, const Options& options, Budget& budget);

@@ -69,7 +69,7 @@ class PessimisticSearch {
   template <class Step>
   Attempt attempt(Role role, Step step) {
     Budget& budget = campaign_.budget();
-    Lowering lowering = begin_lowering(model_, options_);
+    Lowering lowering = begin_lowering(model_, options_, budget);
     step(lowering);
     lowering = lowered(std::move(lowering), options_, budget);
     const ModelData& model = lowering.model;

@@ -1,6 +1,5 @@
 #include "solve/prepared_model.h"
 
-#include "reformulate/powers.h"
 #include "reformulate/scaling.h"
 #include "reformulate/stand_ins.h"
 #include "solve/lower.h"
@@ -9,14 +8,18 @@
 namespace stackel {
 namespace {
 
+/// A stand-in for each variable rounds nothing, but verifying n followers then takes n^3 steps.
+constexpr std::size_t kMostRivalsSeenAlone = 100;
+
 std::optional<Lowering> changed_for(const ModelData& model, const Options& options, Budget& budget) {
   validate(options);
   model.validate();
   if (!options.relax_follower && !model.graph.has_varying_powers() && model.equilibria == 0)
     return std::nullopt;
-  Lowering changed = begin_lowering(model, options);
-  if (model.graph.has_varying_powers()) complete_powers(changed.model, budget);
-  if (model.equilibria > 0) add_stand_ins(changed, StandIns::each_variable);
+  Lowering changed = begin_lowering(model, options, budget);
+  if (model.equilibria > 0)
+    add_stand_ins(changed,
+                  model.blocks.size() > kMostRivalsSeenAlone ? StandIns::totals : StandIns::each_variable);
   return changed;
 }
 
