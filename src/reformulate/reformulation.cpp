@@ -61,12 +61,21 @@ Reformulation::Reformulation(const ModelData& model, Extent extent, Budget& budg
   describe_parts();
   describe_pieces();
   keep_tolerances();
-  if (extent != Extent::any) return;
-  for (Part& part : parts_) restate(part, budget);
+  for (Part& part : parts_) restate(part, extent, budget);
 }
 
-void Reformulation::restate(Part& part, Budget& budget) {
-  part.restatement = restate_zero_sum(part.model, budget);
+// The model without kinks begins with the part's own variables, so one way back serves both steps.
+void Reformulation::restate(Part& part, Extent extent, Budget& budget) {
+  const auto dualised = [&](const ModelData& model) {
+    return extent == Extent::any ? restate_zero_sum(model, budget) : nullptr;
+  };
+  part.restatement = dualised(part.model);
+  if (!part.restatement && (part.restatement = restate_rough_followers(part.model))) {
+    add_missing(steps_, part.restatement->steps);
+    std::unique_ptr<Restatement> dual =
+        part.restatement->edges.empty() ? dualised(part.restatement->model) : nullptr;
+    if (dual) part.restatement = std::move(dual);
+  }
   if (part.restatement) add_missing(steps_, part.restatement->steps);
 }
 

@@ -1,5 +1,6 @@
 #include "solve/prepared_model.h"
 
+#include "reformulate/entropies.h"
 #include "reformulate/scaling.h"
 #include "reformulate/stand_ins.h"
 #include "solve/lower.h"
@@ -14,9 +15,9 @@ constexpr std::size_t kMostRivalsSeenAlone = 100;
 std::optional<Lowering> changed_for(const ModelData& model, const Options& options, Budget& budget) {
   validate(options);
   model.validate();
-  if (!options.relax_follower && !model.graph.has_varying_powers() && model.equilibria == 0)
-    return std::nullopt;
+  if (!options.relax_follower && !has_logarithms(model) && model.equilibria == 0) return std::nullopt;
   Lowering changed = begin_lowering(model, options, budget);
+  gather_entropies(changed.model);
   if (model.equilibria > 0)
     add_stand_ins(changed,
                   model.blocks.size() > kMostRivalsSeenAlone ? StandIns::totals : StandIns::each_variable);

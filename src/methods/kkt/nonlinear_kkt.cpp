@@ -3,9 +3,13 @@
 #include <algorithm>
 #include <cmath>
 
+#include "evaluate/convexity.h"
 #include "lower_level/convex/price_products.h"
+#include "lower_level/parametric/lower_level.h"
+#include "methods/kkt/private_prices.h"
 #include "model/algebra.h"
 #include "model/tolerances.h"
+#include "single_level/milp/from_problem.h"
 #include "single_level/solve_globally.h"
 
 namespace stackel {
@@ -14,6 +18,19 @@ namespace {
 constexpr int kMostAlternations = 8;
 constexpr std::int64_t kNodesOfAStep = 200;
 constexpr double kGapAllowance = 1e-7;
+constexpr std::size_t kManySquares = 3;  // for each variable
+
+/// A linear problem is searched, and any other solved locally. `start` may lack the last unknowns.
+Outcome solve_from(const Problem& problem, std::vector<double> start, Query query, Budget& budget) {
+  if (std::optional<Outcome> linear = solve_as_milp(problem, query, budget)) return std::move(*linear);
+  start.resize(problem.unknowns.size());
+  query.node_limit = 0;
+  Spatial spatial(problem);
+  Outcome local = spatial.solve(spatial.box(), query, budget, {.start = start, .descend_from_start = true});
+  query.node_limit = 1;
+  if (local.has_point()) return local;
+  return spatial.solve(query, budget);
+}
 
 /// Finds points by turns: the followers answer a choice, and the leader improves it within their pattern of
 /// binding conditions.
@@ -59,23 +76,37 @@ class Descent {
         .point;
   }
 
+  /// Cutting planes get the last digits slowly, so those of a curved follower come from Newton's method.
+  bool add_reply(int block, std::span<const double> choice) {
+    const Problem problem = follower_problem(model_, block, choice);
+    Query query{.abs_gap = 1e-9, .rel_gap = 1e-10, .feas_tol = 1e-9, .node_limit = kNodesOfAStep};
+    std::optional<Outcome> reply = solve_as_milp(problem, query, budget_);
+    if (!reply) {
+      query.abs_gap = query.rel_gap = 1e-5;
+      LowerLevel level(model_, problem);
+      reply = level.solve(level.compiled().box, query, budget_);
+      if (reply->has_point()) level.polish(level.compiled().box, reply->point, budget_);
+    }
+    if (!reply->has_point()) return false;
+    const std::vector<int>& own = model_.blocks[block].variables;
+    for (std::size_t k = 0; k < own.size(); ++k) replies_[own[k]] = reply->point[k];
+    return true;
+  }
+
   /// The leader's best point at a choice, within the pattern of the followers' replies to it.
   Outcome answered(std::span<const double> choice) {
+    replies_.assign(model_.variables.size(), 0);
     Problem problem = system_.problem;
     for (const int index : model_.leader().variables)
       problem.unknowns[index].lower = problem.unknowns[index].upper = choice[index];
     for (const int block : model_.blocks_of(BlockKind::follower)) {
-      const Outcome reply = solve_globally(
-          follower_problem(model_, block, choice),
-          {.abs_gap = 1e-9, .rel_gap = 1e-10, .feas_tol = 1e-9, .node_limit = kNodesOfAStep}, budget_);
-      if (!reply.has_point()) return {};
-      const std::vector<int>& own = model_.blocks[block].variables;
-      replies_.resize(model_.variables.size());
-      for (std::size_t k = 0; k < own.size(); ++k) replies_[own[k]] = reply.point[k];
+      if (!add_reply(block, choice)) return {};
     }
     for (const int index : model_.leader().variables) replies_[index] = choice[index];
     impose_pattern(problem);
-    return solve_globally(problem, query_, budget_);
+    Outcome best = solve_from(problem, replies_, query_, budget_);
+    if (best.has_point()) replies_ = best.point;
+    return best;
   }
 
   /// Decides each pair as the replies do.
@@ -103,7 +134,7 @@ class Descent {
       pattern_.unknowns[index] = system_.problem.unknowns[index];
     Query query = query_;
     query.node_limit = 1;
-    return solve_globally(pattern_, query, budget_);
+    return solve_from(pattern_, replies_, query, budget_);
   }
 
   void keep(Outcome found) {
@@ -136,6 +167,18 @@ class Descent {
   Outcome best_;
 };
 
+/// An error summed over many observations takes no more squares than it has variables.
+void shorten_squares(KktSystem& system, Budget& budget) {
+  NodeId& objective = system.problem.objective;
+  if (degree(system.graph, objective) != 2 ||
+      terms_of(system.graph, objective).size() <=
+          kManySquares * variables_of(system.graph, objective).size() ||
+      !is_sum_of_squares(system.graph, objective))
+    return;
+  const NodeId squares = as_squares(system.graph, objective, [&] { return budget.exhausted(); });
+  if (squares != kNoNode) objective = squares;
+}
+
 /// At a large multiplier even the least distance from a bound would cost the follower more than its
 /// tolerance.
 void snap_to_bounds(const KktSystem& system, double tolerance, std::vector<double>& point) {
@@ -151,15 +194,22 @@ void snap_to_bounds(const KktSystem& system, double tolerance, std::vector<doubl
 
 Outcome solve_nonlinear_kkt(const ModelData& model, KktSystem& system, Query query, Budget& budget) {
   query.feas_tol = std::min(query.feas_tol, 10 * kExactTolerance);  // the spatial search has one for all rows
-  const Outcome first = Descent(model, system, query, budget).run();
-  if (first.has_point()) query.cutoff = first.objective - 0.9 * query.gap_at(first.objective);
+  shorten_squares(system, budget);
+  Outcome first = Descent(model, system, query, budget).run();
   // The pairs imply these rows, but only once they are decided. So a point has to meet them only roughly.
   for (const NodeId gap : duality_gaps(system))
     system.problem.rows.push_back({gap, -kInfinity, kGapAllowance});
-  Outcome outcome = solve_globally(system.problem, query, budget);
+  const PrivatePrices prices(model, system);
+  prices.remove(first.point);
+  // The search takes the point over, since it draws tangents there.
+  if (first.has_point()) query.cutoff = first.objective + 0.01 * query.gap_at(first.objective);
+  Spatial spatial(system.problem);
+  Outcome outcome = spatial.solve(spatial.box(), query, budget, {.start = first.point});
   system.drop_absorbed_point(outcome);
   if (outcome.status == Status::infeasible && first.has_point()) outcome = {.bound = outcome.bound};
   outcome = merged(std::move(outcome), first, query);
+  prices.restore(outcome.point);
+  prices.restore(outcome.ray.from);
   if (outcome.has_point()) snap_to_bounds(system, query.feas_tol, outcome.point);
   return outcome;
 }
