@@ -33,7 +33,7 @@ def is_integer(variable: Any) -> bool:
 
 
 class Formulas:
-    """`variable_of` translates a variable that is not fixed. `uncertain` maps the ids of Params to formulas."""
+    """`variable_of` translates a free variable. `uncertain` maps the ids of Params to formulas."""
 
     def __init__(self, variable_of: Callable[[Any], Any], uncertain: dict[int, Any] | None = None) -> None:
         self._variable_of = variable_of

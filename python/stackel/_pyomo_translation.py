@@ -10,6 +10,8 @@ from pyomo.core import expr as nodes
 import stackel
 from stackel._pyomo_formulas import Formulas, is_integer
 
+_CONTAINERS = ("Block", "SubModel", "Piecewise")
+
 
 def _is_submodel(block: Any) -> bool:
     return bool(block.ctype.__name__ == "SubModel")
@@ -23,16 +25,19 @@ def role_of(block: Any) -> str | None:
     return "follower" if _is_submodel(block) else mark_of(block, "_stackel_role")
 
 
-def active_data(block: Any, *kinds: str) -> Iterator[Any]:
-    """The active members of the components of these kinds, also inside blocks and SubModels."""
+def _walk(block: Any, kinds: tuple[str, ...]) -> Iterator[Any]:
     for component in block.component_objects(active=True, descend_into=False):
         kind = component.ctype.__name__
-        if kind in kinds or kind in ("Block", "SubModel", "Piecewise"):
-            for member in (member for member in component.values() if member.active):
-                if kind in kinds:
-                    yield member
-                if kind in ("Block", "SubModel", "Piecewise"):
-                    yield from active_data(member, *kinds)
+        for member in component.values() if kind in kinds or kind in _CONTAINERS else ():
+            if member.active and kind in kinds:
+                yield member
+            if member.active and kind in _CONTAINERS:
+                yield from _walk(member, kinds)
+
+
+def active_data(block: Any, *kinds: str) -> list[Any]:
+    """The active members of these kinds of component, also in SubModels. A Reference repeats none."""
+    return list(ComponentSet(_walk(block, kinds)))
 
 
 def refuse_components(source: Any, *kinds: str) -> None:
@@ -40,7 +45,8 @@ def refuse_components(source: Any, *kinds: str) -> None:
         raise stackel.InputError("the model is abstract; solve the result of its create_instance()")
     for member in active_data(source, "LogicalConstraint", "Disjunction", *kinds):
         raise stackel.InputError(
-            f"'{member.parent_component().name}' is a {member.ctype.__name__}; transform it into constraints first"
+            f"'{member.parent_component().name}' is a {member.ctype.__name__}; "
+            "transform it into constraints first"
         )
 
 
@@ -83,7 +89,7 @@ class Translation:
         self._levels: dict[int, stackel.Block] = {id(source): self.model}
         self._equilibria: dict[int, stackel.Equilibrium] = {}
         self._formula = Formulas(self._variable)
-        self._owners, self._submodels_meet = _submodel_owners(list(active_data(source, "SubModel")))
+        self._owners, self._submodels_meet = _submodel_owners(active_data(source, "SubModel"))
         for constraint in active_data(source, "Constraint"):
             self.constraints[constraint] = self._add_constraint(constraint)
         for pair in active_data(source, "Complementarity"):
@@ -148,7 +154,8 @@ class Translation:
         block = constraint.parent_block()
         if role_of(block) == "equilibrium":
             raise stackel.InputError(
-                f"'{constraint.name}' stands in an equilibrium itself; write a shared constraint in each follower"
+                f"'{constraint.name}' stands in an equilibrium itself; "
+                "write a shared constraint in each follower"
             )
         level = self._level(block)
         add = (
@@ -169,8 +176,8 @@ class Translation:
         level = self._level(member.parent_block())
         if level is not self.model:
             raise stackel.InputError(
-                f"the {member.ctype.__name__} '{member.name}' stands in '{level.name}', but only the leader may "
-                "have one; state it with binary variables"
+                f"the {member.ctype.__name__} '{member.name}' stands in '{level.name}', "
+                "but only the leader may have one; state it with binary variables"
             )
 
     def _add_pair(self, pair: Any) -> None:

@@ -25,9 +25,9 @@ ARGUMENTS = (
 # These steer PyROS's own algorithm, its subsolvers and its log.
 _STEERING = (
     "local_solver", "global_solver", "backup_local_solvers", "backup_global_solvers", "decision_rule_order",
-    "solve_master_globally", "max_iter", "separation_priority_order", "progress_logger", "bypass_local_separation",
-    "bypass_global_separation", "subproblem_file_directory", "subproblem_format_options", "keepfiles",
-    "symbolic_solver_labels",
+    "solve_master_globally", "max_iter", "separation_priority_order", "progress_logger", "keepfiles",
+    "bypass_local_separation", "bypass_global_separation", "subproblem_file_directory",
+    "subproblem_format_options", "symbolic_solver_labels",
 )  # fmt: skip
 
 
@@ -51,8 +51,8 @@ class RobustTranslation:
         self.model = stackel.Model()
         self.variables: Any = ComponentMap()
         self._read_arguments(settings)
-        self._constraints = list(active_data(source, "Constraint"))
-        objectives = list(active_data(source, "Objective"))
+        self._constraints = active_data(source, "Constraint")
+        objectives = active_data(source, "Objective")
         if len(objectives) != 1:
             raise stackel.InputError(f"the model needs one active objective, and has {len(objectives)}")
         self._objective = objectives[0]
@@ -84,8 +84,8 @@ class RobustTranslation:
             raise stackel.InputError("an uncertain Param must be declared with mutable=True")
         if not len(self._params) == len(self._nominal) == self._set.dim:
             raise stackel.InputError(
-                f"there are {len(self._params)} uncertain parameters with {len(self._nominal)} nominal values, "
-                f"and the set has {self._set.dim} dimensions"
+                f"there are {len(self._params)} uncertain parameters with {len(self._nominal)} nominal "
+                f"values, and the set has {self._set.dim} dimensions"
             )
         self._uncertain = ComponentSet(self._params)
         focus = settings.pop("objective_focus", "nominal")
@@ -199,7 +199,7 @@ class RobustTranslation:
         self._add_copy(forall, functools.cache(lambda: forall.exists("recourse")), values, "")
 
     def values(self, result: stackel.Result) -> list[tuple[Any, float]]:
-        """The design, with the adjustable variables of the nominal scenario or else of the worst one found."""
+        """The design, with the adjustable variables of the nominal scenario, or else of the worst."""
         points = [result.variables] + [result.variables | s.values | s.recourse for s in result.scenarios]
         candidates = []
         for copy in self._copies if self._is_worst_case else self._copies[:1]:

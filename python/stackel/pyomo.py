@@ -161,7 +161,7 @@ class StackelSolver:
     ) -> Any:
         """Returns Pyomo's SolverResults. The leader's and the followers' variables take their values.
 
-        With PyROS's arguments, by position or by name, it solves that robust problem and returns PyROS's results.
+        Given PyROS's arguments, it solves that robust problem and returns PyROS's kind of results.
         """
         for about_files in ("keepfiles", "symbolic_solver_labels"):
             keywords.pop(about_files, None)

@@ -1,9 +1,8 @@
 // Take a follower whose objective is a convex parabola in each of its variables, with nothing but bounds on
-// them. A variable y is optimal exactly if the slope is zero, or points out of the range at an end. Where the
-// slope is a y + w with a constant a > 0, that says y = clamp(-w / a), so the formula replaces the follower.
-// In a market whose total S stands for the rivals by S - y, that share of y is part of a, and the row that
-// defines S becomes the one equation of the equilibrium. Rows that act as bounds stay, in case they
-// contradict each other.
+// them, which may be written as rows. A variable y is optimal exactly if the slope is zero, or points out of
+// the range at an end. Where the slope is a y + w with a constant a > 0, that says y = clamp(-w / a), so the
+// formula replaces the follower. In a market whose total S stands for the rivals by S - y, that share of y is
+// part of a, and the row that defines S becomes the one equation of the equilibrium.
 #include "reformulate/explicit_replies.h"
 
 #include <fmt/core.h>
@@ -52,7 +51,8 @@ class ReplyWriter {
   bool apply() {
     std::set<int> signals;
     std::unordered_map<NodeId, NodeId> images;
-    for (const auto& [variable, reply] : replies_) {
+    for (auto& [variable, reply] : replies_) {
+      reply = clamped(reply, ranges_[variable]);
       for (const int signal : variables_of(graph_, reply)) signals.insert(signal);
       if (signals.size() > kMostSignals) return false;
       images[model_.node(variable)] = reply;
@@ -62,6 +62,9 @@ class ReplyWriter {
         signals.insert(variable);
     }
     if (signals.size() > kMostSignals) return false;
+    for (ConstraintData& row : model_.constraints) {
+      if (row.block != ModelData::kLeader) row = {row.name, Graph::kZero, 0, 0, row.block};
+    }
     std::unordered_map<NodeId, NodeId> rivals;
     for (const auto& [variable, formula] : rivals_) rivals[model_.node(variable)] = formula;
     model_.substitute_everywhere(std::move(rivals));
@@ -110,8 +113,7 @@ class ReplyWriter {
     if (variable.integer || variable.lower > variable.upper || !rises(line_of(slope)) || !rises(line))
       return false;
     replies_[index] = graph_.affine(-1 / line->rate, line->rest);
-    if (std::isfinite(variable.lower)) limit(index, Op::max, graph_.constant(variable.lower));
-    if (std::isfinite(variable.upper)) limit(index, Op::min, graph_.constant(variable.upper));
+    ranges_[index] = {variable.lower, variable.upper};
     return true;
   }
 
@@ -122,15 +124,14 @@ class ReplyWriter {
     const double rest = graph_[line->rest].value;
     Interval ends{(row.lower - rest) / line->rate, (row.upper - rest) / line->rate};
     if (line->rate < 0) std::swap(ends.lo, ends.hi);
-    const VariableData& variable = model_.variables[line->variable];
-    if (intersect(ends, {variable.lower, variable.upper}).empty()) return false;
-    if (std::isfinite(ends.lo)) limit(line->variable, Op::max, graph_.constant(ends.lo));
-    if (std::isfinite(ends.hi)) limit(line->variable, Op::min, graph_.constant(ends.hi));
-    return true;
+    Interval& range = ranges_[line->variable];
+    range = intersect(range, ends);
+    return !range.empty();
   }
 
-  void limit(int variable, Op op, NodeId end) {
-    replies_[variable] = graph_.binary(op, replies_[variable], end);
+  NodeId clamped(NodeId formula, Interval range) {
+    if (std::isfinite(range.lo)) formula = graph_.binary(Op::max, formula, graph_.constant(range.lo));
+    return std::isfinite(range.hi) ? graph_.binary(Op::min, formula, graph_.constant(range.hi)) : formula;
   }
 
   Lowering& lowering_;
@@ -138,6 +139,7 @@ class ReplyWriter {
   Graph& graph_;
   std::map<int, NodeId> rivals_;  // the stand-ins that are a total less one follower's share
   std::map<int, NodeId> replies_;
+  std::map<int, Interval> ranges_;
 };
 
 }  // namespace

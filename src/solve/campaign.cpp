@@ -87,10 +87,17 @@ Campaign::Campaign(const ModelData& model, const Options& requested)
 
 Options Campaign::remaining(double share, std::int64_t nodes) const {
   Options options = options_;
-  options.time_limit = share * budget_.seconds_left();
+  options.time_limit = share * std::max(0.0, options_.time_limit - budget_.elapsed());
   if (options.node_limit < Options().node_limit)
     options.node_limit = std::max<std::int64_t>(0, budget_.nodes_left());
   options.node_limit = std::min(options.node_limit, nodes);
+  return options;
+}
+
+Options Campaign::within_limits(Options options) const {
+  const Options left = remaining(1, options.node_limit);
+  options.time_limit = std::min(options.time_limit, left.time_limit);
+  options.node_limit = left.node_limit;
   return options;
 }
 

@@ -35,6 +35,8 @@ class Campaign {
 
   /// The options for a search that gets this share of the time that is left, and at most so many nodes.
   Options remaining(double share = 1, std::int64_t nodes = std::numeric_limits<std::int64_t>::max()) const;
+  /// These options, with no more time and nodes than are left.
+  Options within_limits(Options options) const;
   /// The options for verifying a point.
   Options grace();
 

@@ -27,27 +27,28 @@ std::vector<double> point_without_search(const ModelData& model) {
 Discovery find_optimum(Campaign& campaign, const ModelData& model, const Options& options,
                        const Foothold& start, std::optional<PreparedModel>& prepared) {
   if (!needs_lowering(model, options)) return campaign.search(model, options, start.objective);
-  if (!prepared) prepared.emplace(model, options, campaign.budget());
+  Budget& budget = campaign.budget();
+  if (!prepared) prepared.emplace(model, options, budget);
   if (has_pessimists(model)) return search_pessimistically(campaign, *prepared, options, start);
-  const Lowering lowering =
-      lowered(begin_lowering(model, options, campaign.budget()), options, campaign.budget());
-  Discovery discovery = campaign.search(lowering, options, start.objective);
-  if (lowering.eliminated.empty() || discovery.result.stop_reason != StopReason::stalled) return discovery;
-  // The formulas of replies hide a ray, for one, from the search.
-  Options plain = campaign.remaining(1, options.node_limit);
+  const auto lowered_for = [&](const Options& own) {
+    return lowered(begin_lowering(model, own, budget), own, budget);
+  };
+  const Lowering lowering = lowered_for(options);
+  Discovery first = campaign.search(lowering, campaign.within_limits(options), start.objective);
+  if (lowering.eliminated.empty() || first.result.stop_reason != StopReason::stalled) return first;
+  Options plain = options;  // the formulas of replies can hide a ray from the search
   plain.reformulate = false;
-  plain.on_progress = options.on_progress;
-  Discovery second =
-      campaign.search(lowered(begin_lowering(model, plain, campaign.budget()), plain, campaign.budget()),
-                      plain, start.objective);
-  return second.result.status == Status::limit && second.point.empty() ? std::move(discovery)
-                                                                       : std::move(second);
+  const Lowering nested = lowered_for(plain);
+  Discovery second = campaign.search(nested, campaign.within_limits(plain), start.objective);
+  return second.result.status == Status::limit && !first.point.empty() ? std::move(first) : std::move(second);
 }
 
 Discovery find_at_choice(Campaign& campaign, ModelData model, std::span<const double> choice,
                          Options options) {
   for (const int variable : model.leader().variables) {
-    if (!std::isnan(choice[variable])) model.set_bounds(variable, choice[variable], choice[variable]);
+    if (std::isnan(choice[variable])) continue;
+    model.set_bounds(variable, choice[variable], choice[variable]);
+    if (!is_whole(choice[variable])) model.variables[variable].integer = false;
   }
   options.method = Method::automatic;
   options.on_progress = nullptr;

@@ -180,7 +180,14 @@ class PessimisticSearch {
     result_.objective = verification.objective;
   }
 
+  /// A point far beyond the bound has a tie that one search saw and the other did not.
+  bool is_contradictory() const {
+    const Result swapped{.objective = result_.bound, .bound = result_.objective};
+    return result_.objective && result_.bound && !is_gap_closed(prepared_.scaled(), swapped, options_);
+  }
+
   Discovery conclusion() {
+    if (is_contradictory()) result_.bound.reset();
     if (result_.status == Status::limit && is_gap_closed(prepared_.scaled(), result_, options_))
       result_.status = Status::optimal;
     result_.stop_reason = StopReason::proved;

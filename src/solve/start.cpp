@@ -13,7 +13,8 @@
 namespace stackel {
 namespace {
 
-constexpr double kShareForTheStart = 0.2;
+/// The start may take one of so many parts of the time and the nodes.
+constexpr int kPartsOfTheLimits = 5;
 constexpr std::int64_t kNodesForTheStart = 200;
 
 bool is_open_choice(const VariableData& variable) {
@@ -47,8 +48,10 @@ std::string snap_values(const ModelData& model, double tolerance, std::vector<do
 
 Discovery completed(Campaign& campaign, const ModelData& model, std::vector<double> values) {
   const auto is_known = [&](int k) { return !std::isnan(values[k]) || !is_open_choice(model.variables[k]); };
+  const std::int64_t nodes =
+      std::clamp<std::int64_t>(campaign.options().node_limit / kPartsOfTheLimits, 1, kNodesForTheStart);
   if (model.blocks.size() > 1 || !std::ranges::all_of(model.leader().variables, is_known))
-    return find_at_choice(campaign, model, values, campaign.remaining(kShareForTheStart, kNodesForTheStart));
+    return find_at_choice(campaign, model, values, campaign.remaining(1.0 / kPartsOfTheLimits, nodes));
   for (std::size_t k = 0; k < values.size(); ++k) {
     if (std::isnan(values[k])) values[k] = model.variables[k].lower;
   }
@@ -66,7 +69,7 @@ Foothold foothold_at(Campaign& campaign, const PreparedModel& prepared, std::vec
                          ? "No feasible point has its values."
                          : "A short search found no point with its values.");
   }
-  Options limits = campaign.remaining(kShareForTheStart);
+  Options limits = campaign.remaining(1.0 / kPartsOfTheLimits);
   limits.on_progress = nullptr;
   Budget checking(limits);
   const Verification verification = verify_point(prepared, discovery.point, limits, checking);

@@ -90,10 +90,26 @@ def test_pessimists_with_separate_minima_or_none():
     )
     result = stackel.parse(mirrored).solve()
     assert (result.status, result.objective) == ("optimal", pytest.approx(1.381444, abs=2e-4))
-    endless = "var x >= 0, <= 1; minimize F: x + z; pessimistic follower { var y; var z >= 0, <= 1; minimize f: y; }"
+    endless = "minimize F: z; pessimistic follower { var y; var z >= 0, <= 1; minimize f: y; }"
     assert stackel.parse(endless).solve().status == "infeasible"
     with pytest.raises(stackel.InputError, match="pessimistic follower 'follower', whose duals"):
         stackel.parse(TIED.format("c: split.dual <= 3;")).solve()
+
+
+def test_a_varying_power_keeps_its_zero_when_it_is_copied():
+    result = stackel.parse(
+        "var x >= 1, <= 2; minimize F: x - 3 * y^x;"
+        "pessimistic follower { var y >= 0, <= 1; var z >= 0, <= 1; minimize f: z; }"
+    ).solve(node_limit=2000)
+    assert (result.objective, result["y"]) == pytest.approx((1, 0), abs=1e-3)
+
+
+def test_a_large_market_is_verified_through_its_total():
+    m = stackel.parse((ROOT / "examples/cournot.mod").read_text().replace("n := 50", "n := 120"))
+    result = m.solve()
+    assert result.status == "optimal"
+    moved = result.variables | {"firm[120].output": 1}
+    assert any("would not answer so" in fault for fault in m.verify(moved).faults)
 
 
 def test_complements_and_ordered_sets():
@@ -121,7 +137,8 @@ def test_complements_beside_a_forall():
 @pytest.mark.parametrize("unit", [1, 1e-6, 1e6])
 def test_duals_are_rates_of_the_optimal_value(unit):
     m = stackel.parse(
-        f"var x >= 1, <= 2; minimize F: x; follower {{ var y >= 0; var z >= 0; maximize f: {unit} * (log(y) + z);"
+        "var x >= 1, <= 2; minimize F: x;"
+        f"follower {{ var y >= 0; var z >= 0; maximize f: {unit} * (log(y) + z);"
         f"cap: {unit} * y <= {unit} * 4 * x; low: -z >= -3; idle: y + z <= 99; }}"
         "follower whole { var n integer >= 0; minimize g: n; need: n >= x; }"
     )
@@ -131,7 +148,9 @@ def test_duals_are_rates_of_the_optimal_value(unit):
 def test_duals_of_one_level_of_namesakes_and_of_those_in_use():
     lp = stackel.parse("var a >= 0; var b >= 0; maximize F: 3*a + 2*b; c: a + b <= 4; d: a <= 1;")
     assert lp.solve().duals == pytest.approx({"c": 2, "d": 1})
-    twice = "var x = 1; follower a { var y; minimize f: y; c: y >= x; } follower b { var z; minimize g: 2*z; c: z >= x; }"
+    twice = (
+        "follower a { var y; minimize f: y; c: y >= 1; } follower b { var z; minimize g: 2*z; c: z >= 1; }"
+    )
     assert stackel.parse(twice).solve().duals == pytest.approx({"a.c": 1, "b.c": 2})
     bidding = stackel.read(ROOT / "examples/bidding.mod").solve()
     assert bidding.duals["balance[day]"] == pytest.approx(bidding["balance[day].dual"])

@@ -106,6 +106,18 @@ def test_dual_suffix(at_once):
     assert [m.dual[m.b.need[t]] for t in (1, 2)] == pytest.approx([3, 5])
 
 
+@pytest.mark.parametrize("solver", [solve, solve_through_nl])
+def test_duals_of_a_single_level(solver):
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var([1, 2], bounds=(0, None))
+    m.f = pyo.Objective(expr=3 * m.x[1] + 2 * m.x[2], sense=pyo.maximize)
+    m.both = pyo.Constraint(expr=m.x[1] + m.x[2] <= 4)
+    m.first = pyo.Constraint(expr=m.x[1] <= 1)
+    m.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    solver(m)
+    assert (m.dual[m.both], m.dual[m.first]) == pytest.approx((2, 1))
+
+
 def test_indexed_dual_and_warmstart():
     m = market()
     m.price = pyo.Var([1, 2])
@@ -210,7 +222,17 @@ def test_agreement_with_pyros_itself():
     found = []
     for name in ("pyros", "stackel"):
         m, subsolver = model(), pyo.SolverFactory("stackel")
-        arguments = (m, [m.x, m.y], [], [m.p], pyros.DiscreteScenarioSet([(1,), (0.5,), (2,)]), subsolver, subsolver)
-        results = pyo.SolverFactory(name).solve(*arguments, objective_focus=pyros.ObjectiveType.worst_case, solve_master_globally=True)
+        arguments = (
+            m,
+            [m.x, m.y],
+            [],
+            [m.p],
+            pyros.DiscreteScenarioSet([(1,), (0.5,), (2,)]),
+            subsolver,
+            subsolver,
+        )
+        results = pyo.SolverFactory(name).solve(
+            *arguments, objective_focus=pyros.ObjectiveType.worst_case, solve_master_globally=True
+        )
         found.append((results.pyros_termination_condition, round(results.final_objective_value, 3)))
     assert found[0] == found[1] == (pyros.pyrosTerminationCondition.robust_optimal, 6)

@@ -37,7 +37,10 @@ std::string AmplProblem::to_sol(const Result& result) const {
   // A second option of 3 would announce a tolerance for basic variables, which there is none of.
   for (std::size_t k = 0; k < options_.size(); ++k)
     text += fmt::format("{}\n", k == 1 && options_[k] == 3 ? 1 : options_[k]);
-  text += fmt::format("{}\n0\n{}\n{}\n", rows_, model_.variable_count(), result.variables.size());
+  const bool has_duals = result.duals.size() == rows_;
+  text += fmt::format("{}\n{}\n{}\n{}\n", rows_, has_duals ? rows_ : 0, model_.variable_count(),
+                      result.variables.size());
+  for (std::size_t k = 0; has_duals && k < rows_; ++k) text += fmt::format("{}\n", result.duals[k].value);
   for (const NamedValue& variable : result.variables) text += fmt::format("{}\n", variable.value);
   return text + fmt::format("objno 0 {}\n", solve_code(result));
 }
