@@ -70,6 +70,13 @@ TEST(GameBlocks, LeaveTheirKeywordsFreeAsNames) {
             "equilibrium; pessimistic: equilibrium [0,]; complements[1]: equilibrium - 1 [,0];");
 }
 
+TEST(GameBlocks, DoNotChangeWhichFilesAreBasbls) {
+  const std::string inner = "var y; inner_obj: y = 0;";
+  EXPECT_EQ(parse("var x {follower in 1..2};" + inner).data().blocks.size(), 2);
+  EXPECT_EQ(parse("equilibrium { follower { var z; } }" + inner).data().leader().constraints.size(), 1);
+  EXPECT_EQ(parse("pessimistic follower { var z; }" + inner).data().leader().constraints.size(), 1);
+}
+
 TEST(Complements, TakeEachOfAmplsForms) {
   const auto optimum = [](const std::string& pair) {
     return parse("var x >= -9, <= 9; var y >= -9, <= 9; minimize F: (x - 2)^2 + (y - 3)^2; c: " + pair + ";")

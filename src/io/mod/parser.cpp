@@ -22,18 +22,6 @@ bool takes_indexing(std::string_view word) {
   return is_one_of(word, {"display", "print", "printf", "expand"});
 }
 
-bool has_inner_objective(Lexer lexer) {
-  if (lexer.source().text.find("inner_obj") == std::string::npos) return false;
-  bool found = false;
-  for (std::string_view previous; !lexer.at_end();) {
-    const std::string_view word = lexer.take().text;
-    if (word == "follower" && is_one_of(previous, {"", ";", "}", "{", "pessimistic"})) return false;
-    found |= word == "inner_obj" && lexer.at(":") && previous != "minimize" && previous != "maximize";
-    previous = word;
-  }
-  return found;
-}
-
 // Whether braces without a statement in them come next, and then this token.
 bool has_indexing_before(Lexer ahead, std::string_view token) {
   if (!ahead.accept("{")) return false;
@@ -43,6 +31,19 @@ bool has_indexing_before(Lexer ahead, std::string_view token) {
     depth += word == "{" ? 1 : word == "}" ? -1 : 0;
   }
   return ahead.at(token);
+}
+
+bool has_inner_objective(Lexer lexer) {
+  if (lexer.source().text.find("inner_obj") == std::string::npos) return false;
+  bool found = false;
+  for (std::string_view previous; !lexer.at_end();) {
+    const std::string_view word = lexer.take().text;
+    if (word == "equilibrium" && lexer.at("{") && !has_indexing_before(lexer, ":")) return false;
+    if (word == "follower" && is_one_of(previous, {"", ";", "}", "pessimistic"})) return false;
+    found |= word == "inner_obj" && lexer.at(":") && previous != "minimize" && previous != "maximize";
+    previous = word;
+  }
+  return found;
 }
 
 class Parser {
