@@ -1,4 +1,6 @@
 // Indexed blocks, equilibria, pessimistic followers and complementarity in the model language.
+#include <algorithm>
+
 #include "io/reading.h"
 
 namespace stackel {
