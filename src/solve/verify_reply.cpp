@@ -10,6 +10,7 @@
 #include "model/tolerances.h"
 #include "reformulate/scaling.h"
 #include "single_level/solve_globally.h"
+#include "solve/excerpt.h"
 #include "solve/violations.h"
 #include "stackel/error.h"
 
@@ -36,15 +37,16 @@ double largest_coefficient(const Graph& graph, NodeId formula) {
 /// Works on the scaled model, and speaks of the written one.
 class ReplyVerifier {
  public:
-  ReplyVerifier(const PreparedModel& model, int block, std::span<const double> point, Budget& budget)
-      : original_(model.written()),
-        model_(model.scaled()),
+  ReplyVerifier(const ModelData& written, const ModelData& scaled, int block, std::span<const double> point,
+                Budget& budget)
+      : original_(written),
+        model_(scaled),
         index_(block),
         block_(model_.blocks[block]),
         point_(to_scaled(model_, {point.begin(), point.end()})),
         problem_(follower_problem(model_, block, point_)),
         claimed_(value_at(model_.graph, block_.objective, point_)),
-        written_(value_at(model.written().graph, model.written().blocks[block].objective, point)),
+        written_(value_at(written.graph, written.blocks[block].objective, point)),
         budget_(budget),
         result_{.follower = {block_.name}} {}
 
@@ -276,7 +278,11 @@ class ReplyVerifier {
 
 ReplyCheck check_reply(const PreparedModel& model, int block, std::span<const double> point,
                        const Options& options, Budget& budget) {
-  return ReplyVerifier(model, block, point, budget).run(options.follower_tol);
+  if (model.written().blocks.size() == 2)
+    return ReplyVerifier(model.written(), model.scaled(), block, point, budget).run(options.follower_tol);
+  const Excerpt own(model, block, point);
+  return ReplyVerifier(own.written, own.scaled, Excerpt::kFollower, own.point, budget)
+      .run(options.follower_tol);
 }
 
 }  // namespace stackel
