@@ -25,8 +25,9 @@ def main(command: str) -> None:
             "--no-sandbox",
             "--hide-scrollbars",
             "--disable-background-networking",
+            "--run-all-compositor-stages-before-draw",
         ]
-        view = [f"--user-data-dir={folder}", "--window-size=860,960", f"--screenshot={PICTURE}"]
+        view = [f"--user-data-dir={folder}", "--window-size=860,1160", f"--screenshot={PICTURE}"]
         subprocess.run([*browser, *view, page.as_uri()], check=True, stderr=subprocess.DEVNULL)
 
 

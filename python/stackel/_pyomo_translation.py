@@ -64,6 +64,11 @@ def _submodel_owners(submodels: list[Any]) -> tuple[Any, bool]:
     """
     owners, seen = ComponentMap(), ComponentSet()
     for submodel in submodels:
+        for inner in active_data(submodel, "SubModel"):
+            raise stackel.InputError(
+                f"the SubModel '{inner.name}' cannot stand in '{submodel.name}'; "
+                "three levels that are zero-sum can be written with forall and exists"
+            )
         given = ComponentSet(members_of(submodel._fixed or []))
         for member in active_data(submodel, "Constraint", "Objective"):
             for variable in nodes.identify_variables(member.expr, include_fixed=False):

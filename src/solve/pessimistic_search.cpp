@@ -27,6 +27,10 @@ constexpr double kShareOfTheGap = 0.4;
 /// The shares of a follower's objective that an adversary may give up to do harm.
 constexpr double kTilts[] = {1e-5, 1e-7};
 
+constexpr const char* kAlwaysHarmed =
+    "Wherever the followers can reply, an optimal reply breaks a constraint of the leader, or such replies "
+    "make its objective worse without end.";
+
 class PessimisticSearch {
  public:
   PessimisticSearch(Campaign& campaign, const PreparedModel& model, const Options& options, Foothold start)
@@ -150,13 +154,17 @@ class PessimisticSearch {
     const Result& found = discovery.result;
     ran_out_of_time_ = found.stop_reason == StopReason::time_limit;
     if (role != Role::restriction) {
-      if (result_.method.empty() || found.status == Status::infeasible ||
+      const bool is_later = !result_.method.empty();
+      if (!is_later || found.status == Status::infeasible ||
           tighter(result_.bound, found.bound) != result_.bound) {
         result_.method = found.method;
         result_.reformulations = found.reformulations;
       }
       result_.bound = tighter(result_.bound, found.bound);
-      if (found.status == Status::infeasible && best_.point.empty()) result_.status = Status::infeasible;
+      if (found.status == Status::infeasible && best_.point.empty()) {
+        result_.status = Status::infeasible;
+        if (is_later) result_.message = kAlwaysHarmed;
+      }
     }
     if (found.status == Status::unbounded && role == Role::exact) result_.status = Status::unbounded;
     if (!discovery.point.empty()) try_choice(last_choice_ = std::move(discovery.point));

@@ -70,6 +70,9 @@ TEST(GameBlocks, LeaveTheirKeywordsFreeAsNames) {
       "complements; pessimistic; equilibrium[1]: complements - pessimistic [0,];");
   EXPECT_EQ(read_mod("var equilibrium; pessimistic: equilibrium >= 0; complements {1..1}: equilibrium <= 1;"),
             "equilibrium; pessimistic: equilibrium [0,]; complements[1]: equilibrium - 1 [,0];");
+  EXPECT_EQ(
+      read_mod("follower pessimistic { var y; } follower equilibrium { var z; minimize complements: z; }"),
+      "| pessimistic y; | equilibrium z; min z;");
 }
 
 TEST(GameBlocks, DoNotChangeWhichFilesAreBasbls) {

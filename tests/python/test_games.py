@@ -96,6 +96,14 @@ def test_pessimists_with_separate_minima_or_none():
         stackel.parse(TIED.format("c: split.dual <= 3;")).solve()
 
 
+@pytest.mark.parametrize("harm", ["minimize F: x + z;", "c: z <= x;"])
+def test_a_tie_that_always_harms_is_named(harm):
+    result = stackel.parse(
+        f"var x >= 0, <= 2; {harm} pessimistic follower {{ var y >= 0; var z >= 0; minimize f: y; }}"
+    ).solve()
+    assert result.status == "infeasible" and "an optimal reply breaks" in result.message
+
+
 def test_a_varying_power_keeps_its_zero_when_it_is_copied():
     result = stackel.parse(
         "var x >= 1, <= 2; minimize F: x - 3 * y^x;"
@@ -182,6 +190,19 @@ def test_starts_come_from_declarations_and_files(command, tmp_path):
     assert "The start was not used" in command("solve", MOORE_BARD, "--start", "start.json").stdout
 
 
+def test_a_result_file_without_the_later_fields_is_read(command, tmp_path):
+    (tmp_path / "old.json").write_text(
+        '{"format": 1, "status": "optimal", "stop_reason": "proved", "problem_class": "bilevel",'
+        '"method": "branch-cut", "objective": -22, "bound": -22, "variables": {"x": 2, "y": 2},'
+        '"followers": [{"name": "follower", "objective": 2, "bound": 2}], "violation": 0, "message": "",'
+        '"seconds": 0.001, "counts": {"iterations": 0, "nodes": 1, "subproblems": 1}}'
+    )
+    assert command("verify", MOORE_BARD, "old.json").stdout.endswith("The point is feasible.\n")
+    assert json.loads(command("reply", MOORE_BARD, "old.json", "--json").stdout)["objective"] == -22
+    result = json.loads(command("solve", MOORE_BARD, "--start", "old.json", "--json").stdout)
+    assert (result["format"], result["objective"], result["message"]) == (1, -22, "")
+
+
 def test_reply_of_followers(command, tmp_path):
     (tmp_path / "choice.json").write_text('{"x": 6, "y": 4}')
     done = command("reply", MOORE_BARD, "choice.json", "--json")
@@ -208,6 +229,19 @@ def test_the_report_says_what_was_checked(tmp_path):
     stackel.parse(TIED.format("")).solve(report=tmp_path / "run.html")
     page = (tmp_path / "run.html").read_text()
     assert "none is worse for the leader" in page and "<td>split</td><td>1</td>" in page
+
+
+def test_one_follower_of_many_is_refuted_in_its_own_names():
+    m = stackel.parse(
+        "var x >= 1, <= 2; minimize F: x + h[2].need.dual;"
+        "follower h {k in 1..3} { var q <= 9e6; minimize f: k * q / 1e6; need: q >= 1e6 * k * x; }"
+    )
+    point = m.solve().variables
+    assert m.verify(point) and point["h[2].need.dual"] == pytest.approx(2e-6)
+    (fault,) = m.verify(point | {"h[3].q": 4e6}).faults
+    assert "'h[3]' would not answer so: with h[3].q = 3000000 " in fault
+    (fault,) = m.verify(point | {"h[2].need.dual": 1e-6}).faults
+    assert "multipliers of 'h[2]'" in fault
 
 
 def test_a_thousand_homes():

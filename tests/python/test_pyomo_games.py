@@ -149,6 +149,11 @@ def test_paos_own_examples(pao, name, best):
     assert results.solver.best_feasible_objective == pytest.approx(best)
 
 
+def test_three_levels_of_submodels_are_refused(pao):
+    with pytest.raises(stackel.InputError, match="'L.B' cannot stand in 'L'"):
+        solve(pao.pyomo.examples.anadalingam.create())
+
+
 def test_fixed_decides_who_owns_a_variable(pao):
     m = pyo.ConcreteModel()
     m.y = pyo.Var(bounds=(0, 10))
