@@ -104,8 +104,9 @@ class AdversaryMaker {
                                               {variable.lower, variable.upper}, variable.integer);
       copies[model_.node(index)] = model_.node(copy);
     }
-    std::vector<NodeId> bodies;
     const std::vector<int>& rows = model_.blocks[follower].constraints;
+    std::vector<NodeId> bodies;
+    bodies.reserve(rows.size());
     for (const int index : rows) bodies.push_back(model_.constraints[index].body);
     bodies = substitute(graph_, bodies, copies);
     for (std::size_t k = 0; k < rows.size(); ++k) {

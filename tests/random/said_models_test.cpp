@@ -116,7 +116,7 @@ struct Tally {
 /// `best` is attained, and is the optimum if `is_exhaustive`. Every other model goes through the writer.
 Result expect_optimum(const Model& model, double best, bool is_exhaustive, unsigned seed, Tally& tally) {
   const Options options{.node_limit = 2000, .threads = 1, .reformulate = seed % 5 != 0};
-  const Result result = (seed % 2 == 0 ? model : parse(to_mod(model))).solve(options);
+  Result result = (seed % 2 == 0 ? model : parse(to_mod(model))).solve(options);
   SCOPED_TRACE("seed " + std::to_string(seed) + "\n" + to_mod(model) + to_text(result));
   const double tolerance = 3e-4 * (1 + std::abs(std::isinf(best) ? 0 : best));
   EXPECT_TRUE(result.status != Status::error && result.status != Status::unbounded);
@@ -165,8 +165,8 @@ struct Replier {
   std::vector<Expr> add_to(Model& model, const std::string& name, bool pessimistic, const Expr& x,
                            Dice& dice) const {
     Block block = model.follower(name, {pessimistic});
-    const std::vector<Expr> y = {dice.variable(block, name + "1", 3, integer),
-                                 dice.variable(block, name + "2", 3, integer)};
+    std::vector<Expr> y = {dice.variable(block, name + "1", 3, integer),
+                           dice.variable(block, name + "2", 3, integer)};
     const Expr level = aim.of(x, y);
     dice.objective(
         block, kind < Cost::convex ? cost(level, x, y[0]) : (kind == Cost::convex ? 1 : -1) * pow(level, 2));
@@ -427,8 +427,8 @@ struct EitherOr {
 
   Model model(Dice& dice) const {
     Model model;
-    std::vector<Expr> y;
-    for (int k = 0; k < 4; ++k) y.push_back(dice.variable(model, "y" + std::to_string(k), most));
+    std::vector<Expr> y(4);
+    for (int k = 0; k < 4; ++k) y[k] = dice.variable(model, "y" + std::to_string(k), most);
     for (int k = 0; k < 2; ++k) {
       const Expr price = dice.unit() * prices[k].of(0, y);
       range < infinity ? model.complements(between(0, y[k], range), price)
