@@ -54,7 +54,9 @@ class PessimisticSearch {
       for (auto next = open.begin(); next != open.end() && !is_over();) {
         const bool is_alone = open.size() == 1;
         const double share = is_alone ? 1 : (next->is_direct && next->role == Role::exact ? 0.9 : 0.5);
-        const bool goes_on = search(*next, share, is_alone || next->is_direct ? kLongestTurn : nodes, false);
+        // A relaxation is regular at its optimum, so its nodes are much the cheapest.
+        const std::int64_t turn = next->role == Role::relaxation ? kTurnGrowth * nodes : nodes;
+        const bool goes_on = search(*next, share, is_alone || next->is_direct ? kLongestTurn : turn, false);
         next = goes_on ? std::next(next) : open.erase(next);
       }
     }

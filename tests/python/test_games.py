@@ -197,7 +197,7 @@ def test_a_result_file_without_the_later_fields_is_read(command, tmp_path):
         '"followers": [{"name": "follower", "objective": 2, "bound": 2}], "violation": 0, "message": "",'
         '"seconds": 0.001, "counts": {"iterations": 0, "nodes": 1, "subproblems": 1}}'
     )
-    assert command("verify", MOORE_BARD, "old.json").stdout.endswith("The point is feasible.\n")
+    assert command("verify", MOORE_BARD, "old.json").stdout.startswith("The point is feasible.\n")
     assert json.loads(command("reply", MOORE_BARD, "old.json", "--json").stdout)["objective"] == -22
     result = json.loads(command("solve", MOORE_BARD, "--start", "old.json", "--json").stdout)
     assert (result["format"], result["objective"], result["message"]) == (1, -22, "")

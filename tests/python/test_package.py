@@ -1,6 +1,8 @@
 import math
+import re
 import signal
 import threading
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -138,10 +140,13 @@ def test_examples_survive_writing(path, tmp_path):
     model = stackel.read(path, *path.parent.glob(path.stem + ".dat"))
     model.write(tmp_path / "copy.mod")
     copy = stackel.read(tmp_path / "copy.mod")
-    assert copy.check().levels == model.check().levels
+    assert copy.check().levels == [
+        replace(level, name=re.sub(r"\[(\w+)\]", r"_\1", level.name)) for level in model.check().levels
+    ]
     before, after = model.solve(), copy.solve()
     assert after.status == before.status
-    assert {name for name in before.variables if not name.endswith(".dual")} <= after.variables.keys()
+    names = [name for name in before.variables if not name.endswith(".dual")]
+    assert {re.sub(r"\[(\w+)\]\.", r"_\1__", name) for name in names} <= after.variables.keys()
     assert after.objective == pytest.approx(before.objective, rel=2e-4, abs=2e-4)
 
 
