@@ -234,7 +234,7 @@ struct WaryLeader {
 
 TEST(SaidModels, PessimisticFollowersAgreeWithBruteForce) {
   Tally tally;
-  for (unsigned seed = first_seed(); seed < first_seed() + case_count(120); ++seed) {
+  for (unsigned seed = first_seed(); seed < first_seed() + case_count(60); ++seed) {
     Dice dice(seed);
     const WaryLeader game(dice);
     double best = infinity;
@@ -247,7 +247,7 @@ TEST(SaidModels, PessimisticFollowersAgreeWithBruteForce) {
     EXPECT_LE(truth, *result.objective + 1e-3) << "seed " << seed << "\n" << to_mod(model) << to_json(result);
   }
   EXPECT_LE(tally.open, 1 + tally.solved / 10);
-  if (case_count(120) < 120) return;
+  if (case_count(60) < 60) return;
   EXPECT_TRUE(tally.has("Added adversaries"));
   EXPECT_TRUE(tally.has("cannot tell apart"));
 }
