@@ -32,7 +32,7 @@ Interval reach_of_course(const RayCourse& course) {
   return {course.never_falls ? start : -kInfinity, course.never_rises ? start : kInfinity};
 }
 
-RayCourse sum_course(const Tape& tape, int slot, std::span<const RayCourse> courses, double level) {
+RayCourse sum_course(const Tape& tape, int slot, std::span<const RayCourse> courses, RayLevel level) {
   RayCoefficients total{tape[slot].value};
   RayCoefficients size{};
   std::vector<RayCourse> curves;
@@ -48,11 +48,9 @@ RayCourse sum_course(const Tape& tape, int slot, std::span<const RayCourse> cour
       curves.push_back(
           monotone_course(0, sign_of_number(term.coefficient) * trend_of(part), part.escape != 0));
   }
-  // The rates of curves depend on the start, which a search may have driven to where they nearly cancel: the
-  // balance F = 100 + r F bounds F for every r below 1.
   for (std::size_t k = 1; k < total.size(); ++k) {
-    if (size[k] == 0 || std::abs(total[k]) > level * size[k]) continue;
-    if (!is_linear) return {{total[0]}};
+    if (size[k] == 0 || std::abs(total[k]) > level.share * size[k]) continue;
+    if (!is_linear && !level.among_curves) return {{total[0]}};
     total[k] = 0;
   }
   const RayCourse polynomial = polynomial_course(total);
@@ -111,7 +109,7 @@ RayCourse extremum_course(Op op, const RayCourse& a, const RayCourse& b, const R
 }  // namespace
 
 std::vector<RayCourse> follow_ray(const Tape& tape, std::span<const double> from,
-                                  std::span<const double> direction, double level) {
+                                  std::span<const double> direction, RayLevel level) {
   std::vector<RayCourse> courses(tape.size());
   for (int slot = 0; slot < tape.size(); ++slot) {
     const Node& node = tape[slot];

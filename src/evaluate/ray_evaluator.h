@@ -27,12 +27,17 @@ struct RayCourse {
   }
 };
 
-/// The level that verification allows.
-inline constexpr double kLevelAlongARay = 1e-11;
+/// When the rates of a sum's terms count as cancelling. The default is what verification allows.
+struct RayLevel {
+  double share = 1e-11;  ///< what may be left of them, as rounding
+  /// This is no proof. The rates of curves depend on the start, which a search may have driven to where they
+  /// nearly cancel: the balance F = 100 + r F bounds F for every r below 1.
+  bool among_curves = false;
+};
 
 /// The course of each slot. Polynomials are multiplied out, and other formulas are followed where they are
-/// monotone. In a linear sum, a rate that is no more than the share `level` of its terms is their rounding.
+/// monotone.
 std::vector<RayCourse> follow_ray(const Tape& tape, std::span<const double> from,
-                                  std::span<const double> direction, double level);
+                                  std::span<const double> direction, RayLevel level = {});
 
 }  // namespace stackel

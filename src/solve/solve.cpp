@@ -9,6 +9,7 @@
 #include "solve/notes.h"
 #include "solve/prices.h"
 #include "solve/start.h"
+#include "solve/steady_point.h"
 #include "solve/verify.h"
 #include "stackel/option_table.h"
 
@@ -85,13 +86,28 @@ void fall_back_on(const Foothold& start, const PreparedModel& prepared, Discover
       "The start is feasible within the tolerances, but the search found that no point is exactly so.";
 }
 
+/// Reports the steadied point instead, if that is as good a proof.
+void add_steady_point(Campaign& campaign, const PreparedModel& prepared, const std::vector<double>& point,
+                      Result& result) {
+  const auto with = [&](const std::vector<double>& chosen, Result completed) {
+    add_point(prepared, chosen, campaign.grace(), completed);
+    check_gap(prepared.scaled(), campaign.options(), completed);
+    return completed;
+  };
+  const std::vector<double> steady = steadied(prepared.original(), point);
+  if (!steady.empty() && result.status == Status::optimal) {
+    Result trial = with(steady, result);
+    if (trial.status == Status::optimal) return void(result = std::move(trial));
+  }
+  result = with(point, std::move(result));
+}
+
 /// Verifies or explains what the search claims.
 Result conclude(Campaign& campaign, const PreparedModel& prepared, Discovery& discovery) {
   const ModelData& model = prepared.scaled();
   Result result = std::move(discovery.result);
   result.problem_class = model.problem_class();
-  if (!discovery.point.empty()) add_point(prepared, discovery.point, campaign.grace(), result);
-  check_gap(model, campaign.options(), result);
+  if (!discovery.point.empty()) add_steady_point(campaign, prepared, discovery.point, result);
   if (result.status == Status::infeasible) {
     const Budget& budget = campaign.budget();
     const Options limits = afterwards(

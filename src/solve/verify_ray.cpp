@@ -18,7 +18,7 @@ namespace {
 
 std::optional<std::string> formula_fault(const ModelData& model, const Ray& ray) {
   const CompiledProblem problem(high_point_problem(model));
-  const std::vector<RayCourse> courses = follow_ray(problem.tape, ray.from, ray.direction, kLevelAlongARay);
+  const std::vector<RayCourse> courses = follow_ray(problem.tape, ray.from, ray.direction);
   for (const int index : point_constraints(model)) {
     const ConstraintData& row = model.constraints[index];
     if (!courses[problem.tape.slot_of(row.body)].stays_in({row.lower, row.upper}))

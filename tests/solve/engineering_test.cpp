@@ -143,6 +143,12 @@ TEST(Roots, MayEndAtTheReply) {
       1.1775);
 }
 
+// The optimum has x = 0.8, and each last digit of x is worth 1e-6 there.
+TEST(Roots, OfTheObjectiveAreNotLeftToRounding) {
+  const Result result = expect_optimum("var x >= 0, <= 1; minimize F: (160/11 - 200*x/11)^0.4 + x;", 0.8);
+  EXPECT_NEAR(std::pow((160 - 200 * result["x"]) / 11, 0.4) + result["x"], *result.objective, 1e-7);
+}
+
 TEST(Logarithms, AreNotOpenedByATolerance) {
   expect_optimum("var open binary; var x >= 0; minimize F: 20*open - log(x); s.t. c: x <= 1e5*open;",
                  20 - std::log(1e5));

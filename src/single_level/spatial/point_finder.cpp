@@ -145,9 +145,9 @@ bool PointFinder::is_unbounded_along(std::span<const double> direction) {
     const double rate = direction[variable];
     if (rate != 0 && std::isfinite(rate > 0 ? box_[variable].hi : box_[variable].lo)) return false;
   }
-  const double level = is_top_level_ ? kLevelAlongARay : 16 * kEpsilon;
+  const RayLevel level = is_top_level_ ? RayLevel{.among_curves = true} : RayLevel{16 * kEpsilon};
   trial_ = best_;  // where a multiplier's last digits would grow along the ray
-  for (double& value : trial_) value = std::abs(value) < 1e-3 * level ? 0 : value;
+  for (double& value : trial_) value = std::abs(value) < 1e-3 * level.share ? 0 : value;
   const std::vector<RayCourse> courses = follow_ray(problem_.tape, trial_, direction, level);
   if (courses[problem_.objective.slot].escape >= 0) return false;
   for (int slot = problem_.variable_count(); slot < problem_.tape.size() && !is_top_level_; ++slot) {
