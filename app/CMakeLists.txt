@@ -7,7 +7,7 @@ target_link_libraries(stackel_command PRIVATE stackel fmt::fmt)
 # Most solves take about a millisecond, so loading and relocating libraries would dominate them.
 if(fmt_VERSION VERSION_GREATER_EQUAL 9 AND fmt_VERSION VERSION_LESS 10)
   target_sources(stackel_command PRIVATE static_fmt.cpp)
-  set_source_files_properties(static_fmt.cpp PROPERTIES COMPILE_OPTIONS -O2)
+  set_source_files_properties(static_fmt.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
   target_link_options(stackel_command PRIVATE -static-libstdc++ -static-libgcc -no-pie
                       LINKER:--as-needed,--gc-sections)
 endif()

@@ -1,25 +1,30 @@
 # How the library is compiled so that the first build is short.
 
-# Most of a file's compile time goes to headers and templates that its neighbours share, so each folder is
-# compiled as one unit. Private names must therefore differ within a folder.
-option(STACKEL_UNITY "Compile each folder of the library as one unit" ON)
+# Most of a file's compile time goes to headers and templates that its neighbours share, so the folders are compiled
+# in a few units. Private names must therefore differ within a unit.
+option(STACKEL_UNITY "Compile the library in a few large units" ON)
 set_target_properties(stackel PROPERTIES UNITY_BUILD ${STACKEL_UNITY} UNITY_BUILD_MODE GROUP)
-set(units "")
-foreach(source ${STACKEL_SOURCES})
-  cmake_path(RELATIVE_PATH source BASE_DIRECTORY ${PROJECT_SOURCE_DIR}/src OUTPUT_VARIABLE folder)
-  cmake_path(GET folder PARENT_PATH folder)
-  string(REPLACE "/" "_" unit ${folder})
-  set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${unit})
-  list(APPEND units ${unit})
-endforeach()
 
-# A solve spends its time in the inner loops of these folders. The others arrange calls to them, and compile in
-# half the time at -O1.
-set(inner_loops "evaluate|model|search|subsolvers_.*|single_level_(milp.*|spatial)|lower_level_linear|methods_branch_cut")
-list(REMOVE_DUPLICATES units)
-list(FILTER units EXCLUDE REGEX "^(${inner_loops})$")
-list(TRANSFORM units REPLACE ".+" "${PROJECT_BINARY_DIR}/CMakeFiles/stackel.dir/Unity/unity_\\0_cxx.cxx")
-set_source_files_properties(${units} PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
+# A file belongs to the last unit that names a folder above it.
+function(stackel_unit name options)
+  list(JOIN ARGN "|" folders)
+  set(sources ${STACKEL_SOURCES})
+  list(FILTER sources INCLUDE REGEX "/src/(${folders})/([a-z_]+/)?[a-z_0-9]+\\.cpp$")
+  set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${name})
+  set_source_files_properties(${PROJECT_BINARY_DIR}/CMakeFiles/stackel.dir/Unity/unity_${name}_cxx.cxx
+                              PROPERTIES COMPILE_OPTIONS "$<$<CONFIG:Release>:${options}>")
+endfunction()
+
+# These arrange calls to the others, and compile in half the time at -O1.
+stackel_unit(files -O1 api io text)
+stackel_unit(pipeline -O1 analyse reformulate solve)
+stackel_unit(methods -O1 methods)
+stackel_unit(levels -O1 lower_level single_level)
+# A solve spends its time in the inner loops of these.
+stackel_unit(formulas -O2 evaluate model search)
+stackel_unit(subsolvers -O2 subsolvers)
+stackel_unit(trees -O2 single_level/milp single_level/spatial)
+stackel_unit(linear_bilevel -O2 lower_level/linear methods/branch_cut)
 
 # CMake compiles a file with options of its own alone. Taylor models are long loops over coefficients, which -O2
 # leaves scalar.

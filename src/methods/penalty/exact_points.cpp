@@ -5,7 +5,7 @@
 namespace stackel {
 namespace {
 
-constexpr int kNodesForOnePattern = 30;
+constexpr int kNodesForAnExactPoint = 30;
 constexpr std::int64_t kNoNodeLimit = std::numeric_limits<std::int64_t>::max();
 
 }  // namespace
@@ -85,7 +85,7 @@ bool ExactPoints::ask_followers(std::span<const double> point) {
             : restrict(condition.multiplier, 0, 0);
     }
   }
-  return search(kNodesForOnePattern).has_point();
+  return search(kNodesForAnExactPoint).has_point();
 }
 
 }  // namespace stackel

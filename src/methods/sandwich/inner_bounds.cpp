@@ -9,7 +9,7 @@ namespace {
 
 using Parts = SandwichOptions;
 
-constexpr std::int64_t kMostNodes = 2000;
+constexpr std::int64_t kMostInnerNodes = 2000;
 constexpr int kMostMaxMinRounds = 12;
 
 /// The follower's objective maximised over its stationary points. The unknowns are the follower's, then each
@@ -36,7 +36,7 @@ InnerBounds::InnerBounds(Bilevel& bilevel) : bilevel_(bilevel), follower_(*bilev
 }
 
 Query InnerBounds::query() const {
-  return {.abs_gap = 0.1 * bilevel_.options.follower_tol, .feas_tol = 1e-10, .node_limit = kMostNodes};
+  return {.abs_gap = 0.1 * bilevel_.options.follower_tol, .feas_tol = 1e-10, .node_limit = kMostInnerNodes};
 }
 
 void InnerBounds::bound_below(TreeNode& node) {
@@ -107,7 +107,7 @@ double InnerBounds::robust_minimum(const Box& box) {
     extended.insert(extended.end(), {Interval::point(box[k].lo), Interval::point(box[k].hi)});
   }
   Query asked = query();
-  asked.node_limit = kMostNodes / 10;
+  asked.node_limit = kMostInnerNodes / 10;
   const Outcome outcome = auxiliary_->solve(extended, asked, bilevel_.budget);
   if (!outcome.has_point()) return kInfinity;
   const Response constant{.offset = {outcome.point.begin(), outcome.point.begin() + own},

@@ -23,7 +23,7 @@ constexpr double kFarthestNeighbour = 1e-6;
 constexpr double kRoundingViolation = 1e-13;
 
 /// The share of the tolerance that a reply may use; the rest is left for its verification.
-constexpr double kToleranceShare = 0.6;
+constexpr double kShareOfAReply = 0.6;
 
 }  // namespace
 
@@ -97,7 +97,7 @@ std::vector<double> Replies::polished(const std::vector<double>& point) {
 Replies::Verdict Replies::judge(const std::vector<double>& candidate, int precision) {
   const Interval value = follower_.value(candidate);
   if (value.empty()) return Verdict::rejected;
-  const double tolerance = kToleranceShare * (this->tolerance(value.hi) + follower_.rounding(candidate));
+  const double tolerance = kShareOfAReply * (this->tolerance(value.hi) + follower_.rounding(candidate));
   const double leniency = std::pow(10.0, std::min(precision, 16) - 15);
   const double tie = std::min(tolerance, leniency * (1 + value.magnitude()) + 4 * value.width());
   const double violation = follower_.violation(candidate);

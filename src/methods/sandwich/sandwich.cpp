@@ -19,9 +19,9 @@ constexpr int kMostRevisits = 24;
 
 constexpr double kWorkBeforeThreads = 8e6;
 
-class Search {
+class SandwichSearch {
  public:
-  Search(Bilevel& bilevel, const Box& root)
+  SandwichSearch(Bilevel& bilevel, const Box& root)
       : bilevel_(bilevel),
         settings_(bilevel.settings),
         budget_(bilevel.budget),
@@ -188,7 +188,7 @@ class Search {
   bool gave_up_ = false;
 };
 
-Outcome Search::run() {
+Outcome SandwichSearch::run() {
   Driver driver(*this, {.top_level = true}, budget_);
   bound_nodes({{1, true}});
   driver.report();
@@ -209,7 +209,7 @@ Outcome solve_by_sandwich(const ModelData& model, const Options& options, Budget
                     "needs one",
                     model.variables[k].name, std::isinf((*root)[k].lo) ? "lower" : "upper"));
   }
-  return Search(bilevel, *root).run();
+  return SandwichSearch(bilevel, *root).run();
 }
 
 }  // namespace stackel

@@ -7,7 +7,7 @@ namespace {
 
 // Near a pole the tangent is too steep for an LP, and a milder one is used if it cuts deep enough.
 constexpr double kSteep = 1e6;
-constexpr double kSteepest = 1e13;
+constexpr double kSteepestTangent = 1e13;
 constexpr int kApproachSteps = 70;
 constexpr double kRounding = 16 * kEpsilon;
 
@@ -72,9 +72,9 @@ std::optional<Line> line_against(const CurveTerm& curve, double s, double height
     const double middle = 0.5 * (near + far);
     const Line line = tangent(curve, middle);
     const bool deep = line.slope * s + line.intercept - height > 0.5 * (1 + std::abs(height));
-    if (line.usable(kSteepest)) best = line;
+    if (line.usable(kSteepestTangent)) best = line;
     if (deep && line.usable(kSteep)) break;
-    (deep || !line.usable(kSteepest) ? far : near) = middle;
+    (deep || !line.usable(kSteepestTangent) ? far : near) = middle;
   }
   return best;
 }
@@ -225,7 +225,7 @@ void CutGenerator::separate_general(int index, std::span<const double> point, Sl
       for (const int k : functions_[index].variables)
         at_[k] = target[k] + distance * (anchor_[k] - target[k]);
       evaluator_.move_to(at_);
-      if (std::optional<Cut> nearer = general_tangent(index, kSteepest)) cut = std::move(nearer);
+      if (std::optional<Cut> nearer = general_tangent(index, kSteepestTangent)) cut = std::move(nearer);
       if (cut && excess(*cut, point) > std::max(2 * allowed, 0.1 * std::abs(height) + 1e-7)) break;
     }
     move_into_box(target);
@@ -243,7 +243,7 @@ std::vector<QuadraticCost> CutGenerator::curvature(std::span<const double> point
     const double s = curve.domain.clamp(form.at(point));
     const double bend = weights[term] * curve.factor *
                         second_derivative(curve.op, s, apply_op(curve.op, s, curve.exponent), curve.exponent);
-    if (!(bend > 1e-9 && bend < kSteepest)) continue;
+    if (!(bend > 1e-9 && bend < kSteepestTangent)) continue;
     for (std::size_t i = 0; i < form.columns.size(); ++i) {
       for (std::size_t j = i; j < form.columns.size(); ++j) {
         terms.push_back(
