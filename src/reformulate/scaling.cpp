@@ -137,9 +137,21 @@ void shrink_condition(ModelData& model, ConstraintData& row) {
   if (least * kSmallFormula > 0.5) multiply(model.graph, row, power_of_two_near(1 / least));
 }
 
+/// The methods take a bound for a value that the variable can rest at.
+void round_bounds_of_integers(ModelData& model) {
+  for (VariableData& variable : model.variables) {
+    if (!variable.integer) continue;
+    const Interval whole{std::ceil(datum(variable.lower).lo), std::floor(datum(variable.upper).hi)};
+    if (whole.empty()) continue;
+    variable.lower = whole.lo + 0.0;
+    variable.upper = whole.hi;
+  }
+}
+
 }  // namespace
 
 ModelData scaled(ModelData model) {
+  round_bounds_of_integers(model);
   const std::vector<double> typical = typical_sizes(model);
   scale_formulas(model, typical);
   change_units(model, units_of(model, typical));
