@@ -108,11 +108,40 @@ RayCourse extremum_course(Op op, const RayCourse& a, const RayCourse& b, const R
   return lead.lo >= 0 ? a : (lead.hi <= 0 ? b : RayCourse{});
 }
 
+/// Is the start's value, or its sign, lost in the rounding of a curve? So is 1 - tanh(50), and exp(-800).
+bool is_lost(const Tape& tape, int slot, std::span<const RayCourse> courses, std::span<const char> lost,
+             double level) {
+  const Node& node = tape[slot];
+  const auto start = [&](int k) { return courses[k].coefficients[0]; };
+  const auto is_zero = [&](int k) { return start(k) == 0 && lost[k] == 0; };
+  if (node.op == Op::constant || node.op == Op::variable) return false;
+  if (node.op == Op::sum) {
+    double size = 0;
+    bool has_curve = false;
+    for (const TapeTerm& term : tape.terms(slot)) {
+      if (lost[term.slot] == 0) size += std::abs(term.coefficient * start(term.slot));
+      has_curve = has_curve || (tape[term.slot].op != Op::variable && !is_zero(term.slot));
+    }
+    return has_curve && std::abs(start(slot)) <= level * size;
+  }
+  if (node.op == Op::min || node.op == Op::max) {
+    const auto decides = [&](int k) { return lost[k] != 0 && std::abs(start(k) - start(slot)) <= level; };
+    return decides(node.a) || decides(node.b);
+  }
+  if (is_zero(node.a) || (is_binary(node.op) && is_zero(node.b))) return false;
+  if (is_binary(node.op)) return start(slot) == 0 || lost[node.a] != 0 || lost[node.b] != 0;
+  return start(slot) == 0 || (lost[node.a] != 0 && apply_op(node.op, 0, node.value) == 0);
+}
+
 }  // namespace
 
 std::vector<RayCourse> follow_ray(const Tape& tape, std::span<const double> from,
                                   std::span<const double> direction, double level) {
   std::vector<RayCourse> courses(tape.size());
+  std::vector<char> lost(tape.size());
+  const auto hides = [&](int factor, int other) {
+    return lost[factor] != 0 && !courses[factor].moves() && courses[other].moves();
+  };
   for (int slot = 0; slot < tape.size(); ++slot) {
     const Node& node = tape[slot];
     RayCourse& course = courses[slot];
@@ -130,6 +159,9 @@ std::vector<RayCourse> follow_ray(const Tape& tape, std::span<const double> from
         break;
       default: course = curve_course(node.op, node.value, courses[node.a]);
     }
+    const bool multiplies = node.op == Op::product || node.op == Op::quotient;
+    if (multiplies && (hides(node.a, node.b) || hides(node.b, node.a))) course = {{course.coefficients[0]}};
+    lost[slot] = static_cast<char>(is_lost(tape, slot, courses, lost, level));
   }
   return courses;
 }
