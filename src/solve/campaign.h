@@ -21,6 +21,7 @@ struct Foothold {
   std::vector<double> point;
   double objective = kInfinity;
   std::vector<Scenario> scenarios;
+  bool is_loose = false;  ///< it needs the tolerance, and so may be better than any exact point
 };
 
 /// One call of `solve`, whose searches share its limits and add up their counts.

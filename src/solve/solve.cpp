@@ -68,10 +68,11 @@ void check_gap(const ModelData& scaled, const Options& options, Result& result) 
   append(result.message, kTooImprecise);
 }
 
-/// Puts the start in the place of a worse point, or of none.
+/// Puts the start in the place of a worse point, or of none. A loose start yields to a proved optimum.
 void fall_back_on(const Foothold& start, const PreparedModel& prepared, Discovery& discovery) {
   Result& result = discovery.result;
   if (start.point.empty() || result.status == Status::unbounded || result.status == Status::error) return;
+  if (start.is_loose && result.status == Status::optimal) return;
   const ModelData& model = prepared.written();
   if (!discovery.point.empty() &&
       value_at(model.graph, model.leader().objective, prepared.extended(discovery.point)) <= start.objective)
@@ -116,7 +117,8 @@ Result solve(const Model& source, const Options& options) {
   Foothold start;
   if (has_start(model, options))
     start = complete_start(campaign, prepared.emplace(model, options, campaign.budget()), notes);
-  Discovery discovery = find_optimum(campaign, model, campaign.remaining(), start, prepared);
+  Discovery discovery =
+      find_optimum(campaign, model, campaign.remaining(), start.is_loose ? Foothold{} : start, prepared);
   const PreparedModel& judged = prepared ? *prepared : discovery.plan->model;
   fall_back_on(start, judged, discovery);
   Result result = conclude(campaign, judged, discovery);
