@@ -311,12 +311,30 @@ bool leans_into_a_domain(const CompiledProblem& problem, std::span<const Interva
     const Op op = tape[slot].op;
     has_open_domain = op == Op::log || op == Op::quotient || (op == Op::power && tape[slot].value < 0);
   }
-  if (!has_open_domain || std::ranges::count(problem.integer, 1) == 0) return false;
+  // A complementarity pair is as much a discrete choice as an integer is.
+  const auto is_bound = [&](const TapeAlternative& side) {
+    return side.rows.size() == 1 && side.rows[0].slot() < tape.variable_count();
+  };
+  const auto is_pair = [&](const std::vector<TapeAlternative>& sides) {
+    return sides.size() == 2 && std::ranges::all_of(sides, is_bound);
+  };
+  const auto distance = [&](const TapeAlternative& side) {
+    const double value = point[side.rows[0].slot()];
+    return std::abs(value - side.rows[0].range.clamp(value));
+  };
+  if (!has_open_domain ||
+      (std::ranges::count(problem.integer, 1) == 0 && std::ranges::none_of(problem.disjunctions, is_pair)))
+    return false;
   Propagator propagator(problem);
   Region region;
   propagator.start(box, region);
   for (int k = 0; k < tape.variable_count(); ++k) {
     if (problem.integer[k] != 0) region.ranges[k] = Interval::point(std::round(point[k]));
+  }
+  for (int k = 0; k < std::ssize(problem.disjunctions); ++k) {
+    const std::vector<TapeAlternative>& sides = problem.disjunctions[k];
+    if (!is_pair(sides) || distance(sides[0]) == distance(sides[1])) continue;
+    region.possible[propagator.first_alternative(k) + (distance(sides[0]) < distance(sides[1]) ? 1 : 0)] = 0;
   }
   return !propagator.propagate(region, kInfinity);
 }

@@ -74,7 +74,7 @@ class Propagator {
 /// The problem's box after propagation; nothing if that proves it infeasible.
 std::optional<std::vector<Interval>> propagated_box(const Problem& problem);
 
-/// Has the problem a logarithm or a pole, and do the point's integers leave nothing feasible in the box? Then
+/// Has the problem a logarithm or a pole, and do the point's integers and pairs leave nothing feasible? Then
 /// a point that leans on a tolerance could have any value, as where a big-M row keeps a logarithm's operand
 /// at zero.
 bool leans_into_a_domain(const CompiledProblem& problem, std::span<const Interval> box,

@@ -167,6 +167,69 @@ TEST(PhaseEquilibria, GiveTheirParameter) {
   EXPECT_NEAR(result["A"], std::log(0.85 / 0.15) / 0.7, 2e-3);
 }
 
+// The share is exp(-p), which is far below any tolerance and still not zero.
+TEST(TinyReplies, KeepTheirLogarithms) {
+  const std::string choice = "follower { var s >= 0, <= 1; minimize f: (p - 1)*s + s*log(s); }";
+  expect_optimum("var p >= 0, <= 50; minimize F: log(s);" + choice, -50);
+  expect_optimum("var p >= 40, <= 50; maximize F: log(s);" + choice, -40);
+  expect_optimum("var p >= 0, <= 100; maximize F: p; s.t. r: log(s) >= -30;" + choice, 30);
+}
+
+// From p = 1 on the reply is zero, where the leader's formulas are undefined.
+TEST(TinyReplies, DoNotStandForZero) {
+  expect_optimum(
+      "var p >= 0, <= 10; maximize F: p + 1e-3*log(y);"
+      "follower { var y >= 0, <= 5; minimize f: (y - 1 + p)^2; }",
+      0.999 + 1e-3 * std::log(1e-3));
+  expect_optimum(
+      "var p >= 0, <= 10; maximize F: p; s.t. share: y/(y + z) >= 0.5;"
+      "follower { var y >= 0, <= 5; var z >= 0, <= 5; minimize f: exp(y) + (p - 2)*y + z; }",
+      1);
+}
+
+// Only z = 2 is in the domain, so the follower has a reply but no multipliers.
+TEST(ConvexFollowers, MayHaveADomainOfOnePoint) {
+  expect_optimum(
+      "var x >= 1, <= 2; minimize F: x + y + z;"
+      "follower { var y >= 0, <= 2; var z >= -2, <= 2; minimize f: x*(z - 2)*log(z - 2) + (y - 2)^2; }",
+      5);
+}
+
+// Only at x = 0 is the follower indifferent to z, and a reply of 1e-12 would already break that tie.
+TEST(TinyReplies, DoNotCutOffAnEmptyBudget) {
+  const Result result =
+      parse(
+          "var x >= 0, <= 1; minimize F: 3*x + 0.5*y + 0.5*z;"
+          "follower { var y >= 0, <= 2; var z integer >= 1, <= 2; s.t. c: (0.5*x - y)^1.5 <= 2;"
+          "  minimize f: (x + 1)*(3 - y) - (x + 3)*y^0.3*z^0.4; }")
+          .solve({.node_limit = 500, .threads = 1});
+  EXPECT_LE(result.bound.value_or(-infinity), 0.5);
+}
+
+TEST(IntegerFollowers, MayHaveFractionalBounds) {
+  const std::string model = "var x >= 1, <= 2; minimize F: x + z; follower { var z integer >= 0.5, <= 2.5;";
+  expect_optimum(model + "minimize f: x*z; }", 2, "kkt");
+  expect_optimum(model + "maximize f: x*z; }", 3, "kkt");
+  expect_optimum(
+      "var x >= 1, <= 2; minimize F: x*z; follower { var z integer >= 0, <= 0.3/0.1; maximize f: x*z; }", 3);
+}
+
+// Each factor of x is positive, though it rounds to zero.
+TEST(Rays, DoNotRestOnRounding) {
+  for (const std::string factor : {"1 - tanh(y)", "1 - 1/(1 + exp(-y))", "exp(-y^2)"}) {
+    const Model model =
+        parse("var x >= 0; var y >= 0, <= 50; maximize F: x; s.t. c: x*(" + factor + ") <= 1;");
+    EXPECT_NE(model.solve({.node_limit = 500}).status, Status::unbounded) << factor;
+  }
+}
+
+// Each start misses a row by less than the tolerance, and gains far more than the gap by it.
+TEST(Starts, GainNothingFromTheTolerance) {
+  expect_optimum("var x >= 0, <= 5, := 0.0009; maximize F: 100*x; s.t. c: x^2 <= 0;", 0);
+  expect_optimum("var x >= 0, <= 1, := 1e-6; var n binary, := 0; maximize F: 1e5*x - 1e6*n; s.t. c: x <= n;",
+                 0);
+}
+
 TEST(Rays, MayBeCurved) {
   for (const char* text : {"var x; minimize F: -x; s.t. c: x^2 >= 4;", "var x >= 1; maximize F: log(x);",
                            "var x; var y >= 1; minimize F: x*y; s.t. c: exp(x) <= y;"}) {

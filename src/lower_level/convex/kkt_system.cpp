@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 #include "lower_level/convex/smooth_followers.h"
 #include "model/algebra.h"
@@ -42,7 +43,9 @@ struct KktSystem::Builder {
     for (size_t k = 0; k < follower.variables.size() && !must_stop(); ++k) {
       const int variable = follower.variables[k];
       const VariableData& data = model.variables[variable];
-      for (const Term& multiplier : add_sides(data.name, variable, -1, data.lower, data.upper)) {
+      const double lower = poles.contains({variable, data.lower}) ? -kInfinity : data.lower;
+      const double upper = poles.contains({variable, data.upper}) ? kInfinity : data.upper;
+      for (const Term& multiplier : add_sides(data.name, variable, -1, lower, upper)) {
         stationarity[k].push_back({multiplier.node, -multiplier.coefficient});
       }
       follower.stationarity.push_back(
@@ -101,6 +104,20 @@ struct KktSystem::Builder {
     }
     if (largest > 1e6) scale = std::ldexp(1, 16 - std::ilogb(largest));
     for (size_t k = 0; k < slopes.size(); ++k) stationarity[k].push_back({slopes[k], scale});
+    note_poles(slopes);
+  }
+
+  // A bound at which a slope is undefined never binds. With a multiplier, a reply that is merely close to it
+  // would pass for optimal.
+  void note_poles(std::span<const NodeId> slopes) {
+    for (const NodeId id : reachable(graph, slopes)) {
+      const Node node = graph[id];
+      if (node.op != Op::log && node.op != Op::quotient && (node.op != Op::power || node.value > 0)) continue;
+      const std::optional<Polynomial> line =
+          as_polynomial(graph, node.op == Op::quotient ? node.b : node.a, 1);
+      if (line && line->linear.size() == 1)
+        poles.insert({line->linear[0].variable, -line->constant / line->linear[0].coefficient});
+    }
   }
 
   // For each of the follower's variables in the formula, its position and the formula's slope in it.
@@ -208,6 +225,7 @@ struct KktSystem::Builder {
   std::vector<std::vector<Term>> stationarity;
   KktFollower follower;
   std::unordered_map<NodeId, NodeId> subgradients;  // what stands for each norm in a derivative
+  std::set<std::pair<int, double>> poles;           // variables, with values at which a slope is undefined
   double scale = 1;
 };
 

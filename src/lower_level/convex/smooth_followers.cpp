@@ -130,7 +130,8 @@ class KktProver {
       const NodeId operand = node.op == Op::quotient ? node.b : node.a;
       const Interval range = enclosures_[operand].range;
       if (!range.contains(0) || (node.value > 1 && range.lo == 0) || own_degree(operand) == 0) continue;
-      strict_.push_back(range.hi > 0 ? Row{operand, 0, kInfinity} : Row{operand, -kInfinity, 0});
+      const bool is_positive = range.hi > 0 || needs_nonnegative(node.op, node.value);
+      strict_.push_back(is_positive ? Row{operand, 0, kInfinity} : Row{operand, -kInfinity, 0});
     }
   }
 

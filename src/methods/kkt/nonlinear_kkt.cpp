@@ -184,7 +184,8 @@ void shorten_squares(KktSystem& system, Budget& budget) {
 void snap_to_bounds(const KktSystem& system, double tolerance, std::vector<double>& point) {
   for (const KktFollower& follower : system.followers) {
     for (const KktCondition& condition : follower.conditions) {
-      if (condition.row < 0 && std::abs(point[condition.column] - condition.side) <= tolerance)
+      if (condition.row < 0 && point[condition.multiplier] > tolerance &&
+          std::abs(point[condition.column] - condition.side) <= tolerance)
         point[condition.column] = condition.side;
     }
   }

@@ -7,6 +7,8 @@
 namespace stackel {
 namespace {
 
+constexpr double kFootOfARoot = 1e-8;
+
 /// On the true path the held rows are at their targets, so the objective equals the Lagrangian. That is level
 /// in the follower's variables, and so is hardly moved by the distance between the true path and the affine
 /// one.
@@ -37,6 +39,19 @@ void forgive_rounding(const Graph& graph, Row& escape) {
   escape.lower += kExactTolerance + kSearchRounding * (std::abs(escape.lower) + std::abs(constant));
 }
 
+/// Does the path keep a root's operand just above zero? A rounding error there is worth far more than its
+/// size: 1e-12 has a cube root of 1e-4.
+bool is_at_foot_of_a_root(LowerLevel& follower) {
+  const Tape& tape = follower.compiled().tape;
+  for (int slot = tape.variable_count(); slot < tape.size(); ++slot) {
+    const Node& node = tape[slot];
+    if (node.op != Op::power || node.value <= 0 || node.value >= 1) continue;
+    const double operand = follower.intervals().range(node.a).hi;
+    if (operand > 0 && operand < kFootOfARoot) return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 std::optional<Disjunction> response_cut(Graph& graph, LowerLevel& follower, const Response& response,
@@ -60,9 +75,10 @@ std::optional<Disjunction> response_cut(Graph& graph, LowerLevel& follower, cons
   // The Taylor models' range can be far tighter than what a relaxation makes of the formula.
   if (!response.is_constant() && course->range.hi < kInfinity)
     cut[0].rows.push_back({value, -kInfinity, rounding::add_up(course->range.hi, slack)});
+  const bool forgives = follower.has_integers() && !is_at_foot_of_a_root(follower);
   for (std::size_t k = 0; k < escapes->size(); ++k) {
     cut.push_back(escape_alternative(graph, follower, (*escapes)[k], formulas[k + 1]));
-    if (cut.back().strict && follower.has_integers()) forgive_rounding(graph, cut.back().rows[0]);
+    if (cut.back().strict && forgives) forgive_rounding(graph, cut.back().rows[0]);
   }
   return cut;
 }
