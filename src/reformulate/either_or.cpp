@@ -13,9 +13,11 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "analyse/enclosures.h"
+#include "analyse/typical_sizes.h"
 #include "evaluate/propagator.h"
 #include "model/problem.h"
 #include "text/listing.h"
@@ -63,23 +65,24 @@ void switch_members(Lowering& lowering, const OrderedSetData& set, std::span<con
   }
 }
 
-/// At least the absolute value, and free to equal it.
-NodeId size_of(Lowering& lowering, int variable) {
+/// At least the absolute value, and free to equal it. It is in the member's own unit, so that a large member
+/// hides no small one in a sum.
+NodeId size_of(Lowering& lowering, int variable, double typical) {
   ModelData& model = lowering.model;
-  if (model.variables[variable].lower >= 0) return model.node(variable);
+  const NodeId member = model.graph.affine(std::ldexp(1.0, -std::ilogb(typical)), model.node(variable));
+  if (model.variables[variable].lower >= 0) return member;
   const std::string name = model.variables[variable].name + ".size";
   const NodeId size = model.node(lowering.add_variable(kTop, name, {0, kInfinity}));
   for (const double sign : {1.0, -1.0})
-    model.add_constraint(kTop, name, model.graph.add(size, model.graph.affine(sign, model.node(variable))), 0,
-                         kInfinity);
+    model.add_constraint(kTop, name, model.graph.add(size, model.graph.affine(sign, member)), 0, kInfinity);
   return size;
 }
 
-void pair_members(Lowering& lowering, const OrderedSetData& set) {
+void pair_members(Lowering& lowering, const OrderedSetData& set, std::span<const double> typical) {
   ModelData& model = lowering.model;
   std::vector<NodeId> sizes;
   sizes.reserve(set.variables.size());
-  for (const int variable : set.variables) sizes.push_back(size_of(lowering, variable));
+  for (const int variable : set.variables) sizes.push_back(size_of(lowering, variable, typical[variable]));
   NodeId earlier = Graph::kZero;
   for (std::size_t k = set.width; k < sizes.size(); ++k) {
     const std::string name = fmt::format("{}.before[{}]", set.name, k + 1);
@@ -92,13 +95,14 @@ void pair_members(Lowering& lowering, const OrderedSetData& set) {
 
 void lower_ordered_sets(Lowering& lowering) {
   const std::vector<Enclosure> enclosures = proved_enclosures(lowering.model);
+  const std::vector<double> typical = typical_sizes(lowering.model);
   const auto is_bounded = [&](int variable) {
     return enclosures[lowering.model.node(variable)].range.magnitude() <= kLargestSwitched;
   };
   for (const OrderedSetData& set : std::exchange(lowering.model.ordered_sets, {})) {
     if (std::ssize(set.variables) <= set.width) continue;
     std::ranges::all_of(set.variables, is_bounded) ? switch_members(lowering, set, enclosures)
-                                                   : pair_members(lowering, set);
+                                                   : pair_members(lowering, set, typical);
   }
 }
 

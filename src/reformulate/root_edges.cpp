@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 #include "analyse/enclosures.h"
 #include "model/algebra.h"
@@ -18,11 +19,12 @@ constexpr double kOnTheEdge = 1e-12;
 constexpr int kMostDigitSteps = 32;
 
 /// The term with the largest coefficient that is a continuous variable of the leader, or else of a follower.
-std::optional<LinearEntry> steepest_variable(const ModelData& model, NodeId sum, bool of_leader) {
+std::optional<LinearEntry> steepest_variable(const ModelData& model, NodeId sum, bool of_leader,
+                                             const std::set<int>& held = {}) {
   std::optional<LinearEntry> steepest;
   for (const Term& term : terms_of(model.graph, sum)) {
     const Node& node = model.graph[term.node];
-    if (node.op != Op::variable || model.variables[node.a].integer ||
+    if (node.op != Op::variable || model.variables[node.a].integer || held.contains(node.a) ||
         (model.variables[node.a].block == ModelData::kLeader) != of_leader)
       continue;
     if (!steepest || std::abs(term.coefficient) > std::abs(steepest->coefficient))
@@ -64,9 +66,11 @@ bool lift_edges_of(ModelData& model, int block, std::span<const Enclosure> enclo
   return true;
 }
 
-/// By a follower's variable alone. Returns the operand's value.
-double settle(const ModelData& model, NodeId operand, std::vector<double>& point) {
-  const std::optional<LinearEntry> own = steepest_variable(model, operand, false);
+/// By a follower's variable alone, and if possible by none that is `held`. Returns the operand's value.
+double settle(const ModelData& model, NodeId operand, std::vector<double>& point,
+              const std::set<int>& held = {}) {
+  std::optional<LinearEntry> own = steepest_variable(model, operand, false, held);
+  if (!own) own = steepest_variable(model, operand, false);
   const auto value = [&] { return value_at(model.graph, operand, point); };
   if (!own || value() == 0) return 0;
   double& moved = point[own->variable];
@@ -105,7 +109,13 @@ void settle_on_edges(const ModelData& model, std::span<const RootEdge> edges, st
       value = std::nextafter(value, value - variable.lower > variable.upper - value ? -kInfinity : kInfinity);
     }
   }
-  for (const NodeId operand : operands) settle(model, operand, point);
+  // Where edges meet, settling on one must not undo another.
+  std::ranges::stable_sort(operands, {}, [&](NodeId id) { return variables_of(model.graph, id).size(); });
+  std::set<int> held;
+  for (const NodeId operand : operands) {
+    settle(model, operand, point, held);
+    for (const int variable : variables_of(model.graph, operand)) held.insert(variable);
+  }
 }
 
 }  // namespace stackel

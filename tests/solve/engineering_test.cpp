@@ -3,6 +3,7 @@
 
 #include <cmath>
 #include <string>
+#include <vector>
 
 #include "stackel/error.h"
 #include "stackel/io.h"
@@ -204,6 +205,30 @@ TEST(TinyReplies, DoNotCutOffAnEmptyBudget) {
           "  minimize f: (x + 1)*(3 - y) - (x + 3)*y^0.3*z^0.4; }")
           .solve({.node_limit = 500, .threads = 1});
   EXPECT_LE(result.bound.value_or(-infinity), 0.5);
+}
+
+// The least choice that has a reply is x = 0, where y = 2e5 and z = -0.5 lie on both edges.
+TEST(RootEdges, MayMeet) {
+  expect_optimum(
+      "var x >= -0.001, <= 0.001; minimize F: x/0.001 + 2*(y/1e5) + z + (x/0.001)*(y/1e5) + 0.3*log(1 - z);"
+      "follower { var w >= -5, <= 5; var v >= -5, <= 5; var y >= 5e4, <= 2e5; var z >= -2, <= 2;"
+      "  minimize f: 1e4*((w - y/1e5)^2 + (v - w)^2 - 2*(z + 0.5)^1.5 - (y/1e5 - 2*z + x/0.001 - 3)^1.5); }",
+      3.5 + 0.3 * std::log(1.5));
+}
+
+// Only a and b can meet both rows, and do best at a = 5e4, b = 3.
+TEST(OrderedSets, MayMixUnits) {
+  Model model = parse(
+      "var a >= 0; var b >= -1, <= 3; var c >= 0, <= 2e7; var d >= 0, <= 2e-4; var e <= 3e-4;"
+      "minimize F: -2e-4*a + 3*b + 1e-7*c + 2e4*d + 2e4*e;"
+      "s.t. one: 1e-4*a - 2*b + 2e-7*c + 1e4*d + 2e4*e <= -1;"
+      "s.t. two: -2e-4*a + b + 2e-7*c + 1e4*d - 1e4*e <= -1;");
+  std::vector<Var> members;
+  for (const char* name : {"d", "c", "e", "b", "a"}) members.push_back(model.variable(name));
+  model.sos(2, members);
+  const Result result = model.solve({.time_limit = 60, .threads = 1});
+  EXPECT_EQ(result.status, Status::optimal) << result.message;
+  EXPECT_NEAR(result.objective.value_or(infinity), -1, 1e-3);
 }
 
 TEST(IntegerFollowers, MayHaveFractionalBounds) {
