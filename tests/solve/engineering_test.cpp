@@ -3,6 +3,7 @@
 
 #include <cmath>
 #include <string>
+#include <vector>
 
 #include "stackel/error.h"
 #include "stackel/io.h"
@@ -171,6 +172,93 @@ TEST(PhaseEquilibria, GiveTheirParameter) {
       "    + (1 - b)*(v*log(v) + (1 - v)*log(1 - v) + A*v*(1 - v)); }",
       0);
   EXPECT_NEAR(result["A"], std::log(0.85 / 0.15) / 0.7, 2e-3);
+}
+
+// The share is exp(-p), which is far below any tolerance and still not zero.
+TEST(TinyReplies, KeepTheirLogarithms) {
+  const std::string choice = "follower { var s >= 0, <= 1; minimize f: (p - 1)*s + s*log(s); }";
+  expect_optimum("var p >= 0, <= 50; minimize F: log(s);" + choice, -50);
+  expect_optimum("var p >= 40, <= 50; maximize F: log(s);" + choice, -40);
+  expect_optimum("var p >= 0, <= 100; maximize F: p; s.t. r: log(s) >= -30;" + choice, 30);
+}
+
+// From p = 1 on the reply is zero, where the leader's formulas are undefined.
+TEST(TinyReplies, DoNotStandForZero) {
+  expect_optimum(
+      "var p >= 0, <= 10; maximize F: p + 1e-3*log(y);"
+      "follower { var y >= 0, <= 5; minimize f: (y - 1 + p)^2; }",
+      0.999 + 1e-3 * std::log(1e-3));
+  expect_optimum(
+      "var p >= 0, <= 10; maximize F: p; s.t. share: y/(y + z) >= 0.5;"
+      "follower { var y >= 0, <= 5; var z >= 0, <= 5; minimize f: exp(y) + (p - 2)*y + z; }",
+      1);
+}
+
+// Only z = 2 is in the domain, so the follower has a reply but no multipliers.
+TEST(ConvexFollowers, MayHaveADomainOfOnePoint) {
+  expect_optimum(
+      "var x >= 1, <= 2; minimize F: x + y + z;"
+      "follower { var y >= 0, <= 2; var z >= -2, <= 2; minimize f: x*(z - 2)*log(z - 2) + (y - 2)^2; }",
+      5);
+}
+
+// Only at x = 0 is the follower indifferent to z, and a reply of 1e-12 would already break that tie.
+TEST(TinyReplies, DoNotCutOffAnEmptyBudget) {
+  const Result result =
+      parse(
+          "var x >= 0, <= 1; minimize F: 3*x + 0.5*y + 0.5*z;"
+          "follower { var y >= 0, <= 2; var z integer >= 1, <= 2; s.t. c: (0.5*x - y)^1.5 <= 2;"
+          "  minimize f: (x + 1)*(3 - y) - (x + 3)*y^0.3*z^0.4; }")
+          .solve({.node_limit = 500, .threads = 1});
+  EXPECT_LE(result.bound.value_or(-infinity), 0.5);
+}
+
+// The least choice that has a reply is x = 0, where y = 2e5 and z = -0.5 lie on both edges.
+TEST(RootEdges, MayMeet) {
+  expect_optimum(
+      "var x >= -0.001, <= 0.001; minimize F: x/0.001 + 2*(y/1e5) + z + (x/0.001)*(y/1e5) + 0.3*log(1 - z);"
+      "follower { var w >= -5, <= 5; var v >= -5, <= 5; var y >= 5e4, <= 2e5; var z >= -2, <= 2;"
+      "  minimize f: 1e4*((w - y/1e5)^2 + (v - w)^2 - 2*(z + 0.5)^1.5 - (y/1e5 - 2*z + x/0.001 - 3)^1.5); }",
+      3.5 + 0.3 * std::log(1.5));
+}
+
+// Only a and b can meet both rows, and do best at a = 5e4, b = 3.
+TEST(OrderedSets, MayMixUnits) {
+  Model model = parse(
+      "var a >= 0; var b >= -1, <= 3; var c >= 0, <= 2e7; var d >= 0, <= 2e-4; var e <= 3e-4;"
+      "minimize F: -2e-4*a + 3*b + 1e-7*c + 2e4*d + 2e4*e;"
+      "s.t. one: 1e-4*a - 2*b + 2e-7*c + 1e4*d + 2e4*e <= -1;"
+      "s.t. two: -2e-4*a + b + 2e-7*c + 1e4*d - 1e4*e <= -1;");
+  std::vector<Var> members;
+  for (const char* name : {"d", "c", "e", "b", "a"}) members.push_back(model.variable(name));
+  model.sos(2, members);
+  const Result result = model.solve({.time_limit = 60, .threads = 1});
+  EXPECT_EQ(result.status, Status::optimal) << result.message;
+  EXPECT_NEAR(result.objective.value_or(infinity), -1, 1e-3);
+}
+
+TEST(IntegerFollowers, MayHaveFractionalBounds) {
+  const std::string model = "var x >= 1, <= 2; minimize F: x + z; follower { var z integer >= 0.5, <= 2.5;";
+  expect_optimum(model + "minimize f: x*z; }", 2, "kkt");
+  expect_optimum(model + "maximize f: x*z; }", 3, "kkt");
+  expect_optimum(
+      "var x >= 1, <= 2; minimize F: x*z; follower { var z integer >= 0, <= 0.3/0.1; maximize f: x*z; }", 3);
+}
+
+// Each factor of x is positive, though it rounds to zero.
+TEST(Rays, DoNotRestOnRounding) {
+  for (const std::string factor : {"1 - tanh(y)", "1 - 1/(1 + exp(-y))", "exp(-y^2)"}) {
+    const Model model =
+        parse("var x >= 0; var y >= 0, <= 50; maximize F: x; s.t. c: x*(" + factor + ") <= 1;");
+    EXPECT_NE(model.solve({.node_limit = 500}).status, Status::unbounded) << factor;
+  }
+}
+
+// Each start misses a row by less than the tolerance, and gains far more than the gap by it.
+TEST(Starts, GainNothingFromTheTolerance) {
+  expect_optimum("var x >= 0, <= 5, := 0.0009; maximize F: 100*x; s.t. c: x^2 <= 0;", 0);
+  expect_optimum("var x >= 0, <= 1, := 1e-6; var n binary, := 0; maximize F: 1e5*x - 1e6*n; s.t. c: x <= n;",
+                 0);
 }
 
 TEST(Rays, MayBeCurved) {
