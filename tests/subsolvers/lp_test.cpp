@@ -239,6 +239,26 @@ TEST(Lp, ProvesNothingFromNonFiniteCoefficients) {
   }
 }
 
+// As when a search branches on free integers.
+TEST(Lp, LetsFreeColumnsOfClpGainBounds) {
+  for (unsigned seed = 0; seed < 400; ++seed) {
+    SCOPED_TRACE(seed);
+    RandomLp random(seed);
+    LpData data = random.make(8, 6);
+    std::ranges::fill(data.cost, 0);
+    Lp lp(LpEngine::clp);
+    lp.load(data);
+    lp.solve();
+    for (int j = 0; j < data.column_count(); ++j) {
+      if (std::isfinite(data.lower[j]) && std::isfinite(data.upper[j])) continue;
+      lp.set_column_bounds(j, -kInfinity, kInfinity);
+      lp.solve();
+      lp.set_column_bounds(j, random.whole(0, 3), kInfinity);
+      expect_same_as_clp(lp);
+    }
+  }
+}
+
 // Along the edges, a linear form changes at the given rates, however far the point moves.
 TEST(Lp, GivesTheConeOfAVertexWithEitherSolver) {
   int cones = 0;

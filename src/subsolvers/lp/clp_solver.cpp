@@ -79,6 +79,22 @@ void load_constraints(const LpData& data, ClpSimplex& model) {
   if (data.rows.size() > 0) append_rows(data, model);
 }
 
+// The dual method aborts on a variable that is marked as resting between its bounds but lies on one, as
+// happens once a free variable is branched on. So each such variable that has a bound moves to it.
+void run_dual(ClpSimplex& model) {
+  const int columns = model.numberColumns();
+  for (int k = 0; model.statusExists() && k < columns + model.numberRows(); ++k) {
+    if (model.getStatus(k) != ClpSimplex::isFree && model.getStatus(k) != ClpSimplex::superBasic) continue;
+    const double lower = k < columns ? model.columnLower()[k] : model.rowLower()[k - columns];
+    const double upper = k < columns ? model.columnUpper()[k] : model.rowUpper()[k - columns];
+    if (lower == -COIN_DBL_MAX && upper == COIN_DBL_MAX) continue;
+    model.setStatus(k,
+                    std::abs(lower) <= std::abs(upper) ? ClpSimplex::atLowerBound : ClpSimplex::atUpperBound);
+    model.setWhatsChanged(0);
+  }
+  model.dual(0, kKeepWarm);
+}
+
 // Takes over an array that Clp allocated.
 void take(double* array, int size, std::vector<double>& target) {
   const std::unique_ptr<double[]> owner(array);
@@ -166,7 +182,7 @@ LpStatus ClpSolver::solve(double cutoff) {
   if (quadratic || (costs_changed && solved_before_)) {
     run_primal();
   } else {
-    model_->dual(0, kKeepWarm);
+    run_dual(*model_);
 
     // The dual method leaves no feasible point on an unbounded LP, and scaling can hide small violations.
     if (model_->status() == 2 || (model_->status() == 0 && model_->secondaryStatus() != 0)) run_primal();
@@ -221,7 +237,7 @@ double ClpSolver::probe(int column, double lower, double upper, int pivots) {
   model_->setColumnBounds(column, to_clp(lower), to_clp(upper));
   model_->setMaximumIterations(pivots);
   model_->setDualObjectiveLimit(COIN_DBL_MAX);
-  model_->dual(0, kKeepWarm);
+  run_dual(*model_);
   const double estimate = model_->status() == 1 ? kInfinity : model_->objectiveValue();
   model_->setColumnBounds(column, to_clp(data_.lower[column]), to_clp(data_.upper[column]));
   optimum_->restore(*model_);
