@@ -16,6 +16,10 @@ namespace {
 /// A wider range would give rows whose tolerance lets the product stray.
 constexpr double kWidestFactor = 1e6;
 
+/// Those rows hold a product to the last digit of that range. In a constraint's larger term, this digit would
+/// rival the tolerance on feasibility.
+constexpr double kWidestTermOfARow = 1e9;
+
 /// With more digits, branching on the integer itself bounds better.
 constexpr int kMostDigits = 4;
 
@@ -33,9 +37,12 @@ int digit_count(const Unknown& unknown) {
 class FactorChoice {
  public:
   FactorChoice(Graph& graph, const Problem& problem)
-      : problem_(problem), positions_(problem.positions()), uses_(problem.unknowns.size()) {
-    note(graph, problem.objective);
-    for (const Row& row : problem.rows) note(graph, row.body);
+      : problem_(problem),
+        positions_(problem.positions()),
+        uses_(problem.unknowns.size()),
+        leverage_(problem.unknowns.size()) {
+    note(graph, problem.objective, false);
+    for (const Row& row : problem.rows) note(graph, row.body, true);
   }
 
   const std::set<Monomial>& products() const { return products_; }
@@ -50,14 +57,33 @@ class FactorChoice {
     return cost_of(factors.first) < kInfinity ? factors : Monomial{-1, -1};
   }
 
+  /// Whether rows hold the products with this other factor closely enough. An integer's are whole, and exact.
+  bool suits_rows(int position, Interval range) const {
+    return range.magnitude() <= kWidestFactor &&
+           (problem_.unknowns[position].integer ||
+            leverage_[position] * range.magnitude() <= kWidestTermOfARow);
+  }
+
  private:
-  void note(Graph& graph, NodeId formula) {
+  void note(Graph& graph, NodeId formula, bool is_row) {
     if (degree(graph, formula) <= 1) return;
     for (const auto& [term, coefficient] : split_off_monomials(graph, formula).monomials) {
-      if (term.first < 0 || !products_.insert(term).second) continue;
+      if (term.first < 0) continue;
+      if (is_row) {
+        note_leverage(positions_[term.first], positions_[term.second], coefficient);
+        note_leverage(positions_[term.second], positions_[term.first], coefficient);
+      }
+      if (!products_.insert(term).second) continue;
       ++uses_[positions_[term.first]];
       ++uses_[positions_[term.second]];
     }
+  }
+
+  void note_leverage(int position, int spelt, double coefficient) {
+    const Unknown& factor = problem_.unknowns[spelt];
+    if (digit_count(factor) == 0) return;
+    leverage_[position] =
+        std::max(leverage_[position], std::abs(coefficient) * (factor.upper - factor.lower));
   }
 
   bool is_fixed(int position) const {
@@ -72,6 +98,7 @@ class FactorChoice {
   const Problem& problem_;
   std::vector<int> positions_;
   std::vector<int> uses_;
+  std::vector<double> leverage_;  // the most by which a row multiplies an error in an unknown's products
   std::set<Monomial> products_;
 };
 
@@ -112,9 +139,9 @@ class ProductWriter {
     if (factors.first == factors.second) {
       terms.push_back({on, factor.lower + 1});
     } else {
-      terms.push_back(
-          {range.magnitude() <= kWidestFactor ? by_rows(on, other, range) : by_pairs(factor, other, range),
-           1});
+      terms.push_back({choice_.suits_rows(factors.second, range) ? by_rows(on, other, range)
+                                                                 : by_pairs(factor, other, range),
+                       1});
     }
     return entry->second = graph_.sum(terms);
   }

@@ -16,9 +16,9 @@ bool is_switch(const Unknown& unknown);
 /// the rows, ascending.
 std::vector<int> switched_factors(Graph& graph, const Problem& problem);
 
-/// Replaces each such product by new unknowns, with exact rows where `ranges` bounds the other factor, and
-/// else with complementarity. `ranges` is by unknown, and must hold every feasible point. The problem's graph
-/// is `graph`.
+/// Replaces each such product by new unknowns, with exact rows where `ranges` bounds the other factor closely
+/// enough, and else with complementarity. `ranges` is by unknown, and must hold every feasible point. The
+/// problem's graph is `graph`.
 void linearise_switch_products(Graph& graph, Problem& problem, std::span<const Interval> ranges);
 
 }  // namespace stackel
