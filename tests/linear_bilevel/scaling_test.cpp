@@ -97,6 +97,36 @@ TEST(Scaling, ARoundedTieLeavesTheFollowerBounded) {
   }
 }
 
+// What is left of the side after the leader's large part is rounded by more than a small row tolerates.
+TEST(Scaling, ALargePartOfTheLeaderHidesNoReply) {
+  for (const std::string kind : {"integer", ""}) {
+    for (int cents = 1; cents < 30; ++cents) {
+      const std::string start = "param c := " + std::to_string(cents) +
+                                "/100; var x integer >= 1, <= 3; minimize F: x + y;"
+                                "follower { var y integer >= 0, <= 5; maximize f: y; var s " +
+                                kind +
+                                " >= 0, <= 1;"
+                                "s.t. g: 37000.1*x + c*y + c*s ";
+      expect_optimum(start + "= 74000.2 + 6*c; }", {Method::branch_cut}, 7);
+      expect_optimum(start + "<= 74000.2 + 2*c; } s.t. G: x >= 2;", {Method::branch_cut}, 4);
+    }
+  }
+}
+
+// Rows would hold these products only to the last digit of their factors' bounds.
+TEST(Scaling, ALargeCoefficientMagnifiesNoErrorOfAProduct) {
+  expect_optimum(
+      "var z integer >= -1, <= 1; var u >= -1e6, <= 9e5; var v >= -1e6, <= 1e6; minimize F: 0.011*v - "
+      "0.001*z;"
+      "s.t. c: 90000*u - 20000*z*v + 30000*z*u = 200000;",
+      kAutomatic, -11000.001);
+  expect_optimum(
+      "var a binary; var b integer >= 0, <= 2; minimize F: 5*u - b + 6*b^2 - 2*a + 4*b*v;"
+      "follower { var u >= 0, <= 10; var v >= -1e6, <= 5e5; minimize f: u;"
+      "s.t. g: 5e6*u + 4e6*a - 7e6*a*v - 4e6*b <= -9e6; }",
+      kAutomatic, -2);
+}
+
 TEST(Kkt, KeepsTheDomainOfTheFollowersObjective) {
   expect_optimum(
       "var x >= -1, <= 1; minimize F: x + y; follower { var y >= 0, <= 1; minimize f: y + sqrt(x); }",

@@ -3,8 +3,6 @@
 #include <cmath>
 #include <numeric>
 
-#include "model/tolerances.h"
-
 namespace stackel {
 namespace {
 
@@ -94,12 +92,15 @@ void LinearFollower::add_row(const Milp& relaxation, int row, const std::vector<
     Cut leader;
     Cut own;
     double fixed = 0;
+    Rounding constants;
+    constants.add_term(bound);
     bool all_integer = true;
     for (size_t k = 0; k < columns.size(); ++k) {
       const int j = columns[k];
       const double value = sign * relaxation.rows.values(row)[k];
       if (own_column[j] < 0 && relaxation.lower[j] == relaxation.upper[j]) {
         fixed += value * relaxation.lower[j];
+        constants.add_term(value, relaxation.lower[j]);
         continue;
       }
       whole.add(j, value);
@@ -117,7 +118,7 @@ void LinearFollower::add_row(const Milp& relaxation, int row, const std::vector<
         own.columns.size() == 1 && std::abs(own.values[0]) == 1 && problem.integer[own.columns[0]];
     if (!second_side && !is_bound) problem.rows.add(own.columns, own.values, -kInfinity, kInfinity);
     sides_.push_back({is_bound ? -1 : problem.rows.size() - 1, sign, common_divisor(leader.values),
-                      all_integer ? common_divisor(whole.values) : 0});
+                      all_integer ? common_divisor(whole.values) : 0, !all_integer, constants});
   }
 }
 
@@ -134,13 +135,44 @@ double LinearFollower::value_at(std::span<const double> point) const {
 std::shared_ptr<const Reply> LinearFollower::best_reply(std::span<const double> point, Budget& budget) {
   std::string key = key_of(linking_, point);
   if (const auto found = cache_.find(key); found != cache_.end()) return found->second;
-  leader_values_.resize(sides_.size());
-  for (int side = 0; side < side_count(); ++side) leader_values_[side] = leader_.activity(side, point);
-  auto reply = search(leader_values_, shape_.costs, {.abs_gap = 1e-10, .rel_gap = 1e-14}, budget);
+  auto reply = solve_at(point, budget);
   const double entry_bytes = 200 + key.size() + sizeof(double) * (shape_.columns.size() + sides_.size());
   if (budget.is_due(Late::emptying_caches, cache_.size(), kCacheBytes / entry_bytes)) cache_.clear();
   cache_.emplace(std::move(key), reply);
   return reply;
+}
+
+// What taking the leader's part from the bound may lose, if that is more than the solver tolerates anyway.
+double LinearFollower::rounding_of_side(int side, std::span<const double> point) const {
+  Rounding rounding = sides_[side].constants;
+  for (size_t k = 0; k < leader_.columns(side).size(); ++k)
+    rounding.add_term(leader_.values(side)[k], point[leader_.columns(side)[k]]);
+  const double allowance = rounding.allowance(kSearchRounding / 2);
+  return allowance > kExactTolerance / 2 ? allowance : 0;
+}
+
+// The solver sees only what is left of each bound, so the sides are widened by their rounding. Continuous
+// variables would use that room, and are solved for again without it where they can do without.
+std::shared_ptr<const Reply> LinearFollower::solve_at(std::span<const double> point, Budget& budget) {
+  const Query query{.abs_gap = 1e-10, .rel_gap = 1e-14};
+  bool may_lean = false;
+  leader_values_.resize(sides_.size());
+  for (int side = 0; side < side_count(); ++side) {
+    const double room = rounding_of_side(side, point);
+    leader_values_[side] = leader_.activity(side, point) + room;
+    may_lean = may_lean || (room > 0 && sides_[side].has_continuous);
+  }
+  auto reply = search(leader_values_, shape_.costs, query, budget);
+  if (!may_lean || reply->status != Status::optimal) return reply;
+  for (int side = 0; side < side_count(); ++side) {
+    if (sides_[side].has_continuous) leader_values_[side] = leader_.activity(side, point);
+  }
+  set_sides(leader_values_);
+  for (int k = 0; k < columns_.column_count(); ++k) {
+    if (columns_.integer[k]) solver_->set_column_bounds(k, reply->point[k], reply->point[k]);
+  }
+  auto exact = solve(shape_.costs, nullptr, query, budget);
+  return exact->status == Status::optimal ? exact : reply;
 }
 
 void LinearFollower::set_sides(std::span<const double> leader_values) {
@@ -167,9 +199,13 @@ std::shared_ptr<const Reply> LinearFollower::search(std::span<const double> lead
                                                     std::span<const double> costs, const Query& query,
                                                     Budget& budget) {
   set_sides(leader_values);
+  return solve(costs, best_start(leader_values, costs), query, budget);
+}
+
+std::shared_ptr<const Reply> LinearFollower::solve(std::span<const double> costs, const Start* start,
+                                                   const Query& query, Budget& budget) {
   for (int k = 0; k < static_cast<int>(costs.size()); ++k) solver_->set_cost(k, costs[k]);
   ++budget.counts.subproblems;
-  const Start* start = best_start(leader_values, costs);
   if (start != nullptr) solver_->start_from(start->reply->point);
   const Outcome& outcome = solver_->solve(query, budget);
   auto reply = std::make_shared<Reply>();

@@ -6,6 +6,7 @@
 #include <unordered_map>
 #include <vector>
 
+#include "model/tolerances.h"
 #include "single_level/milp/tree.h"
 
 namespace stackel {
@@ -64,6 +65,8 @@ class LinearFollower {
     double sign;
     double leader_grid;  // the spacing of the leader's part's values; 0 if unknown
     double whole_grid;
+    bool has_continuous;  // among the follower's own variables
+    Rounding constants;   // the bound as written, and the fixed variables' terms
   };
 
   struct Start {
@@ -75,6 +78,11 @@ class LinearFollower {
   const Start* best_start(std::span<const double> leader_values, std::span<const double> costs);
   void add_row(const Milp& relaxation, int row, const std::vector<int>& own_column, Milp& problem);
   void set_sides(std::span<const double> leader_values);
+  double rounding_of_side(int side, std::span<const double> point) const;
+  std::shared_ptr<const Reply> solve_at(std::span<const double> point, Budget& budget);
+  // As `search`, with the sides that are set. `start` may be null.
+  std::shared_ptr<const Reply> solve(std::span<const double> costs, const Start* start, const Query& query,
+                                     Budget& budget);
 
   FollowerShape shape_;
   Milp columns_;
