@@ -113,6 +113,13 @@ TEST(Scaling, ALargePartOfTheLeaderHidesNoReply) {
   }
 }
 
+// In doubles, the left side is too large by its last digit.
+TEST(Scaling, AProductOfFixedVariablesKeepsItsRounding) {
+  expect_optimum(
+      "var x integer >= 30000; minimize F: x^2; s.t. b: x <= 30000; s.t. c: 2.22*x^2 <= 1998000000;",
+      {Method::spatial}, 9e8);
+}
+
 // Rows would hold these products only to the last digit of their factors' bounds.
 TEST(Scaling, ALargeCoefficientMagnifiesNoErrorOfAProduct) {
   expect_optimum(

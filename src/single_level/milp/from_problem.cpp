@@ -4,6 +4,7 @@
 #include <unordered_map>
 
 #include "model/algebra.h"
+#include "model/tolerances.h"
 #include "search/known_optimum.h"
 #include "single_level/milp/convex_costs.h"
 #include "single_level/milp/tree.h"
@@ -32,6 +33,21 @@ class Reader {
       entry = {positions_[entry.first], positions_[entry.second], entry.coefficient};
     }
     return polynomial;
+  }
+
+  // What a row's sides may lose when the products of fixed unknowns, whose sum is in `constant`, move there.
+  double rounding_of_fixed_terms(const Row& row, double constant) const {
+    if (!graph_ || degree(*problem_.graph, row.body) <= 1) return 0;
+    Rounding rounding;
+    rounding.add_term(constant);
+    if (const std::optional<Polynomial> body = as_polynomial(*problem_.graph, row.body, 2, must_stop_)) {
+      const auto value = [&](int variable) { return problem_.unknowns[positions_[variable]].lower; };
+      for (const auto& [first, second, coefficient] : body->quadratic) {
+        if (is_fixed(first) && is_fixed(second)) rounding.add_term(coefficient, value(first) * value(second));
+      }
+    }
+    const double allowance = rounding.allowance(kSearchRounding / 2);
+    return allowance > kExactTolerance / 2 ? allowance : 0;
   }
 
   // A fixed unknown that makes another's cost vanish, as a price at which the buyer is indifferent, does so
@@ -214,8 +230,13 @@ std::optional<Milp> as_milp(const Problem& problem, Budget& budget) {
     entries.columns.clear();
     entries.values.clear();
     for (const LinearEntry& entry : body->linear) entries.add(entry.variable, entry.coefficient);
-    entries.lower = row.lower - body->constant;
-    entries.upper = row.upper - body->constant;
+    // A continuous column would use the room.
+    const auto is_rigid = [&](int j) { return milp.integer[j] != 0 || milp.lower[j] == milp.upper[j]; };
+    const double room = std::ranges::all_of(entries.columns, is_rigid)
+                            ? reader.rounding_of_fixed_terms(row, body->constant)
+                            : 0;
+    entries.lower = row.lower - body->constant - room;
+    entries.upper = row.upper - body->constant + room;
     shrink_big_coefficients(milp, entries);
     milp.rows.add(entries.columns, entries.values, entries.lower, entries.upper);
     milp.exact.push_back(static_cast<char>(row.exact));
