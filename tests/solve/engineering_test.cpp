@@ -156,6 +156,11 @@ TEST(Logarithms, AreNotOpenedByATolerance) {
 }
 
 // The reply y = x / 3 has the value zero.
+TEST(LargeTerms, OfFixedVariablesKeepATightRowFeasible) {
+  expect_optimum(
+      "var x integer >= 30000; minimize F: x^2; s.t. b: x <= 30000; s.t. c: 2.22*x^2 <= 1998000000;", 9e8);
+}
+
 TEST(LargeTerms, MayCancelAtTheReply) {
   expect_optimum(
       "var x >= 0, <= 9e6; minimize F: (x/1e6 - 2)^2 + 3*y/1e6;"

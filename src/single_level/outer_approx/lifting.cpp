@@ -6,6 +6,7 @@
 #include "evaluate/convexity.h"
 #include "evaluate/propagator.h"
 #include "model/algebra.h"
+#include "model/tolerances.h"
 #include "stackel/error.h"
 
 namespace stackel {
@@ -205,6 +206,19 @@ std::vector<NodeId> formulas_of(const Problem& problem, LiftedProblem& lifted) {
   return constants.empty() ? formulas : substitute(lifted.graph, formulas, std::move(constants));
 }
 
+// What a formula's value may have lost when its terms in fixed unknowns were added up.
+double folding_error(const Graph& graph, NodeId formula, std::span<const Interval> box,
+                     std::span<const double> ends) {
+  const auto is_free = [&](int variable) { return box[variable].width() > 0; };
+  Rounding rounding;
+  for (const Term& term : terms_of(graph, formula)) {
+    if (degree(graph, term.node, is_free) == 0)
+      rounding.add_term(term.coefficient, value_at(graph, term.node, ends));
+  }
+  const double allowance = rounding.allowance(kSearchRounding / 2);
+  return allowance > kExactTolerance / 2 ? allowance : 0;
+}
+
 // Returns whether every function is convex; `row` is left at the one that is not.
 bool fill(const Problem& problem, bool trust, Budget& budget, LiftedProblem& lifted, int& row) {
   std::vector<Interval> box_by_variable(lifted.graph.variable_count());
@@ -215,7 +229,9 @@ bool fill(const Problem& problem, bool trust, Budget& budget, LiftedProblem& lif
     box_by_variable[unknown.index] = lifted.box[k];
   }
   const std::vector<NodeId> formulas = formulas_of(problem, lifted);
-  Lifter lifter(problem, lifted, std::move(box_by_variable), trust, budget);
+  std::vector<double> ends(box_by_variable.size());
+  std::ranges::transform(box_by_variable, ends.begin(), &Interval::lo);
+  Lifter lifter(problem, lifted, box_by_variable, trust, budget);
   if (!lifter.set_objective(formulas[0])) return false;
 
   std::vector<double> kept(problem.rows.size(), 0);
@@ -227,7 +243,10 @@ bool fill(const Problem& problem, bool trust, Budget& budget, LiftedProblem& lif
       lifted.definitions = find_definitions(problem, lifted.box);
       for (const Definition& definition : lifted.definitions) kept[definition.row] = definition.sign;
     }
-    if (!lifter.add_row(formulas[row + 1], allowed, kept[row])) return false;
+    const NodeId body = problem.rows[row].body;
+    const double room =
+        body == formulas[row + 1] ? 0 : folding_error(lifted.graph, body, box_by_variable, ends);
+    if (!lifter.add_row(formulas[row + 1], {allowed.lo - room, allowed.hi + room}, kept[row])) return false;
   }
   lifted.trusted = lifter.has_trusted();
   return true;
