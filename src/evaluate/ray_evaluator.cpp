@@ -159,7 +159,7 @@ std::vector<RayCourse> follow_ray(const Tape& tape, std::span<const double> from
     }
     const bool multiplies = node.op == Op::product || node.op == Op::quotient;
     if (multiplies && (hides(node.a, node.b) || hides(node.b, node.a))) course = {{course.coefficients[0]}};
-    lost[slot] = static_cast<char>(is_lost(tape, slot, courses, lost, level));
+    lost[slot] = static_cast<char>(is_lost(tape, slot, courses, lost, level.share));
   }
   return courses;
 }
