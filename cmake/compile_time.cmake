@@ -7,9 +7,8 @@ set_target_properties(stackel PROPERTIES UNITY_BUILD ${STACKEL_UNITY} UNITY_BUIL
 
 # A file belongs to the last unit that names a folder above it.
 function(stackel_unit name options)
-  list(JOIN ARGN "|" folders)
-  set(sources ${STACKEL_SOURCES})
-  list(FILTER sources INCLUDE REGEX "/src/(${folders})/([a-z_]+/)?[a-z_0-9]+\\.cpp$")
+  list(TRANSFORM ARGN REPLACE ".+" "${PROJECT_SOURCE_DIR}/src/\\0/*.cpp" OUTPUT_VARIABLE patterns)
+  file(GLOB_RECURSE sources ${patterns})
   set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${name})
   set_source_files_properties(${PROJECT_BINARY_DIR}/CMakeFiles/stackel.dir/Unity/unity_${name}_cxx.cxx
                               PROPERTIES COMPILE_OPTIONS "$<$<CONFIG:Release>:${options}>")
