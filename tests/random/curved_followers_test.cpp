@@ -162,12 +162,14 @@ TEST(RandomCurvedFollowers, AgreeWithDirectSearches) {
     if (result.status != Status::optimal) continue;
     ++counts["optimal"];
     ++counts[result.method];
-    for (const std::string& step : result.reformulations) ++counts[step.substr(0, step.find(' '))];
+    for (const std::string& step : result.reformulations) ++counts[step.substr(0, step.find(':'))];
   }
   for (const auto& [name, count] : counts) std::printf("%s: %u\n", name.c_str(), count);
   if (cases < kUsual) return;
   EXPECT_GE(counts["optimal"], cases * 3 / 4);
-  for (const char* wanted : {"kkt", "sandwich", "Gave", "Replaced"}) EXPECT_GE(counts[wanted], 2) << wanted;
+  for (const char* wanted : {"kkt", "sandwich", "Gave the operands of roots variables of their own in",
+                             "Replaced abs, max and min by variables and rows in"})
+    EXPECT_GE(counts[wanted], 2) << wanted;
 }
 
 }  // namespace
