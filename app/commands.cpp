@@ -10,6 +10,7 @@
 #include <cstdlib>
 #include <cstring>
 #include <filesystem>
+#include <utility>
 
 #include "progress_table.h"
 #include "stackel/ampl.h"
@@ -117,6 +118,14 @@ void apply_settings(Arguments& arguments, const std::string& settings) {
   }
 }
 
+/// The last file holds the point, and the others the model.
+std::pair<Model, std::vector<NamedValue>> read_model_and_point(Arguments& arguments, const char* usage) {
+  if (arguments.files.size() < 2) throw InputError(usage);
+  const std::string path = arguments.files.back();
+  arguments.files.pop_back();
+  return {read_model(arguments), read_point(path)};
+}
+
 }  // namespace
 
 void print(const std::string& text) {
@@ -166,12 +175,8 @@ int run_check(const Arguments& arguments) {
 }
 
 int run_verify(Arguments arguments) {
-  if (arguments.files.size() < 2)
-    throw InputError("name the model and a result: stackel verify FILE RESULT.json");
-  const std::string result_path = arguments.files.back();
-  arguments.files.pop_back();
-  const Model model = read_model(arguments);
-  const std::vector<NamedValue> point = read_point(result_path);
+  const auto [model, point] =
+      read_model_and_point(arguments, "name the model and a result: stackel verify FILE RESULT.json");
   catch_interrupts(arguments.options);
   const Verification verification = verify(model, point, arguments.options);
   print(arguments.json ? verification_json(verification) : verification_text(verification));
@@ -179,12 +184,8 @@ int run_verify(Arguments arguments) {
 }
 
 int run_reply(Arguments arguments) {
-  if (arguments.files.size() < 2)
-    throw InputError("name the model and a choice: stackel reply FILE POINT.json");
-  const std::string choice_path = arguments.files.back();
-  arguments.files.pop_back();
-  const Model model = read_model(arguments);
-  const std::vector<NamedValue> choice = read_point(choice_path);
+  const auto [model, choice] =
+      read_model_and_point(arguments, "name the model and a choice: stackel reply FILE POINT.json");
   catch_interrupts(arguments.options);
   const Consequences answer = reply(model, choice, arguments.options);
   print(arguments.json ? reply_json(answer) : reply_text(answer));

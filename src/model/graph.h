@@ -32,6 +32,11 @@ enum class Op : std::uint8_t {
 
 constexpr bool is_binary(Op op) { return op >= Op::product && op <= Op::max; }
 constexpr bool is_unary(Op op) { return op >= Op::power; }
+constexpr bool is_kink(Op op) { return op == Op::abs || op == Op::max || op == Op::min; }
+/// A power whose slope is infinite at zero.
+constexpr bool is_steep_root(Op op, double exponent) {
+  return op == Op::power && exponent > 0 && exponent < 1;
+}
 /// Is the operation undefined for negative operands?
 bool needs_nonnegative(Op op, double exponent);
 

@@ -244,6 +244,18 @@ bool ModelData::uses_duals() const {
                      [](const VariableData& v) { return v.dual_of >= 0; });
 }
 
+std::vector<NodeId> ModelData::formulas_of(int block) const {
+  std::vector<NodeId> formulas = {blocks[block].objective};
+  for (const int row : blocks[block].constraints) formulas.push_back(constraints[row].body);
+  return formulas;
+}
+
+void ModelData::set_formulas_of(int block, std::span<const NodeId> formulas) {
+  blocks[block].objective = formulas[0];
+  for (std::size_t k = 1; k < formulas.size(); ++k)
+    constraints[blocks[block].constraints[k - 1]].body = formulas[k];
+}
+
 bool ModelData::is_ordinary() const {
   const auto is_special = [](const BlockData& block) { return block.pessimistic || block.equilibrium >= 0; };
   return pairs.empty() && ordered_sets.empty() && std::ranges::none_of(blocks, is_special);

@@ -112,6 +112,10 @@ struct ModelData {
   std::vector<NodeId> formulas() const;
   ProblemClass problem_class() const;
   bool uses_duals() const;
+  /// A block's objective, and then the bodies of its constraints.
+  std::vector<NodeId> formulas_of(int block) const;
+  /// Replaces as many of those as are given.
+  void set_formulas_of(int block, std::span<const NodeId> formulas);
   /// Whether it has no equilibrium, pessimistic follower, pair or ordered set. The methods take no other.
   bool is_ordinary() const;
   /// A follower's multiplier of the constraint, for its minimised objective, per unit of `constraint.dual`.

@@ -41,6 +41,12 @@ class Rounding {
     return std::isfinite(magnitude) ? share * std::min(magnitude, 0x1p33 * largest_coefficient_) : 0;
   }
 
+  /// How far a search widens a side into which these terms were moved; nothing that it tolerates anyway.
+  double room() const {
+    const double lost = allowance(kSearchRounding / 2);
+    return lost > kExactTolerance / 2 ? lost : 0;
+  }
+
  private:
   double terms_ = 0;
   double operands_ = 0;

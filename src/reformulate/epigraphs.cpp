@@ -41,17 +41,11 @@ class KinkLifter {
     block_ = block;
     images_.clear();
     const std::vector<NodeId> nodes = find_wishes();
-    std::vector<int> constraints = model_.blocks[block].constraints;
     for (const NodeId id : nodes) {
-      if (is_liftable(id)) add_epigraph(id, constraints);
+      if (is_liftable(id)) add_epigraph(id);
     }
     if (images_.empty()) return false;
-    std::vector<NodeId> formulas = {model_.blocks[block].objective};
-    for (const int row : constraints) formulas.push_back(model_.constraints[row].body);
-    formulas = substitute(graph_, formulas, images_);
-    model_.blocks[block].objective = formulas[0];
-    for (std::size_t k = 0; k < constraints.size(); ++k)
-      model_.constraints[constraints[k]].body = formulas[k + 1];
+    model_.set_formulas_of(block, substitute(graph_, model_.formulas_of(block), images_));
     return true;
   }
 
@@ -119,7 +113,7 @@ class KinkLifter {
     return std::ldexp(1.0, std::ilogb(largest));
   }
 
-  void add_epigraph(NodeId id, std::vector<int>& constraints) {
+  void add_epigraph(NodeId id) {
     const Node node = graph_[id];
     const NodeId pieces[] = {node.a, node.op == Op::abs ? graph_.affine(-1, node.a) : node.b};
     const double unit = unit_of(pieces);
@@ -135,8 +129,8 @@ class KinkLifter {
         continue;
       }
       const Term excess[] = {{piece, sign / unit}, {model_.node(variable), -sign}};
-      constraints.push_back(model_.add_constraint(block_, fmt::format("{}.{}", name, constraints.size()),
-                                                  graph_.sum(excess), -kInfinity, 0));
+      model_.add_constraint(block_, fmt::format("{}.{}", name, model_.blocks[block_].constraints.size()),
+                            graph_.sum(excess), -kInfinity, 0);
     }
   }
 

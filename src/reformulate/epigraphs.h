@@ -5,8 +5,6 @@
 
 namespace stackel {
 
-constexpr bool is_kink(Op op) { return op == Op::abs || op == Op::max || op == Op::min; }
-
 /// Puts a variable and rows in place of each kink that its follower wants low, as an `abs` or a `max`, or
 /// high, as a `min`. Returns the names of those followers.
 Names lift_kinks(ModelData& model);

@@ -36,9 +36,7 @@ std::optional<LinearEntry> steepest_variable(const ModelData& model, NodeId sum,
 bool lift_edges_of(ModelData& model, int block, std::span<const Enclosure> enclosures,
                    std::vector<RootEdge>& edges) {
   Graph& graph = model.graph;
-  const std::vector<int> constraints = model.blocks[block].constraints;
-  std::vector<NodeId> formulas = {model.blocks[block].objective};
-  for (const int row : constraints) formulas.push_back(model.constraints[row].body);
+  const std::vector<NodeId> formulas = model.formulas_of(block);  // without the rows that are added
   const auto is_own = [&](int variable) { return model.variables[variable].block == block; };
   std::unordered_map<NodeId, NodeId> images;
   for (const NodeId id : reachable(graph, formulas)) {
@@ -59,10 +57,7 @@ bool lift_edges_of(ModelData& model, int block, std::span<const Enclosure> enclo
     edges.push_back({root.a, variable});
   }
   if (images.empty()) return false;
-  formulas = substitute(graph, formulas, std::move(images));
-  model.blocks[block].objective = formulas[0];
-  for (std::size_t k = 0; k < constraints.size(); ++k)
-    model.constraints[constraints[k]].body = formulas[k + 1];
+  model.set_formulas_of(block, substitute(graph, formulas, std::move(images)));
   return true;
 }
 

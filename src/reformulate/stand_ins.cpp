@@ -23,13 +23,10 @@ class StandInMaker {
 
   void rewrite(int block) {
     block_ = block;
-    std::vector<NodeId> formulas = {model_.blocks[block].objective};
-    for (const int row : model_.blocks[block].constraints) formulas.push_back(model_.constraints[row].body);
+    std::vector<NodeId> formulas = model_.formulas_of(block);
     if (kind_ == StandIns::totals) replace(formulas, Op::sum, &StandInMaker::with_total);
     replace(formulas, Op::variable, &StandInMaker::copy_of);
-    auto formula = formulas.begin();
-    model_.blocks[block].objective = *formula++;
-    for (const int row : model_.blocks[block].constraints) model_.constraints[row].body = *formula++;
+    model_.set_formulas_of(block, formulas);
   }
 
   bool has_totals() const { return has_totals_; }

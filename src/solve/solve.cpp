@@ -95,8 +95,9 @@ void add_steady_point(Campaign& campaign, const PreparedModel& prepared, const s
     check_gap(prepared.scaled(), campaign.options(), completed);
     return completed;
   };
-  const std::vector<double> steady = steadied(prepared.original(), point);
-  if (!steady.empty() && result.status == Status::optimal) {
+  const std::vector<double> steady =
+      result.status == Status::optimal ? steadied(prepared.original(), point) : std::vector<double>();
+  if (!steady.empty()) {
     Result trial = with(steady, result);
     if (trial.status == Status::optimal) return void(result = std::move(trial));
   }

@@ -48,7 +48,7 @@ std::vector<double> steadied(const ModelData& model, std::vector<double> point) 
   std::vector<NodeId> roots = reachable(model.graph, {&model.leader().objective, 1});
   std::erase_if(roots, [&](NodeId id) {
     const Node& node = model.graph[id];
-    return node.op != Op::power || node.value <= 0 || node.value >= 1;
+    return !is_steep_root(node.op, node.value);
   });
   if (roots.empty() || point.size() != model.variables.size()) return {};
   const std::vector<Enclosure> enclosures = enclosures_at(model, point);

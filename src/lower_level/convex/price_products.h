@@ -14,4 +14,8 @@ std::vector<std::string> cancel_price_products(KktSystem& system, Budget& budget
 /// linear.
 NodeId duality_gap(KktSystem& system, const KktFollower& follower);
 
+/// The pairs imply that the gap is zero, but only once they are decided. So a point has to meet that only
+/// roughly.
+inline constexpr double kDualityAllowance = 1e-7;
+
 }  // namespace stackel

@@ -99,7 +99,7 @@ class KktProver {
     int entropies = 0;
     for (const NodeId id : multiplicands(graph_, term.node)) {
       const Node& node = graph_[id];
-      const bool is_root = node.op == Op::power && node.value > 0 && node.value < 1;
+      const bool is_root = is_steep_root(node.op, node.value);
       if (own_degree(id) == 0) {
         factor = factor * enclosures_[id].range;
       } else if ((!is_root && node.op != Op::xlogx) || own_degree(node.a) > 1) {
@@ -114,7 +114,7 @@ class KktProver {
 
   bool is_smooth(NodeId id) const {
     const Node& node = graph_[id];
-    if (node.op == Op::abs || node.op == Op::min || node.op == Op::max) return own_degree(id) == 0;
+    if (is_kink(node.op)) return own_degree(id) == 0;
     if (!needs_nonnegative(node.op, node.value) || node.op == Op::log || node.value < 0) return true;
     const Interval operand = enclosures_[node.a].range;
     if (operand.lo > 0 || (operand.lo == 0 && node.value > 1) || own_degree(id) == 0) return true;

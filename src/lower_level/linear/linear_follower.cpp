@@ -147,8 +147,7 @@ double LinearFollower::rounding_of_side(int side, std::span<const double> point)
   Rounding rounding = sides_[side].constants;
   for (size_t k = 0; k < leader_.columns(side).size(); ++k)
     rounding.add_term(leader_.values(side)[k], point[leader_.columns(side)[k]]);
-  const double allowance = rounding.allowance(kSearchRounding / 2);
-  return allowance > kExactTolerance / 2 ? allowance : 0;
+  return rounding.room();
 }
 
 // The solver sees only what is left of each bound, so the sides are widened by their rounding. Continuous

@@ -17,7 +17,6 @@ namespace {
 
 constexpr int kMostAlternations = 8;
 constexpr std::int64_t kNodesOfAStep = 200;
-constexpr double kGapAllowance = 1e-7;
 constexpr std::size_t kManySquares = 3;  // for each variable
 
 /// A linear problem is searched, and any other solved locally. `start` may lack the last unknowns.
@@ -197,10 +196,9 @@ Outcome solve_nonlinear_kkt(const ModelData& model, KktSystem& system, Query que
   query.feas_tol = std::min(query.feas_tol, 10 * kExactTolerance);  // the spatial search has one for all rows
   shorten_squares(system, budget);
   Outcome first = Descent(model, system, query, budget).run();
-  // The pairs imply these rows, but only once they are decided. So a point has to meet them only roughly.
   for (const KktFollower& follower : system.followers) {
     if (const NodeId gap = duality_gap(system, follower); gap != kNoNode)
-      system.problem.rows.push_back({gap, -kInfinity, kGapAllowance});
+      system.problem.rows.push_back({gap, -kInfinity, kDualityAllowance});
   }
   const PrivatePrices prices(model, system);
   prices.remove(first.point, 0.0);

@@ -14,8 +14,6 @@ namespace {
 
 /// Response cuts settle fewer continuous variables sooner.
 constexpr int kFewestConvexVariables = 3;
-/// The pairs imply the duality gap's row, so a point has to meet it only roughly.
-constexpr double kDualityAllowance = 1e-7;
 
 /// Returns whether there were any.
 bool hand_to_leader(ModelData& model, int index, bool integers_only) {

@@ -45,7 +45,7 @@ bool is_at_foot_of_a_root(LowerLevel& follower) {
   const Tape& tape = follower.compiled().tape;
   for (int slot = tape.variable_count(); slot < tape.size(); ++slot) {
     const Node& node = tape[slot];
-    if (node.op != Op::power || node.value <= 0 || node.value >= 1) continue;
+    if (!is_steep_root(node.op, node.value)) continue;
     const double operand = follower.intervals().range(node.a).hi;
     if (operand > 0 && operand < kFootOfARoot) return true;
   }

@@ -46,8 +46,7 @@ class Reader {
         if (is_fixed(first) && is_fixed(second)) rounding.add_term(coefficient, value(first) * value(second));
       }
     }
-    const double allowance = rounding.allowance(kSearchRounding / 2);
-    return allowance > kExactTolerance / 2 ? allowance : 0;
+    return rounding.room();
   }
 
   // A fixed unknown that makes another's cost vanish, as a price at which the buyer is indifferent, does so

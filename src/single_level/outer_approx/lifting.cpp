@@ -215,8 +215,7 @@ double folding_error(const Graph& graph, NodeId formula, std::span<const Interva
     if (degree(graph, term.node, is_free) == 0)
       rounding.add_term(term.coefficient, value_at(graph, term.node, ends));
   }
-  const double allowance = rounding.allowance(kSearchRounding / 2);
-  return allowance > kExactTolerance / 2 ? allowance : 0;
+  return rounding.room();
 }
 
 // Returns whether every function is convex; `row` is left at the one that is not.
