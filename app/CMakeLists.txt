@@ -1,4 +1,4 @@
-add_executable(stackel_command main.cpp arguments.cpp commands.cpp progress_table.cpp)
+add_executable(stackel_command main.cpp arguments.cpp commands.cpp launch.cpp progress_table.cpp)
 set_target_properties(stackel_command PROPERTIES OUTPUT_NAME stackel UNITY_BUILD ${STACKEL_UNITY})
 target_compile_options(stackel_command PRIVATE $<$<CONFIG:Release>:-O1>)
 target_compile_definitions(stackel_command PRIVATE STACKEL_VERSION="${PROJECT_VERSION}")

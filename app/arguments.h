@@ -15,6 +15,10 @@ struct Arguments {
   std::string output;
   std::string report;
   std::string start;
+  std::string checkpoint;
+  std::string resume;
+  std::string job_log;
+  bool mpi = false;
   std::string trace;
   bool json = false;
   bool quiet = false;

@@ -12,11 +12,13 @@
 #include <filesystem>
 #include <utility>
 
+#include "launch.h"
 #include "progress_table.h"
 #include "stackel/ampl.h"
 #include "stackel/error.h"
 #include "stackel/io.h"
 #include "stackel/option_table.h"
+#include "stackel/ranks.h"
 #include "stackel/solve.h"
 
 namespace stackel::app {
@@ -38,6 +40,7 @@ void catch_interrupts(Options& options) {
   };
   sigaction(SIGINT, &action, nullptr);
   sigaction(SIGTERM, &action, nullptr);
+  sigaction(SIGUSR1, &action, nullptr);  // what schedulers can send ahead, and mpirun passes on
   options.interrupt = &interrupted;
 }
 
@@ -52,12 +55,21 @@ Model read_model(const Arguments& arguments) {
   return model;
 }
 
+/// Either may be still to be written.
+bool is_same_file(const std::string& path, const std::string& other) {
+  std::error_code ignored;
+  const auto whole = [&](const std::string& name) {
+    return std::filesystem::weakly_canonical(std::filesystem::absolute(name, ignored), ignored);
+  };
+  return !path.empty() && !other.empty() &&
+         (std::filesystem::equivalent(path, other, ignored) || (whole(path) == whole(other) && !ignored));
+}
+
 void check_destination(const Arguments& arguments, const std::string& path) {
   if (path.empty()) return;
   check_writable(path);
   for (const std::string& input : arguments.files) {
-    std::error_code missing;
-    if (std::filesystem::equivalent(path, input, missing))
+    if (is_same_file(path, input))
       throw InputError(path + ": this is an input file, and will not be overwritten");
   }
 }
@@ -126,31 +138,38 @@ std::pair<Model, std::vector<NamedValue>> read_model_and_point(Arguments& argume
   return {read_model(arguments), read_point(path)};
 }
 
-}  // namespace
-
-void print(const std::string& text) {
-  if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
-    throw InputError(fmt::format("standard output: cannot write: {}", std::strerror(errno)));
-  }
+void collect_jobs(Options& options, std::string& lines) {
+  options.on_job = [&lines](const JobRecord& job) {
+    lines += fmt::format("{},{},{},{:.3g},{:.3g},{:.3g},{},{}\n", job.rank, job.lane, job.after,
+                         job.handing_out, job.working, job.taking_in, job.bytes_out, job.bytes_back);
+  };
 }
 
-int run_solve(Arguments arguments) {
+int solve_and_write(const Arguments& arguments) {
   const auto start = std::chrono::steady_clock::now();
-  check_destination(arguments, arguments.output);
-  check_destination(arguments, arguments.report);
-  check_destination(arguments, arguments.trace);
+  for (const std::string& path : {arguments.output, arguments.report, arguments.trace, arguments.job_log}) {
+    check_destination(arguments, path);
+    if (is_same_file(path, arguments.checkpoint) || is_same_file(path, arguments.resume))
+      throw InputError(path + ": this is the checkpoint, and will not be overwritten");
+  }
+  check_destination(arguments, arguments.checkpoint);
   const Model model = read_model(arguments);
   const std::chrono::duration<double> reading = std::chrono::steady_clock::now() - start;
   Options options = arguments.options;
   options.time_limit = std::max(0.0, options.time_limit - reading.count());
   options.record = !arguments.report.empty();
   if (!arguments.start.empty()) options.start = read_point(arguments.start);
+  options.checkpoint = arguments.checkpoint;
+  options.resume = arguments.resume;
+  std::string jobs = "rank,lane,after,handing_out,working,taking_in,bytes_out,bytes_back\n";
+  if (!arguments.job_log.empty()) collect_jobs(options, jobs);
   std::string trace;
   if (!arguments.trace.empty()) collect_trace(model, options, trace);
   Result result = solve_with_progress(model, options, arguments.quiet);
   print(arguments.json ? to_json(result) : to_text(result));
   if (!arguments.output.empty()) write_file(arguments.output, to_json(result));
   if (!arguments.trace.empty()) write_file(arguments.trace, trace);
+  if (!arguments.job_log.empty()) write_file(arguments.job_log, jobs);
   if (!arguments.report.empty()) {
     add_reply_samples(model, options, result);
     const std::string& path = arguments.files[0];
@@ -160,6 +179,37 @@ int run_solve(Arguments arguments) {
   return result.status == Status::error   ? kInternalFailure
          : result.status == Status::limit ? kStoppedEarly
                                           : kProved;
+}
+
+}  // namespace
+
+void print(const std::string& text) {
+  if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
+    throw InputError(fmt::format("standard output: cannot write: {}", std::strerror(errno)));
+  }
+}
+
+int run_solve(std::span<const std::string> words) {
+  // So that only rank 0 finds fault with the options.
+  const std::optional<int> launched = launched_rank();
+  Arguments arguments = launched > 0 ? Arguments() : parse_arguments("solve", words);
+  if (!arguments.mpi && !launched) return solve_and_write(arguments);
+  std::unique_ptr<Ranks> ranks = join_mpi();
+  if (ranks->rank() != 0) {
+    catch_interrupts(arguments.options);
+    serve(*ranks, arguments.options.interrupt);
+    return kProved;
+  }
+  arguments.options.ranks = ranks.get();
+  try {
+    const int code = solve_and_write(arguments);
+    release(*ranks);
+    return code;
+  } catch (const InputError&) {
+    release(*ranks);
+    ranks.reset();
+    throw;
+  }
 }
 
 int run_check(const Arguments& arguments) {

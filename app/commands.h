@@ -10,7 +10,8 @@ namespace stackel::app {
 
 enum ExitCode { kProved = 0, kStoppedEarly = 1, kBadInput = 2, kInternalFailure = 3 };
 
-int run_solve(Arguments arguments);
+// `words` follow the command's name.
+int run_solve(std::span<const std::string> words);
 int run_check(const Arguments& arguments);
 int run_verify(Arguments arguments);
 int run_reply(Arguments arguments);

@@ -35,7 +35,7 @@ int run(const std::vector<std::string>& words) {
   }
   const std::span<const std::string> rest = std::span(words).subspan(1);
   if (!rest.empty() && rest[0] == "-AMPL") return run_ampl(command, rest.subspan(1));
-  if (command == "solve") return run_solve(parse_arguments(command, rest));
+  if (command == "solve") return run_solve(rest);
   if (command == "check") return run_check(parse_arguments(command, rest));
   if (command == "verify") return run_verify(parse_arguments(command, rest));
   if (command == "reply") return run_reply(parse_arguments(command, rest));

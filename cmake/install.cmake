@@ -22,7 +22,12 @@ set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/stackel)
 write_basic_package_version_file(stackel-config-version.cmake COMPATIBILITY SameMinorVersion)
 
 install(TARGETS stackel_command)
+if(TARGET stackel_mpi)
+  install(TARGETS stackel_mpi DESTINATION ${CMAKE_INSTALL_LIBDIR}/stackel)
+endif()
 stackel_install_highs(${CMAKE_INSTALL_LIBDIR}/stackel)
+target_link_options(stackel INTERFACE
+  "$<INSTALL_INTERFACE:LINKER:-rpath,$<INSTALL_PREFIX>/${CMAKE_INSTALL_LIBDIR}/stackel>")
 install(TARGETS stackel EXPORT stackel-targets INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(DIRECTORY include/stackel TYPE INCLUDE)
 install(EXPORT stackel-targets NAMESPACE stackel:: DESTINATION ${package_folder})

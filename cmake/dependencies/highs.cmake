@@ -63,8 +63,6 @@ if(SKBUILD)
 elseif(STACKEL_OWN_HIGHS)
   file(RELATIVE_PATH highs_from_bin ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/stackel)
   set(highs_places ${highs_from_bin}/${STACKEL_HIGHS_NAME} ${STACKEL_HIGHS_NAME} ${highs_library})
-  target_link_options(stackel INTERFACE
-    "$<INSTALL_INTERFACE:LINKER:-rpath,$<INSTALL_PREFIX>/${CMAKE_INSTALL_LIBDIR}/stackel>")
 else()
   set(highs_places ${highs_library})
 endif()

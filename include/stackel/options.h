@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <functional>
 #include <limits>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -12,6 +13,7 @@
 #include "stackel/options/outer_approx.h"
 #include "stackel/options/penalty.h"
 #include "stackel/options/sandwich.h"
+#include "stackel/ranks.h"
 #include "stackel/result.h"
 
 namespace stackel {
@@ -86,6 +88,18 @@ struct Options {
   std::vector<NamedValue> start;
   /// Set by `solve` for its methods, once a start is in hand: only points below this value matter.
   double cutoff = std::numeric_limits<double>::infinity();
+
+  /// A file in which to keep the state of the search, at every stop and at intervals.
+  std::string checkpoint;
+  double checkpoint_every = 60;  ///< seconds
+  /// Such a file, of the same model, to go on from.
+  std::string resume;
+
+  /// The processes that share the search, of which this must be rank 0. Each uses as many threads as this
+  /// one.
+  Ranks* ranks = nullptr;
+  /// Called on the solving thread for each job that comes back, if there are ranks.
+  std::function<void(const JobRecord&)> on_job;
 };
 
 }  // namespace stackel

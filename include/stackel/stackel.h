@@ -9,6 +9,7 @@
 #include "stackel/model.h"
 #include "stackel/option_table.h"
 #include "stackel/options.h"
+#include "stackel/ranks.h"
 #include "stackel/result.h"
 #include "stackel/solve.h"
 #include "stackel/suggest.h"

@@ -36,6 +36,8 @@ struct Interval {
     return std::isfinite(value) ? std::max({lo - value, value - hi, 0.0}) : kInfinity;
   }
   bool operator==(const Interval&) const = default;
+
+  STACKEL_FIELDS(lo, hi)
 };
 
 inline bool is_bounded(std::span<const Interval> box) {

@@ -13,6 +13,8 @@ namespace stackel {
 struct Region {
   std::vector<Interval> ranges;
   std::vector<char> possible;  // for each alternative of each disjunction, in order
+
+  STACKEL_FIELDS(ranges, possible)
 };
 
 /// Shrinks regions without losing a feasible point whose objective is at most a cutoff.

@@ -17,6 +17,8 @@ struct TapeTerm {
     if (coefficient == 1) return value;
     return coefficient == -1 ? -value : range * value;
   }
+
+  STACKEL_FIELDS(slot, coefficient, range)
 };
 
 /// One formula on a tape.

@@ -4,6 +4,8 @@
 #include <span>
 #include <vector>
 
+#include "model/fields.h"
+
 namespace stackel {
 
 /// A node of a Graph. Operands always have smaller ids than their users.
@@ -48,6 +50,8 @@ struct Term {
   double coefficient;
 
   bool operator==(const Term&) const = default;
+
+  STACKEL_FIELDS(node, coefficient)
 };
 
 struct Node {
@@ -55,6 +59,8 @@ struct Node {
   NodeId a;  // first operand; for a sum, the position of its first term
   NodeId b;  // second operand; for a sum, its number of terms
   double value;
+
+  STACKEL_FIELDS(op, a, b, value)
 };
 
 /// A node that was built as base ^ exponent, where both vary.
@@ -62,6 +68,8 @@ struct VaryingPower {
   NodeId node;
   NodeId base;
   NodeId exponent;
+
+  STACKEL_FIELDS(node, base, exponent)
 };
 
 /// A hash-consed expression graph: equal formulas get equal ids, and nodes are never changed or removed.
@@ -116,6 +124,8 @@ class Graph {
       if (is_binary(node.op)) visit(node.b);
     }
   }
+
+  STACKEL_FIELDS(nodes_, terms_, variables_, table_, varying_powers_)
 
  private:
   NodeId intern(Node node, std::span<const Term> terms = {});

@@ -26,6 +26,8 @@ struct VariableData {
   int dual_of = -1;  // the follower's constraint whose dual this is; such a variable is in no block's list
   std::optional<double> start;  // the user's guess
   double unit = 1;              // in a scaled model, the written variable is this many times as large
+
+  STACKEL_FIELDS(name, lower, upper, integer, block, dual_of, start, unit)
 };
 
 /// lower <= body <= upper, where the body is the written left side minus the right side.
@@ -37,6 +39,8 @@ struct ConstraintData {
   int block = 0;
   int dual = -1;     // the variable that stands for its dual, if the model uses it
   double scale = 1;  // in a scaled model, the factor on the written constraint
+
+  STACKEL_FIELDS(name, body, lower, upper, block, dual, scale)
 };
 
 struct BlockData {
@@ -58,6 +62,9 @@ struct BlockData {
   int equilibrium = -1;      // followers with the same number see each other
 
   double sign() const { return maximize ? -1 : 1; }
+
+  STACKEL_FIELDS(kind, name, parent, children, variables, constraints, conditions, has_objective, maximize,
+                 objective, objective_name, scale, offset, pessimistic, equilibrium)
 };
 
 /// Complementarity between two of the leader's constraints. The body of `price` is zero, unless that of
@@ -65,6 +72,8 @@ struct BlockData {
 struct PairData {
   int bounded;
   int price;
+
+  STACKEL_FIELDS(bounded, price)
 };
 
 /// A special ordered set: all variables are zero but for `width` neighbours, which is 1 or 2.
@@ -72,6 +81,8 @@ struct OrderedSetData {
   std::string name;
   int width = 1;
   std::vector<int> variables;
+
+  STACKEL_FIELDS(name, width, variables)
 };
 
 /// A whole model. The functions that add to it throw InputError on misuse, with no file position.
@@ -134,6 +145,9 @@ struct ModelData {
   std::array<int, 4> block_counts{};  // by kind, of the blocks that `add_block` made
   std::unordered_map<std::string, int> variable_by_name;
   std::vector<std::string> notes;  // the reader's remarks for the user, such as skipped commands
+
+  STACKEL_FIELDS(graph, variables, constraints, blocks, pairs, ordered_sets, equilibria, block_counts,
+                 variable_by_name, notes)
 };
 
 }  // namespace stackel

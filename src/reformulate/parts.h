@@ -17,6 +17,8 @@ struct Part {
 
   /// What the method gets.
   const ModelData& solved() const { return restatement ? restatement->model : model; }
+
+  STACKEL_FIELDS(model, variables, restatement)
 };
 
 /// What the leader's lists hold, with no other block.

@@ -21,6 +21,8 @@ struct Restatement {
   std::vector<int> absent_followers;  ///< the source's blocks whose replies `model` does not give
   std::vector<std::string> steps;
   std::vector<RootEdge> edges;
+
+  STACKEL_FIELDS(model, variables, absent_followers, steps, edges)
 };
 
 /// The model with variables for its followers' kinks and the edges of their roots, after its own. Null if

@@ -11,6 +11,8 @@ namespace stackel {
 struct RootEdge {
   NodeId operand;
   int variable;
+
+  STACKEL_FIELDS(operand, variable)
 };
 
 /// Gives each root's operand a variable of its follower, where that follower can take it to zero. Returns the

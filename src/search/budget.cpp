@@ -7,6 +7,7 @@
 #include <thread>
 #include <utility>
 
+#include "search/bookmark.h"
 #include "search/known_optimum.h"
 #include "stackel/options.h"
 
@@ -55,8 +56,13 @@ int Budget::threads() const {
   return threads_;
 }
 
-bool Budget::wants_threads(double work, double usual) const {
-  return work >= threshold(Late::lanes, usual * options_->threads_after) && threads() > 1;
+void Budget::trust() {
+  has_trusted_ = true;
+  if (venue_ != nullptr) venue_->journal->trust();
+}
+
+bool Budget::wants_lanes(double work, double usual, bool has_ranks) const {
+  return work >= threshold(Late::lanes, usual * options_->threads_after) && (has_ranks || threads() > 1);
 }
 
 Budget Budget::for_lane() {
@@ -69,16 +75,24 @@ Budget Budget::for_lane() {
   return lane;
 }
 
-void Budget::absorb(Budget& lane) {
-  const Counts done = std::exchange(lane.counts, {});
-  counts.iterations += done.iterations;
-  counts.nodes += done.nodes;
-  counts.subproblems += done.subproblems;
-  reached_ |= lane.reached_;
-  has_trusted_ = has_trusted_ || lane.has_trusted_;
-  if (!lane.exhausted_ || exhausted_) return;
+Spending Budget::settle() {
+  return {std::exchange(counts, {}), reached_.to_ullong(), has_trusted_,
+          exhausted_ ? std::optional(reason_) : std::nullopt};
+}
+
+void Budget::absorb(const Spending& spending) {
+  counts.iterations += spending.counts.iterations;
+  counts.nodes += spending.counts.nodes;
+  counts.subproblems += spending.counts.subproblems;
+  reached_ |= spending.reached;
+  if (spending.has_trusted) trust();
+  if (!spending.limit || exhausted_) return;
   exhausted_ = true;
-  reason_ = lane.reason_;
+  reason_ = *spending.limit;
+}
+
+void Budget::tell(const JobRecord& job) const {
+  if (options_->on_job) options_->on_job(job);
 }
 
 bool Budget::exhausted() {

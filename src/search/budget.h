@@ -5,14 +5,27 @@
 #include <bitset>
 #include <chrono>
 #include <cstdint>
+#include <optional>
 
 #include "search/late.h"
 #include "search/outcome.h"
 
 namespace stackel {
 
+struct JobRecord;
 struct KnownOptimum;
 struct Options;
+struct Venue;
+
+/// What a lane's budget has to pass on after a job.
+struct Spending {
+  Counts counts;
+  std::uint64_t reached = 0;  ///< a bit for each late mechanism
+  bool has_trusted = false;
+  std::optional<StopReason> limit;  ///< that was met
+
+  STACKEL_FIELDS(counts, reached, has_trusted, limit)
+};
 
 /// One run's limits, counters and progress reports, shared by a method and all of its subsolvers.
 class Budget {
@@ -58,17 +71,27 @@ class Budget {
   /// May a bound be taken on another solver's word?
   bool may_trust() const;
   /// Notes that one was.
-  void trust() { has_trusted_ = true; }
+  void trust();
   bool has_trusted() const { return has_trusted_; }
 
   /// How many threads a search may use.
   int threads() const;
-  /// Has a search done enough work to pay for threads? `usual` is the amount that usually does.
-  bool wants_threads(double work, double usual) const;
+  /// Has a search done enough work to pay for lanes, and has it threads or other ranks for them? `usual` is
+  /// the amount that usually does.
+  bool wants_lanes(double work, double usual, bool has_ranks) const;
   /// A budget for one thread's share of the work: the same limits, and counts of its own.
   Budget for_lane();
   /// Takes over a lane's counts, the mechanisms that it reached, and the limit that it met.
-  void absorb(Budget& lane);
+  void absorb(Budget& lane) { absorb(lane.settle()); }
+  /// The same in two steps.
+  Spending settle();
+  void absorb(const Spending& spending);
+  /// Tells the user of a job that a rank has done.
+  void tell(const JobRecord& job) const;
+
+  /// The venue must last until it is replaced. A lane's budget has none.
+  void set_venue(const Venue* venue) { venue_ = venue; }
+  const Venue* venue() const { return venue_; }
 
   /// Turns on the debug mode. Null turns it off; the point must last until then.
   void watch(const KnownOptimum* known) { known_optimum_ = known; }
@@ -86,6 +109,7 @@ class Budget {
   bool eager_;
   std::bitset<kLateMechanisms> reached_;
   const KnownOptimum* known_optimum_ = nullptr;
+  const Venue* venue_ = nullptr;
   Budget* whole_ = nullptr;  // of which this is a lane's share
   pthread_t reporter_{};     // the thread that may use `whole_`
   mutable int threads_ = 0;  // 0 until it is needed

@@ -1,69 +1,41 @@
 #pragma once
 
-#include <concepts>
 #include <limits>
-#include <memory>
-#include <optional>
-#include <vector>
+#include <utility>
 
-#include "search/lane_books.h"
-#include "search/lanes.h"
+#include "search/bookmark.h"
+#include "search/crew.h"
+#include "search/drivable.h"
 
 namespace stackel {
 
-/// One thread's part of a search: some open nodes, and the means to process them.
-template <class Part, class Node>
-concept SearchPart = requires(Part part, const Part view, Node node) {
-  /// Does it hold a node that is worth processing?
-  { view.has_nodes() } -> std::same_as<bool>;
-  /// Has it found a reason of its own to end the whole search? The limits are the driver's to test.
-  { view.is_over() } -> std::same_as<bool>;
-  /// Processes its next node.
-  part.step();
-  /// Its effort so far.
-  { view.nodes() } -> std::same_as<std::int64_t>;
-  { view.work() } -> std::same_as<double>;
-  { view.frontier() } -> std::same_as<Frontier>;
-  /// Receives a node from another part.
-  part.take(std::move(node));
-};
-
-/// The main part of a search. While lanes run it processes no nodes, and its own are their pool.
-///
-/// A `Node` is plain data that means the same in every part. It may share data that never changes, but points
-/// at nothing in a solver.
-template <class Search, class Node = typename Search::Node, class Lane = typename Search::Lane>
-concept Drivable = std::copyable<Node> && SearchPart<Search, Node> && SearchPart<Lane, Node> &&
-    requires(Search main, const Search view, Lane lane, Budget budget, std::vector<Node> parcel) {
-  { view.objective() } -> std::same_as<double>;
-  /// The bound that is proved if the open nodes, wherever they are, have this one.
-  { view.bound_given(kInfinity) } -> std::same_as<double>;
-  /// The work after which lanes pay; nothing while the nodes cannot be shared.
-  { view.work_before_lanes() } -> std::same_as<std::optional<double>>;
-  /// A lane without nodes. Warm ones are made on any threads, while `lend` and `brief` may be called.
-  { view.make_lane(budget) } -> std::same_as<std::unique_ptr<Lane>>;
-  /// Moves at most so many nodes into the parcel. One that the search has already counted may go beyond that.
-  main.lend(std::int64_t{}, parcel);
-  /// Before a job: tells the lane what is known, and of the open nodes that it does not hold.
-  main.brief(lane, Frontier{});
-  /// After a job, before its nodes come back: takes in its findings and its effort.
-  main.debrief(lane, LaneEffort{});
-  /// Moves all of the lane's nodes into the parcel.
-  lane.release(parcel);
-  /// A warm lane moves those that it would not backtrack to, and up to so many in all if it can spare them.
-  requires Search::kLanes == LaneKind::light || requires { lane.spare(std::int64_t{}, parcel); };
-};
-
-/// Runs a search: tests its limits, reports its progress, and once it has done enough work goes on in lanes.
-/// Its course depends on the number of threads, and never on their timing.
+/// Runs a search: tests its limits, reports its progress, saves its state, and once it has done enough work
+/// goes on in lanes. In one process its course depends on the number of threads, and not on their timing
+/// until it first stops them for a checkpoint.
 template <Drivable Search>
 class Driver {
  public:
   static constexpr std::int64_t kNoPause = std::numeric_limits<std::int64_t>::max();
 
   /// Of the query, `node_limit` and `top_level` count.
-  Driver(Search& search, const Query& query, Budget& budget)
-      : search_(search), budget_(budget), node_limit_(query.node_limit), top_level_(query.top_level) {}
+  Driver(Search& search, const Query& query, Budget& budget, Bookmark bookmark = {})
+      : search_(search),
+        budget_(budget),
+        bookmark_(std::move(bookmark)),
+        node_limit_(query.node_limit),
+        top_level_(query.top_level) {}
+
+  /// Before the root: loads the search's saved state, and returns whether there is one. A rank that was
+  /// summoned to this search works in its lanes instead, and does not return.
+  bool resume() {
+    if (!bookmark_) return false;
+    if (Service* const service = bookmark_.service()) serve(*service);
+    const std::string saved = bookmark_.saved();
+    if (saved.empty()) return false;
+    search_.load(saved);
+    budget_.reach(Late::resuming);
+    return true;
+  }
 
   /// Searches to the end or to a limit, or until the search has `pause_at` nodes. Afterwards the main part
   /// holds all open nodes and all findings.
@@ -74,7 +46,13 @@ class Driver {
       } else {
         step();
       }
+      if (bookmark_.is_due()) save();
     }
+  }
+
+  /// For the end of the search, and before any long step that is not the driver's.
+  void save() {
+    if (bookmark_) bookmark_.save(search_.save(true));
   }
 
   /// Is there a node to process, and no reason to stop?
@@ -96,7 +74,61 @@ class Driver {
   }
 
  private:
+  using Lane = typename Search::Lane;
+  using Node = typename Search::Node;
+  using News = typename Search::News;
+  static constexpr bool kWarm = Search::kLanes == LaneKind::warm;
+
   class Lanes;
+
+  struct Job {
+    News news;
+    std::vector<Node> nodes;
+    Frontier elsewhere;
+    LaneEffort quota;         ///< without nodes, the lane only returns all that it holds
+    std::int64_t wanted = 0;  ///< the nodes that the pool lacks
+
+    STACKEL_FIELDS(news, nodes, elsewhere, quota, wanted)
+  };
+
+  struct Report {
+    News news;
+    std::vector<Node> nodes;
+    Frontier held;
+    LaneEffort done;
+
+    STACKEL_FIELDS(news, nodes, held, done)
+  };
+
+  static Report do_job(Lane& lane, Job job, Budget& budget) {
+    lane.hear(job.news, job.elsewhere);
+    for (Node& node : job.nodes) lane.take(std::move(node));
+    Report report;
+    const LaneEffort before{lane.nodes(), lane.work()};
+    const auto is_enough = [&] {
+      return report.done.nodes >= job.quota.nodes || report.done.work > job.quota.work;
+    };
+    while (!is_enough() && lane.has_nodes() && !lane.is_over() && !budget.exhausted()) {
+      lane.step();
+      report.done = {lane.nodes() - before.nodes, lane.work() - before.work};
+    }
+    report.news = lane.news();
+    if constexpr (kWarm) {
+      if (job.quota.nodes > 0) lane.spare(job.wanted, report.nodes);
+    }
+    if (!kWarm || job.quota.nodes == 0) lane.release(report.nodes);
+    report.held = lane.frontier();
+    return report;
+  }
+
+  [[noreturn]] void serve(Service& service) {
+    search_.load(service.summons().search.bytes);
+    std::vector<std::unique_ptr<Lane>> lanes(service.lane_count());
+    serve_jobs<Job>(service, budget_, [&](int index, Job job, Budget& share) {
+      if (!lanes[index]) lanes[index] = search_.make_lane(share);
+      return do_job(*lanes[index], std::move(job), share);
+    });
+  }
 
   std::int64_t nodes_left(std::int64_t pause_at = kNoPause) const {
     const std::int64_t own = std::min(node_limit_, pause_at) - search_.nodes();
@@ -108,16 +140,17 @@ class Driver {
     const std::optional<double> usual = search_.work_before_lanes();
     if (!usual) return false;
     const double share = static_cast<double>(nodes_left()) / static_cast<double>(search_.nodes());
-    return budget_.wants_threads(std::min(share, 1.0) * search_.work(), *usual);
+    return budget_.wants_lanes(std::min(share, 1.0) * search_.work(), *usual, bookmark_.ranks() != nullptr);
   }
 
   Search& search_;
   Budget& budget_;
+  Bookmark bookmark_;
   std::int64_t node_limit_;
   bool top_level_;
 };
 
-/// One spell of a search in lanes. Only `work` runs on other threads.
+/// One spell of a search in lanes. Only `do_job` runs on other threads and ranks.
 template <Drivable Search>
 class Driver<Search>::Lanes {
  public:
@@ -125,88 +158,77 @@ class Driver<Search>::Lanes {
       : driver_(driver),
         main_(driver.search_),
         pause_at_(pause_at),
-        books_(Search::kLanes, driver.budget_, {main_.nodes(), main_.work()}),
-        seats_(books_.count()) {}
+        books_(Search::kLanes, driver.budget_, driver.bookmark_.ranks(), {main_.nodes(), main_.work()}),
+        crew_(driver.budget_, books_.count(), driver.bookmark_.ranks(),
+              [this] { return driver_.bookmark_.summons(main_.save(false)); }),
+        lanes_(books_.count()) {}
 
+  /// For a checkpoint, the lanes end their jobs and return their nodes, but keep all else.
   void run() {
-    run_lanes(books_.budgets(), driver_.budget_,
-              {.assign = [this](int index) { return assign(index); },
-               .work = [this](int index, Budget& budget) { work(index, budget); },
-               .collect = [this](int index) { collect(index); },
-               .open_gradually = !kWarm});
-    for (Seat& seat : seats_) {
-      if (seat.lane) seat.lane->release(parcel_);
-      deliver(main_);
-    }
+    if constexpr (requires { main_.open_lanes(0); }) main_.open_lanes(books_.count());
+    if constexpr (kWarm) make_lanes();
+    do {
+      is_pausing_ = false;
+      run_jobs([this](int index) { return assign(index); });
+      if constexpr (kWarm) run_jobs([this](int index) { return recall(index); });
+      if (is_pausing_) driver_.save();
+    } while (is_pausing_);
   }
 
  private:
-  static constexpr bool kWarm = Search::kLanes == LaneKind::warm;
+  /// Warm lanes copy the main part, so all are made before that changes.
+  void make_lanes() {
+    std::vector<char> is_begun(lanes_.size());
+    run_lanes(
+        crew_.shares(), driver_.budget_,
+        {.assign = [&](int index) { return crew_.is_here(index) && std::exchange(is_begun[index], 1) == 0; },
+         .work = [&](int index, Budget& share) { lanes_[index] = main_.make_lane(share); },
+         .collect = [](int /*index*/) {}});
+  }
 
-  struct Seat {
-    std::unique_ptr<typename Search::Lane> lane;
-    std::optional<LaneEffort> done;  ///< by its last job; nothing if that only made the lane
-  };
+  void run_jobs(const std::function<std::optional<Job>(int)>& assign) {
+    crew_.template run<Job, Report>(
+        {.assign = assign,
+         .work = [this](int index, Job job,
+                        Budget& share) { return do_job(*lanes_[index], std::move(job), share); },
+         .collect = [this](int index, Report report) { collect(index, std::move(report)); },
+         .open_gradually = !kWarm});
+  }
 
-  bool assign(int index) {
-    if (main_.is_over() || driver_.budget_.exhausted()) return false;
-    auto& lane = seats_[index].lane;
-    if (kWarm && !lane) return true;
+  std::optional<Job> assign(int index) {
+    if (is_pausing_ || main_.is_over() || driver_.budget_.exhausted()) return std::nullopt;
     const std::int64_t nodes_left = books_.unpromised(driver_.nodes_left(pause_at_));
-    main_.lend(books_.nodes_to_lend(index, main_.frontier().nodes, nodes_left), parcel_);
-    if (parcel_.empty() && (nodes_left == 0 || !books_.holds_nodes(index))) return false;
-    if (!lane) lane = main_.make_lane(books_.budgets()[index]);
-    deliver(*lane);
+    std::vector<Node> parcel;
+    main_.lend(books_.nodes_to_lend(index, main_.frontier().nodes, nodes_left), parcel);
+    if (parcel.empty() && (nodes_left == 0 || !books_.holds_nodes(index))) return std::nullopt;
+    if (!lanes_[index] && crew_.is_here(index)) lanes_[index] = main_.make_lane(crew_.shares()[index]);
+    Frontier lent;
+    for (const Node& node : parcel) lent = lent + Search::frontier_of(node);
     const Frontier pool = main_.frontier();
-    books_.open_job(index, lane->frontier(), pool.nodes, nodes_left, main_.work());
-    main_.brief(*lane, pool + books_.held(index));
-    return true;
+    const LaneEffort quota = books_.open_job(index, lent, pool.nodes, nodes_left, main_.work());
+    return Job{main_.news_for(index), std::move(parcel), pool + books_.held(index), quota,
+               books_.nodes_wanted(pool.nodes)};
   }
 
-  void work(int index, Budget& budget) {
-    Seat& seat = seats_[index];
-    if (!seat.lane) {
-      seat.lane = main_.make_lane(budget);
-      return;
-    }
-    auto& lane = *seat.lane;
-    const LaneEffort quota = books_.quota(index);
-    const LaneEffort before{lane.nodes(), lane.work()};
-    LaneEffort done;
-    while (lane.has_nodes() && !lane.is_over() && !budget.exhausted()) {
-      lane.step();
-      done = {lane.nodes() - before.nodes, lane.work() - before.work};
-      if (done.nodes >= quota.nodes || done.work >= quota.work) break;
-    }
-    seat.done = done;
+  std::optional<Job> recall(int index) {
+    return books_.holds_nodes(index) ? std::optional(Job{main_.news_for(index)}) : std::nullopt;
   }
 
-  void collect(int index) {
-    const auto& [lane, done] = seats_[index];
-    if (!done) return;
-    main_.debrief(*lane, *done);
-    if constexpr (kWarm) {
-      lane->spare(books_.nodes_wanted(main_.frontier().nodes), parcel_);
-    } else {
-      lane->release(parcel_);
-    }
-    deliver(main_);
-    books_.close_job(index, lane->frontier(), *done);
+  void collect(int index, Report report) {
+    main_.hear_from(index, report.news, report.done);
+    for (Node& node : report.nodes) main_.take(std::move(node));
+    books_.close_job(index, report.held, report.done);
     driver_.report(books_.held());
-  }
-
-  template <class Part>
-  void deliver(Part& part) {
-    for (auto& node : parcel_) part.take(std::move(node));
-    parcel_.clear();
+    is_pausing_ = is_pausing_ || driver_.bookmark_.is_due();
   }
 
   Driver& driver_;
   Search& main_;
   std::int64_t pause_at_;
   LaneBooks books_;
-  std::vector<Seat> seats_;
-  std::vector<typename Search::Node> parcel_;  ///< the nodes on their way from one part to another
+  Crew crew_;
+  std::vector<std::unique_ptr<Lane>> lanes_;  ///< null on other ranks
+  bool is_pausing_ = false;
 };
 
 }  // namespace stackel

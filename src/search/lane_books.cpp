@@ -1,6 +1,6 @@
 #include "search/lane_books.h"
 
-#include "search/lanes.h"
+#include "search/crew.h"
 
 namespace stackel {
 namespace {
@@ -9,8 +9,10 @@ constexpr double kWorkPerLightJob = 2e6;
 constexpr double kMostWorkPerWarmJob = 2e7;
 
 /// Fewer than usual: each one searches nodes that a better point from another would have pruned. And each
-/// holds a tableau and the followers' caches, so there are never very many.
-int warm_lane_count(const Budget& budget) {
+/// holds a tableau and the followers' caches, so there are never very many. Ranks keep no order, so there a
+/// thread needs no second lane.
+int warm_lane_count(const Budget& budget, const Ranks* ranks) {
+  if (ranks != nullptr) return ranks->size() * std::min(budget.threads(), 32);
   return std::min((budget.threads() + lane_count(budget) + 1) / 2, 32);
 }
 
@@ -21,11 +23,10 @@ std::int64_t nodes_worth(double work, LaneEffort so_far) {
 
 }  // namespace
 
-LaneBooks::LaneBooks(LaneKind kind, Budget& whole, LaneEffort so_far)
+LaneBooks::LaneBooks(LaneKind kind, const Budget& whole, const Ranks* ranks, LaneEffort so_far)
     : kind_(kind),
       nodes_per_light_job_(nodes_worth(kWorkPerLightJob, so_far)),
-      budgets_(kind == LaneKind::warm ? warm_lane_count(whole) : lane_count(whole), whole.for_lane()),
-      accounts_(budgets_.size()) {}
+      accounts_(kind == LaneKind::warm ? warm_lane_count(whole, ranks) : lane_count(whole, ranks)) {}
 
 std::int64_t LaneBooks::unpromised(std::int64_t nodes) const {
   for (const Account& account : accounts_) nodes -= account.quota.nodes;
@@ -47,20 +48,19 @@ std::int64_t LaneBooks::nodes_to_lend(int lane, std::int64_t pool, std::int64_t 
   return std::clamp<std::int64_t>(pool / count(), holds_nodes(lane) ? 0 : 1, most);
 }
 
-void LaneBooks::open_job(int lane, Frontier held, std::int64_t pool, std::int64_t nodes_left,
-                         double work_so_far) {
+LaneEffort LaneBooks::open_job(int lane, Frontier lent, std::int64_t pool, std::int64_t nodes_left,
+                               double work_so_far) {
   Account& account = accounts_[lane];
-  account.held = held;
-  if (kind_ == LaneKind::light) {
-    account.quota = {std::min(nodes_per_light_job_, nodes_left), kInfinity};
-    return;
-  }
+  account.held = account.held + lent;
+  if (kind_ == LaneKind::light)
+    return account.quota = {std::clamp<std::int64_t>(nodes_left, 1, nodes_per_light_job_), kInfinity};
   // While another lane is idle, this one comes back soon with nodes for it.
   const auto is_idle = [](const Account& other) { return other.held.nodes == 0; };
   const bool is_needed = pool == 0 && std::any_of(accounts_.begin(), accounts_.end(), is_idle);
   account.quota.nodes = is_needed ? 1 : 1 + (nodes_left - 1) / count();
   // Jobs grow with the search: long ones wait less for each other, and short ones share findings sooner.
   account.quota.work = std::min(work_so_far / (32.0 * count()), kMostWorkPerWarmJob);
+  return account.quota;
 }
 
 }  // namespace stackel

@@ -1,17 +1,20 @@
 #pragma once
 
 #include <cstdint>
-#include <span>
 #include <vector>
 
 #include "search/budget.h"
 
 namespace stackel {
 
+class Ranks;
+
 /// An amount of searching. Work is in about nanoseconds, but counted and never timed, as in `Lp::work`.
 struct LaneEffort {
   std::int64_t nodes = 0;
   double work = 0;
+
+  STACKEL_FIELDS(nodes, work)
 };
 
 /// The summary of some open nodes.
@@ -23,6 +26,8 @@ struct Frontier {
   Frontier operator+(const Frontier& other) const {
     return {std::min(bound, other.bound), nodes + other.nodes, bytes + other.bytes};
   }
+
+  STACKEL_FIELDS(bound, nodes, bytes)
 };
 
 enum class LaneKind {
@@ -35,14 +40,14 @@ enum class LaneKind {
 /// The work after which warm lanes usually pay.
 inline constexpr double kWorkBeforeWarmLanes = 2e7;
 
-/// The driver's accounts of its lanes: each one's budget, its quota, and the open nodes that it holds.
+/// The driver's accounts of its lanes: each one's quota, and the open nodes that it holds.
 /// The `pool` is the number of open nodes that no lane holds.
 class LaneBooks {
  public:
-  LaneBooks(LaneKind kind, Budget& whole, LaneEffort so_far);
+  /// `ranks` may be null.
+  LaneBooks(LaneKind kind, const Budget& whole, const Ranks* ranks, LaneEffort so_far);
 
   int count() const { return static_cast<int>(accounts_.size()); }
-  std::span<Budget> budgets() { return budgets_; }
   /// What is left of `nodes` if every running job uses up its quota.
   std::int64_t unpromised(std::int64_t nodes) const;
   /// The lanes' nodes as last seen, without those of one lane if it is named.
@@ -54,9 +59,9 @@ class LaneBooks {
   /// How many the pool lacks to serve every lane.
   std::int64_t nodes_wanted(std::int64_t pool) const { return count() - pool; }
 
-  /// Sets the lane's quota: the job ends with the node that reaches either of its parts.
-  void open_job(int lane, Frontier held, std::int64_t pool, std::int64_t nodes_left, double work_so_far);
-  const LaneEffort& quota(int lane) const { return accounts_[lane].quota; }
+  /// Returns the lane's quota: the job ends with the node that reaches either of its parts.
+  LaneEffort open_job(int lane, Frontier lent, std::int64_t pool, std::int64_t nodes_left,
+                      double work_so_far);
   void close_job(int lane, Frontier held, LaneEffort done) { accounts_[lane] = {held, {}, done.nodes}; }
 
  private:
@@ -68,7 +73,6 @@ class LaneBooks {
 
   LaneKind kind_;
   std::int64_t nodes_per_light_job_;
-  std::vector<Budget> budgets_;
   std::vector<Account> accounts_;
 };
 

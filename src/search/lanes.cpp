@@ -124,11 +124,6 @@ class Jobs {
 
 int lane_count(const Budget& budget) { return kLanesPerThread * budget.threads(); }
 
-void run_lanes(int lanes, Budget& budget, const LaneSteps& steps) {
-  std::vector<Budget> shares(lanes, budget.for_lane());
-  run_lanes(shares, budget, steps);
-}
-
 void run_lanes(std::span<Budget> shares, Budget& budget, const LaneSteps& steps) {
   budget.reach(Late::lanes);
   // No exception may pass through oneTBB, which can have a C++ runtime other than the program's.

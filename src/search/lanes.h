@@ -28,8 +28,7 @@ struct LaneSteps {
 int lane_count(const Budget& budget);
 
 /// Returns once no lane has or gets a job. An exception from a step is passed on when all threads are idle.
-void run_lanes(int lanes, Budget& budget, const LaneSteps& steps);
-/// The same with a lane for each of the caller's own `shares`, which come from `budget.for_lane()`.
+/// There is a lane for each of the `shares`, which come from `budget.for_lane()`.
 void run_lanes(std::span<Budget> shares, Budget& budget, const LaneSteps& steps);
 
 }  // namespace stackel

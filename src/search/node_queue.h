@@ -21,6 +21,7 @@ class NodeQueue {
   int size() const { return static_cast<int>(stack_.size() + heap_.size()); }
   bool empty() const { return stack_.empty() && heap_.empty(); }
   void clear();
+  std::vector<int> list() const;
 
  private:
   struct Entry {

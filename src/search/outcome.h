@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "model/fields.h"
 #include "model/numbers.h"
 #include "stackel/result.h"
 
@@ -23,7 +24,10 @@ struct Query {
   std::int64_t node_limit = std::numeric_limits<std::int64_t>::max();
   /// This is the user's own problem, so its nodes are counted and its progress is reported.
   bool top_level = false;
+  /// Though not the user's own problem, it is the method's main work, which checkpoints and ranks are for.
+  bool lasting = false;
 
+  bool is_lasting() const { return top_level || lasting; }
   /// How far below `objective` a bound may lie and still prove it optimal.
   double gap_at(double objective) const { return std::max(abs_gap, rel_gap * std::abs(objective)); }
 };
@@ -32,6 +36,8 @@ struct Query {
 struct Ray {
   std::vector<double> from;
   std::vector<double> direction;
+
+  STACKEL_FIELDS(from, direction)
 };
 
 /// What a minimisation found and proved. A method's point has a value for each of the model's variables, a
@@ -47,6 +53,14 @@ struct Outcome {
   std::vector<std::string> steps;  // a sentence for each reformulation that the method made itself
 
   bool has_point() const { return objective < kInfinity; }
+  /// Does it have the point or the ray that it claims, with at least so many values?
+  bool fits(std::size_t size) const {
+    if (status == Status::unbounded) return ray.from.size() >= size && ray.direction.size() >= size;
+    if (!has_point()) return status == Status::limit || status == Status::infeasible;
+    return point.size() >= size && (status == Status::limit || status == Status::optimal);
+  }
+
+  STACKEL_FIELDS(status, point, objective, bound, message, scenarios, ray, steps)
 };
 
 }  // namespace stackel

@@ -4,13 +4,24 @@
 #include <array>
 #include <vector>
 
+#include "model/fields.h"
+
 namespace stackel {
 
 // The average rise of the bound per unit of distance, for the two sides of each thing that is branched on.
 // T. Achterberg, T. Koch and A. Martin, "Branching rules revisited" (2005).
 class Pseudocosts {
  public:
+  Pseudocosts() = default;
   explicit Pseudocosts(int objects) : averages_(objects) {}
+
+  // Could these be the pseudocosts of so many objects?
+  bool fits(std::size_t objects) const {
+    const auto are_sound = [](const std::array<Average, 2>& sides) {
+      return sides[0].is_sound() && sides[1].is_sound();
+    };
+    return averages_.size() == objects && are_sound(overall_) && std::ranges::all_of(averages_, are_sound);
+  }
 
   void observe(int object, int side, double rise) {
     averages_[object][side].add(rise);
@@ -30,14 +41,19 @@ class Pseudocosts {
     return (first_rise + negligible) * (second_rise + negligible);
   }
 
+  STACKEL_FIELDS(averages_, overall_)
+
  private:
   struct Average {
     double mean = 0;
     int count = 0;
+    bool is_sound() const { return count >= 0 && count <= 1000; }
     void add(double value) {
       count = std::min(count + 1, 1000);  // Old observations fade.
       mean += (value - mean) / count;
     }
+
+    STACKEL_FIELDS(mean, count)
   };
 
   std::vector<std::array<Average, 2>> averages_;

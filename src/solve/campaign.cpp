@@ -116,6 +116,7 @@ Discovery Campaign::search(const ModelData& model, Options options, double to_be
   }
   Budget budget(options, model.leader().sign());
   auto plan = std::make_unique<Plan>(model, options, budget);
+  budget.set_venue(budget_.venue());
   const ModelData& scaled = plan->model.scaled();
   scale_options(scaled, options);
   budget.scale_objective(scaled.leader().scale);

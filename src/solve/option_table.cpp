@@ -35,6 +35,8 @@ OptionGroup general_options() {
        number_option("node-limit", STACKEL_FIELD(node_limit), 0, kInfinity, "nodes of the method's own tree"),
        number_option("memory-limit", STACKEL_FIELD(memory_limit), 1, kInfinity,
                      "megabytes resident in the process"),
+       number_option("checkpoint-every", STACKEL_FIELD(checkpoint_every), 0, kInfinity,
+                     "seconds between two checkpoints"),
        number_option("threads", STACKEL_FIELD(threads), 0, 1024, "use at most this many, 0 for all cores"),
        number_option("threads-after", STACKEL_FIELD(threads_after), 0, 1e6,
                      "scales the work that a search does before it starts threads; 0 for none"),

@@ -73,6 +73,13 @@ std::vector<double> known_point(const Plan& plan, const Options& options) {
   return to_scaled(plan.model.scaled(), point_from(plan.model.written(), options.known_optimum));
 }
 
+Route route_of(Method method, int priority) {
+  for (const Route& route : all_routes()) {
+    if (route.method == method && route.priority == priority) return route;
+  }
+  return {method, priority, "", nullptr, stop_at_once};
+}
+
 Route choose_route(const ModelData& model, const Options& options, Budget& budget) {
   const bool automatic = options.method == Method::automatic;
   const Method explained = automatic ? general_method(model.problem_class()) : options.method;

@@ -22,6 +22,9 @@ struct Plan {
 /// The debug mode's point in the scaled model; empty outside that mode.
 std::vector<double> known_point(const Plan& plan, const Options& options);
 
+/// The one route that has both.
+Route route_of(Method method, int priority);
+
 /// The route that the options name, or the best that accepts the model. Throws InputError if there is none.
 /// If the budget runs out before that is known, the route does nothing but stop.
 Route choose_route(const ModelData& model, const Options& options, Budget& budget);

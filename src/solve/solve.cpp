@@ -1,7 +1,9 @@
 #include "stackel/solve.h"
 
 #include "model/algebra.h"
+#include "model/bytes.h"
 #include "reformulate/scaling.h"
+#include "solve/continuity.h"
 #include "solve/explain.h"
 #include "solve/find.h"
 #include "solve/grace.h"
@@ -11,6 +13,7 @@
 #include "solve/start.h"
 #include "solve/steady_point.h"
 #include "solve/verify.h"
+#include "stackel/error.h"
 #include "stackel/option_table.h"
 
 namespace stackel {
@@ -69,15 +72,18 @@ void check_gap(const ModelData& scaled, const Options& options, Result& result) 
   append(result.message, kTooImprecise);
 }
 
+double objective_of(const Discovery& discovery, const PreparedModel& prepared) {
+  const ModelData& model = prepared.written();
+  if (discovery.point.empty()) return kInfinity;
+  return value_at(model.graph, model.leader().objective, prepared.extended(discovery.point));
+}
+
 /// Puts the start in the place of a worse point, or of none. A loose start yields to a proved optimum.
 void fall_back_on(const Foothold& start, const PreparedModel& prepared, Discovery& discovery) {
   Result& result = discovery.result;
   if (start.point.empty() || result.status == Status::unbounded || result.status == Status::error) return;
   if (start.is_loose && result.status == Status::optimal) return;
-  const ModelData& model = prepared.written();
-  if (!discovery.point.empty() &&
-      value_at(model.graph, model.leader().objective, prepared.extended(discovery.point)) <= start.objective)
-    return;
+  if (objective_of(discovery, prepared) <= start.objective) return;
   discovery.point = start.point;
   result.scenarios = start.scenarios;
   if (result.status != Status::infeasible) return;
@@ -124,24 +130,31 @@ Result conclude(Campaign& campaign, const PreparedModel& prepared, Discovery& di
 
 }  // namespace
 
-Result solve(const Model& source, const Options& options) {
+Result solve(const Model& source, const Options& options) try {
   const ModelData& model = source.data();
   Campaign campaign(model, options);
   validate(options);
+  Continuity continuity(model, options);
   check_games(model, options, campaign.budget());
   std::optional<PreparedModel> prepared;
   std::string notes;
   Foothold start;
   if (has_start(model, options))
     start = complete_start(campaign, prepared.emplace(model, options, campaign.budget()), notes);
+  const Foothold to_beat = continuity.begin(campaign, start.is_loose ? Foothold{} : start);
   Discovery discovery =
-      find_optimum(campaign, model, campaign.remaining(), start.is_loose ? Foothold{} : start, prepared);
+      find_optimum(campaign, model, continuity.watching(campaign.remaining()), to_beat, prepared);
   const PreparedModel& judged = prepared ? *prepared : discovery.plan->model;
-  fall_back_on(start, judged, discovery);
+  for (const Foothold& earlier : {start, to_beat, continuity.saved_point()})
+    fall_back_on(earlier, judged, discovery);
+  continuity.end(discovery, objective_of(discovery, judged));
   Result result = conclude(campaign, judged, discovery);
   append(result.message, notes);
   campaign.finish(result);
   return result;
+} catch (const DamagedBytes& damage) {
+  if (options.resume.empty()) throw;
+  throw InputError(options.resume + ": the checkpoint is damaged: " + damage.what());
 }
 
 Result Model::solve() const { return stackel::solve(*this); }

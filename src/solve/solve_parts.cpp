@@ -4,11 +4,13 @@
 #include <numeric>
 
 #include "model/algebra.h"
+#include "search/bookmark.h"
+#include "search/crew.h"
 #include "search/known_optimum.h"
-#include "search/lanes.h"
 #include "single_level/solve_globally.h"
+#include "solve/commission.h"
 #include "solve/gather.h"
-#include "solve/grace.h"
+#include "solve/run_part.h"
 
 namespace stackel {
 namespace {
@@ -18,9 +20,6 @@ constexpr std::int64_t kFirstNodes = 500;
 /// Parts go side by side once those so far have taken this many nodes and subproblems, about 5 ms.
 constexpr double kWorkBeforeThreads = 200;
 constexpr int kMostTightenings = 3;
-constexpr double kShareForASparePoint = 0.2;
-/// The first LP of a larger restatement can take seconds, so a point is found before it.
-constexpr std::size_t kMostVariablesOfAQuickRoot = 3000;
 constexpr std::int64_t kNoLimit = std::numeric_limits<std::int64_t>::max();
 
 void add(Counts& sum, const Counts& more) {
@@ -34,57 +33,6 @@ Options options_for(const Plan& plan, std::size_t part, Options options) {
   return options;
 }
 
-/// A ray of a restatement has no replies to go with it, so the part's own method has to find one.
-Outcome run_restated(const Part& part, const Route& route, const Options& options, Budget& budget) {
-  Outcome first;
-  if (part.solved().variables.size() > kMostVariablesOfAQuickRoot || budget.eager())
-    first = first_point(part.model, options.follower_tol, budget);
-  budget.report(first.objective, -kInfinity, 0);
-  Outcome outcome = route.run(part.solved(), options, budget);
-  if (outcome.status == Status::unbounded) {
-    Options own = options;
-    own.method = Method::automatic;
-    const Route fallback = choose_route(part.model, own, budget);
-    own.method = fallback.method;
-    return fallback.run(part.model, own, budget);
-  }
-  const Options limits = with_grace(options, budget);
-  Budget grace(limits);
-  part.restatement->restore(part.model, outcome, options.follower_tol, grace);
-  if (grace.has_trusted()) budget.trust();
-  return merged(std::move(outcome), first, top_level_query(options));
-}
-
-/// A large model with nonlinear followers may be searched for long without a point. The simplest one then has
-/// to do.
-Outcome run_with_a_spare_point(const ModelData& model, const Route& route, const Options& options,
-                               Budget& budget) {
-  Options limits = afterwards(options, kShareForASparePoint * budget.seconds_left());
-  limits.threads = 1;
-  Budget own(limits);
-  Outcome spare = first_point(model, options.follower_tol, own);
-  Outcome outcome = route.run(model, options, budget);
-  if (outcome.status == Status::limit && !outcome.has_point())
-    std::tie(outcome.point, outcome.objective) = std::tie(spare.point, spare.objective);
-  return outcome;
-}
-
-bool may_find_no_point(const ModelData& model, const Route& route) {
-  if (model.variables.size() <= kMostVariablesForTheGeneralMethod || model.uses_duals()) return false;
-  const auto is_curved = [&](const ConstraintData& row) {
-    return row.block != ModelData::kLeader && degree(model.graph, row.body) > 1;
-  };
-  return route.method == Method::sandwich ||
-         (route.method == Method::kkt && std::ranges::any_of(model.constraints, is_curved));
-}
-
-Outcome run_route(const Part& part, const Route& route, const Options& options, Budget& budget) {
-  if (budget.exhausted()) return {};
-  if (part.restatement) return run_restated(part, route, options, budget);
-  return may_find_no_point(part.model, route) ? run_with_a_spare_point(part.model, route, options, budget)
-                                              : route.run(part.model, options, budget);
-}
-
 /// `known` is the debug mode's point of the whole model, or empty.
 Outcome run_method(const Plan& plan, std::size_t index, const std::vector<double>& known,
                    const Options& options, Budget& budget) {
@@ -96,7 +44,7 @@ Outcome run_method(const Plan& plan, std::size_t index, const std::vector<double
     own.objective = value_at(part.model.graph, part.model.leader().objective, own.point);
   }
   budget.watch(known.empty() || part.restatement ? nullptr : &own);
-  Outcome outcome = run_route(part, plan.routes[index], options, budget);
+  Outcome outcome = run_part(part, plan.routes[index], options, budget);
   if (outcome.status == Status::infeasible && !known.empty())
     KnownOptimum::lost("when the problem was called infeasible");
   budget.report(outcome.objective, outcome.bound, 0, true);
@@ -133,11 +81,8 @@ class Rounds {
 
  private:
   struct Job {
-    std::size_t part;
+    std::size_t part = 0;
     Options options;
-    Outcome outcome;
-    StopReason reason;
-    bool has_trusted;
   };
 
   bool is_closed() const {
@@ -192,22 +137,23 @@ class Rounds {
     return job;
   }
 
-  void work(Job& job, Counts& counts) const {
+  Ranks* ranks() const { return budget_.venue() != nullptr ? budget_.venue()->ranks : nullptr; }
+
+  PartReport work(const Job& job, const Venue* venue, Spending& spending) const {
     Budget own(job.options);
-    job.outcome = run_method(plan_, job.part, known_, job.options, own);
-    job.reason = own.stop_reason();
-    job.has_trusted = own.has_trusted();
-    add(counts, own.counts);
+    own.set_venue(venue);
+    PartReport report{run_method(plan_, job.part, known_, job.options, own), own.stop_reason()};
+    spending = own.settle();
+    spending.limit.reset();  // it was the job's own
+    return report;
   }
 
-  void collect(Job job) {
-    if (job.has_trusted) budget_.trust();
-    is_spent_[job.part] =
-        static_cast<char>(job.outcome.status == Status::limit && job.reason != StopReason::time_limit &&
-                          job.reason != StopReason::node_limit);
-    is_refuted_ =
-        is_refuted_ || job.outcome.status == Status::infeasible || job.outcome.status == Status::error;
-    outcomes_[job.part] = merged(std::move(job.outcome), outcomes_[job.part], question_);
+  void collect(std::size_t part, PartReport found) {
+    const Status status = found.outcome.status;
+    is_spent_[part] = static_cast<char>(status == Status::limit && found.reason != StopReason::time_limit &&
+                                        found.reason != StopReason::node_limit);
+    is_refuted_ = is_refuted_ || status == Status::infeasible || status == Status::error;
+    outcomes_[part] = merged(std::move(found.outcome), outcomes_[part], question_);
     if (options_.on_progress || options_.record) report();
   }
 
@@ -227,38 +173,61 @@ class Rounds {
         budget_.report(sum.objective, sum.bound, progress.open_nodes);
       };
     }
-    Counts after = before;
-    work(job, after);
-    budget_.counts = after;
-    collect(std::move(job));
+    Spending spending;
+    PartReport found = work(job, budget_.venue(), spending);
+    budget_.counts = before;
+    budget_.absorb(spending);
+    collect(job.part, std::move(found));
+  }
+
+  /// For another rank.
+  PartJob posted(const Job& job) const {
+    const Part& part = plan_.reformulation.parts()[job.part];
+    const Route& route = plan_.routes[job.part];
+    const Journal& journal = *budget_.venue()->journal;
+    return {part,
+            {route, job.options},
+            journal.excerpt(scope_of(part.solved(), route, job.options)),
+            journal.interval()};
   }
 
   void run_side_by_side(std::span<const std::size_t> open, bool is_trial) {
-    const int lanes = lane_count(budget_);
+    // A part may take long, and must not wait behind another while a rank is idle.
+    const int lanes = ranks() != nullptr ? workers() : lane_count(budget_);
+    Journal* const journal = budget_.venue() != nullptr ? budget_.venue()->journal : nullptr;
+    const Venue shared{journal};
+    Crew crew(budget_, lanes, ranks(), [&] { return to_bytes(Summons{budget_.threads()}); });
     std::vector<Job> jobs(lanes);
-    const auto assign = [&](int lane) {
-      if (open.empty() || is_refuted_ || budget_.finished()) return false;
-      const int at_once = options_.node_limit < kNoLimit ? 1 : budget_.threads();
+    const auto assign = [&](int lane) -> std::optional<PartJob> {
+      if (open.empty() || is_refuted_ || budget_.finished()) return std::nullopt;
+      const int at_once = options_.node_limit < kNoLimit ? 1 : workers();
       jobs[lane] = job_for(open.front(), at_once / static_cast<double>(open.size() + lanes), is_trial);
       jobs[lane].options.threads = 1;
       open = open.subspan(1);
-      return true;
+      return crew.is_here(lane) ? PartJob() : posted(jobs[lane]);
     };
-    run_lanes(lanes, budget_,
-              {.assign = assign,
-               .work =
-                   [&](int lane, Budget& share) {
-                     work(jobs[lane], share.counts);
-                     share.exhausted();
-                   },
-               .collect = [&](int lane) { collect(std::move(jobs[lane])); }});
+    const auto work_here = [&](int lane, const PartJob& /*posted*/, Budget& share) {
+      Spending spending;
+      PartReport found = work(jobs[lane], journal != nullptr ? &shared : nullptr, spending);
+      share.absorb(spending);
+      share.exhausted();
+      return found;
+    };
+    const auto take_in = [&](int lane, PartReport found) {
+      if (journal != nullptr) journal->merge(found.pages);
+      collect(jobs[lane].part, std::move(found));
+    };
+    crew.run<PartJob, PartReport>({assign, work_here, take_in});
   }
 
+  int workers() const { return budget_.threads() * (ranks() != nullptr ? ranks()->size() : 1); }
+
+  /// Few long parts are solved one after another, each by all. Trials are too short for that.
   void run_round(std::span<const std::size_t> open, bool is_first) {
     for (; !open.empty() && !is_refuted_ && !budget_.finished(); open = open.subspan(1)) {
       const auto done = static_cast<double>(budget_.counts.nodes + budget_.counts.subproblems);
-      if (std::ssize(open) > 1 && budget_.wants_threads(done, kWorkBeforeThreads) &&
-          std::ssize(open) > budget_.threads())
+      if (std::ssize(open) > 1 && budget_.wants_lanes(done, kWorkBeforeThreads, ranks() != nullptr) &&
+          std::ssize(open) > (is_first ? budget_.threads() : workers()))
         return run_side_by_side(open, is_first);
       run_alone(job_for(open.front(), 1 / static_cast<double>(open.size()), is_first && open.size() > 1));
     }

@@ -116,6 +116,22 @@ void Response::move_anchor(std::vector<double> point) {
   }
 }
 
+bool Response::fits(const LowerLevel& level) const {
+  const int own = level.own_count();
+  const int held = static_cast<int>(held_rows.size());
+  const auto are_below = [](const std::vector<int>& indices, std::size_t end) {
+    return std::ranges::all_of(indices, [end](int index) { return index >= 0 && index < end; });
+  };
+  const auto are_finite = [](std::span<const double> values) {
+    return std::ranges::all_of(values, [](double value) { return std::isfinite(value); });
+  };
+  return anchor.size() == level.size() && offset.size() == own && slope.has_shape(own, level.size() - own) &&
+         targets.size() == held && multipliers.size() == held && dependents.size() == held &&
+         (held == 0 || inverse.has_shape(held, held)) && are_below(held_rows, level.compiled().rows.size()) &&
+         are_below(dependents, own) && are_finite(anchor) && are_finite(offset) && are_finite(targets) &&
+         are_finite({slope.data(), static_cast<std::size_t>(own) * slope.columns()});
+}
+
 Response make_response(LowerLevel& level, std::span<const Interval> box, std::vector<double> point,
                        Tracking tracking) {
   const int own = level.own_count();

@@ -18,9 +18,13 @@ struct Response {
   std::vector<int> dependents;      // as many as there are held rows
   Matrix inverse;                   // of the held rows' Jacobian by the dependents, at the anchor
 
+  /// Could it be one of this level?
+  bool fits(const LowerLevel& level) const;
   bool is_constant() const;
   /// Shifts the path so that it passes through another point.
   void move_anchor(std::vector<double> point);
+
+  STACKEL_FIELDS(anchor, offset, slope, held_rows, targets, multipliers, dependents, inverse)
 };
 
 enum class Tracking {

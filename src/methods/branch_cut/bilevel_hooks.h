@@ -23,6 +23,7 @@ class BilevelHooks : public TreeHooks {
   // Tightens the relaxation by dominance, and gives its linking variables priority.
   BilevelHooks(Milp& relaxation, std::vector<FollowerShape> shapes, const Options& options, Budget& budget);
 
+  const char* name() const override { return "branch-cut"; }
   bool enter(NodeSolver& node) override;
   bool separate(NodeSolver& node, std::span<const double> point) override;
   bool prefers_fixing(const NodeSolver& /*node*/) override { return fixing_first_; }

@@ -1,5 +1,7 @@
 #include "methods/hybrid/adversaries.h"
 
+#include "model/bytes.h"
+
 namespace stackel {
 namespace {
 
@@ -24,12 +26,33 @@ Adversaries::Adversaries(const ModelData& model, Graph& graph, std::span<const R
       budget_(budget),
       epigraphs_(model, graph, requirements),
       tolerance_(kToleranceShare * options.feas_tol),
-      scenario_gap_(options.hybrid.scenario_gap) {
+      saved_{.scenario_gap = options.hybrid.scenario_gap} {
   for (const Requirement& requirement : requirements) {
     if (budget.exhausted()) return;
-    each_.push_back(Adversary::make(model, graph, requirement, budget));
-    needs_room_ =
-        needs_room_ || requirement.has_recourse() || weight_of(requirement) * kMendedRoom > tolerance_;
+    each_.emplace_back(Adversary::make(model, graph, requirement, budget))->serve_if_summoned();
+    saved_.needs_room =
+        saved_.needs_room || requirement.has_recourse() || weight_of(requirement) * kMendedRoom > tolerance_;
+  }
+}
+
+bool Adversaries::add(Adversary& adversary, const Finding& finding) {
+  const std::size_t before = discretisation_.entries().size();
+  const bool is_news = discretisation_.add(adversary, finding);
+  if (discretisation_.entries().size() > before)
+    saved_.scenarios.emplace_back(&adversary.requirement() - requirements_.data(), finding);
+  return is_news;
+}
+
+void Adversaries::load(const Saved& saved, std::size_t size) {
+  require_sound(saved.scenario_gap > 0, "a gap");
+  saved_ = {{}, saved.scenario_gap, saved.needs_room};
+  for (const auto& [index, finding] : saved.scenarios) {
+    if (budget_.exhausted()) return;
+    require_sound(
+        index < each_.size() && finding.point.size() == size &&
+            (finding.residuals.empty() || finding.residuals.size() == requirements_[index].equalities.size()),
+        "a scenario");
+    add(*each_[index], finding);
   }
 }
 
@@ -58,7 +81,7 @@ bool Adversaries::refute_locally(const std::vector<double>& design) {
     if (adversary->requirement().is_pole || budget_.exhausted()) break;
     const Finding finding = search_locally(*adversary, design);
     if (finding.violation > std::max(tolerance_, kMendedRoom * weight_of(adversary->requirement())))
-      added = discretisation_.add(*adversary, finding) || added;
+      added = add(*adversary, finding) || added;
   }
   return added;
 }
@@ -67,7 +90,7 @@ bool Adversaries::refute_locally(const std::vector<double>& design) {
 void Adversaries::note(Adversary& adversary, const Finding& finding, const std::vector<double>& design,
                        Inquiry& inquiry) {
   using enum Inquiry::Verdict;
-  if (!finding.point.empty() && discretisation_.add(adversary, finding)) inquiry.verdict = refuted;
+  if (!finding.point.empty() && add(adversary, finding)) inquiry.verdict = refuted;
   if (inquiry.verdict == feasible) inquiry.verdict = undecided;
   inquiry.worst = std::max(inquiry.worst, finding.violation);
   const double amount = finding.ceiling + kMendedRoom * weight_of(adversary.requirement());
@@ -85,13 +108,13 @@ Inquiry Adversaries::examine_globally(const std::vector<double>& design) {
         inquiry.safe.empty())
       break;
     const Finding finding =
-        adversary->search(design, tolerance_, {scenario_gap_, kBoxesTimesGap / scenario_gap_});
+        adversary->search(design, tolerance_, {saved_.scenario_gap, kBoxesTimesGap / saved_.scenario_gap});
     if (!(finding.ceiling <= tolerance_)) note(*adversary, finding, design, inquiry);
   }
   inquiry.seconds = budget_.elapsed() - start;
-  if (inquiry.verdict == Inquiry::Verdict::undecided) {
-    scenario_gap_ /= 2;
-    needs_room_ = true;
+  if (inquiry.verdict == Inquiry::Verdict::undecided && !budget_.exhausted()) {
+    saved_.scenario_gap /= 2;
+    saved_.needs_room = true;
   }
   return inquiry;
 }

@@ -20,6 +20,15 @@ struct Inquiry {
 /// discretisation.
 class Adversaries {
  public:
+  /// What a checkpoint holds.
+  struct Saved {
+    std::vector<std::pair<std::size_t, Finding>> scenarios;  ///< each with its requirement
+    double scenario_gap = 0;
+    bool needs_room = false;
+
+    STACKEL_FIELDS(scenarios, scenario_gap, needs_room)
+  };
+
   /// All must outlive it.
   Adversaries(const ModelData& model, Graph& graph, std::span<const Requirement> requirements,
               Discretisation& discretisation, const Options& options, Budget& budget);
@@ -29,13 +38,18 @@ class Adversaries {
   /// Can a design be mended whichever of the written constraints it violates?
   bool can_mend() const;
   /// Is a design with no margin likely to be dear, or impossible, to prove?
-  bool needs_room() const { return needs_room_; }
+  bool needs_room() const { return saved_.needs_room; }
 
   /// Returns whether local searches found a new violated scenario.
   bool refute_locally(const std::vector<double>& design);
   Inquiry examine_globally(const std::vector<double>& design);
 
+  const Saved& saved() const { return saved_; }
+  /// Makes the scenarios' cuts again, unless a limit comes first. Points have `size` values.
+  void load(const Saved& saved, std::size_t size);
+
  private:
+  bool add(Adversary& adversary, const Finding& finding);
   double weight_of(const Requirement& requirement) const;
   Finding search_locally(Adversary& adversary, const std::vector<double>& design);
   void note(Adversary& adversary, const Finding& finding, const std::vector<double>& design,
@@ -47,8 +61,7 @@ class Adversaries {
   Epigraphs epigraphs_;
   std::vector<std::unique_ptr<Adversary>> each_;  // fewer than the requirements if the budget ran out
   double tolerance_;
-  double scenario_gap_;
-  bool needs_room_ = false;
+  Saved saved_;
 };
 
 }  // namespace stackel

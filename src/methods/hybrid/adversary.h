@@ -19,6 +19,8 @@ struct Finding {
 
   /// The residuals' length.
   double shortfall() const;
+
+  STACKEL_FIELDS(point, violation, proved, ceiling, residuals)
 };
 
 /// Where the best recourse jumps from one local optimum to another, the violation has a ridge. A worst
@@ -52,6 +54,9 @@ class Adversary {
   virtual Finding search(const std::vector<double>& design, double tolerance, Effort effort) = 0;
   /// The ridge near a finding, if there is one.
   virtual std::optional<Ridge> ridge_near(const Finding& /*finding*/) { return std::nullopt; }
+
+  /// On a rank that was summoned to its search, works there and does not return.
+  virtual void serve_if_summoned() {}
 
   /// Climbs from the most promising of `starts` and of a few spread-out scenarios.
   Finding search_locally(const std::vector<double>& design, std::span<const std::vector<double>> starts);

@@ -11,6 +11,8 @@ struct Cell {
   int depth;
   std::vector<Interval> box;
   std::shared_ptr<const Response> rule;  // for the recourse in its parent
+
+  STACKEL_FIELDS(ceiling, depth, box, rule)
 };
 
 /// What examining a cell has shown.
@@ -18,6 +20,8 @@ struct CellReport {
   std::vector<Cell> parts;      // which take its place
   double ceiling = -kInfinity;  // if it has no parts
   Finding worst;
+
+  STACKEL_FIELDS(parts, ceiling, worst)
 };
 
 /// The cells that a search for the worst scenario has yet to examine, highest ceiling first.

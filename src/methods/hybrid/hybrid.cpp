@@ -5,6 +5,8 @@
 #include "methods/hybrid/reserving_budget.h"
 #include "methods/hybrid/scatter.h"
 #include "model/algebra.h"
+#include "model/bytes.h"
+#include "search/bookmark.h"
 
 namespace stackel {
 namespace {
@@ -58,24 +60,62 @@ class Search {
         requirements_(requirements_of(model, graph_)),
         discretisation_(model, graph_, budget_),
         adversaries_(model, graph_, requirements_, discretisation_, options, budget_),
-        restriction_(options.hybrid.restriction) {}
+        bookmark_(budget_, "hybrid", top_level_query(options)),
+        pace_{options.hybrid.restriction} {}
 
   /// Algorithm 1 of the paper.
   Outcome run() {
     if (budget_.exhausted()) return {};
     if (discretisation_.designs().empty()) return {.status = Status::infeasible, .bound = kInfinity};
+    if (const std::string saved = bookmark_.saved(); !saved.empty() && !load(saved)) return conclude();
     if (options_.hybrid.local_scenario_search) seed(kMostEscapableSeeds);
     while (!is_done() && idle_rounds_ < kMostIdleRounds && !seems_unbounded_) {
+      save();
       budget_.counts.nodes = ++budget_.counts.iterations;
       ++idle_rounds_;
       if (bound_below() && !is_done() && bound_above()) restrict();
       time_.report(best_.objective, best_.bound);
     }
+    save();
     return conclude();
   }
 
  private:
   using Verdict = Inquiry::Verdict;
+
+  /// How far the search has come with its effort.
+  struct Pace {
+    double restriction = 0;  // epsilon g
+    double bounding_nodes = kFirstBoundingNodes;
+    double reach = kFirstReach;
+    int starts = 0;
+    double seconds_of_a_proof = 0;  // of the best design
+
+    STACKEL_FIELDS(restriction, bounding_nodes, reach, starts, seconds_of_a_proof)
+  };
+
+  /// The subproblem that is under way is not saved, and so is solved again.
+  void save() {
+    if (bookmark_)
+      bookmark_.save(to_bytes(best_.point, best_.objective, best_.bound, pace_, adversaries_.saved()));
+  }
+
+  /// Returns whether all of it was loaded.
+  bool load(std::string_view bytes) {
+    Adversaries::Saved scenarios;
+    ByteReader in(bytes);
+    in(best_.point, best_.objective, best_.bound, pace_, scenarios);
+    require_sound(best_.point.size() == (best_.has_point() ? model_.variables.size() : 0), "the best point");
+    require_sound(pace_.restriction >= 0 && pace_.bounding_nodes >= 1 && pace_.reach >= kFirstReach &&
+                      pace_.starts >= 0 && pace_.starts < 1 << 30 && pace_.seconds_of_a_proof >= 0,
+                  "an effort");
+    adversaries_.load(scenarios, model_.variables.size());
+    if (best_.has_point()) discretisation_.start_at(best_.point);
+    time_.reserve(kReservedProofs * pace_.seconds_of_a_proof);
+    time_.report(best_.objective, best_.bound);
+    budget_.reach(Late::resuming);
+    return !budget_.exhausted();
+  }
 
   double gap_at(double objective) const { return top_level_query(options_).gap_at(objective); }
   double gap() const { return gap_at(best_.has_point() ? best_.objective : best_.bound); }
@@ -115,7 +155,7 @@ class Search {
   void seed(std::int64_t most_escapable) {
     double previous = -kInfinity;
     for (int round = 0; round < kMostSeedingRounds && !is_done() && escapable() < most_escapable; ++round) {
-      const Outcome guess = discretisation_.minimise(0, subproblem_query(1), reach_);
+      const Outcome guess = discretisation_.minimise(0, subproblem_query(1), pace_.reach);
       is_easy_ = guess.status == Status::optimal && budget_.counts.iterations == 0;
       if (!guess.has_point() || (best_.has_point() && guess.objective > cutoff())) return;
       // Each scenario makes a nonconvex problem harder, so the last digits are not worth more of them.
@@ -144,6 +184,7 @@ class Search {
     if (!best_.has_point() || objective < best_.objective - 0.01 * gap()) idle_rounds_ = 0;
     best_.point = inquiry.safe;
     best_.objective = objective;
+    pace_.seconds_of_a_proof = inquiry.seconds;
     time_.reserve(kReservedProofs * inquiry.seconds);
     time_.report(best_.objective, best_.bound);
   }
@@ -156,6 +197,7 @@ class Search {
       idle_rounds_ = 0;
     }
     if (!inquiry.safe.empty()) keep(inquiry);
+    save();
     return inquiry.verdict;
   }
 
@@ -189,7 +231,7 @@ class Search {
   }
 
   Query bounding_query() const {
-    Query query = subproblem_query(static_cast<std::int64_t>(std::min(bounding_nodes_, 1e18)));
+    Query query = subproblem_query(static_cast<std::int64_t>(std::min(pace_.bounding_nodes, 1e18)));
     // A cutoff saves nodes, but leaves the bound at the far end of the gap.
     if (best_.has_point() && !is_easy_) query.cutoff = cutoff();
     // A bound that the next scenario will overtake need not be sharp.
@@ -211,14 +253,16 @@ class Search {
       overtaken_ = look_within_reach();
     } else {
       for (const double value : relaxed.point)
-        reach_ = std::max(reach_, std::min(4 * std::abs(value), 1e-3 * kLastReach));
+        pace_.reach = std::max(pace_.reach, std::min(4 * std::abs(value), 1e-3 * kLastReach));
       overtaken_ = relaxed.has_point() && examine_relaxed(relaxed) == Verdict::refuted;
     }
     if (options_.hybrid.local_scenario_search) {
-      if (overtaken_ && bounding_nodes_ > kFirstBoundingNodes) seed(escapable() + kMostEscapableSeeds / 2);
+      if (overtaken_ && pace_.bounding_nodes > kFirstBoundingNodes)
+        seed(escapable() + kMostEscapableSeeds / 2);
       if (relaxed.status != Status::optimal) seed_elsewhere();
     }
-    if (relaxed.status != Status::optimal) bounding_nodes_ *= overtaken_ ? kSlowGrowth : kFastGrowth;
+    if (relaxed.status != Status::optimal && !budget_.exhausted())
+      pace_.bounding_nodes *= overtaken_ ? kSlowGrowth : kFastGrowth;
     return relaxed.has_point() || !best_.has_point() || relaxed.bound == -kInfinity;
   }
 
@@ -226,9 +270,9 @@ class Search {
   /// get a share of its effort.
   void seed_elsewhere() {
     const std::vector<double> home = best_.has_point() ? best_.point : discretisation_.last_design();
-    const double starts = std::min(bounding_nodes_ / kNodesPerStart, kMostStartsInARound);
+    const double starts = std::min(pace_.bounding_nodes / kNodesPerStart, kMostStartsInARound);
     for (int start = 0; start < starts && !is_done(); ++start) {
-      discretisation_.start_at(scattered_design(model_, discretisation_.designs(), home, ++starts_));
+      discretisation_.start_at(scattered_design(model_, discretisation_.designs(), home, ++pace_.starts));
       seed(kMostEscapableSeeds);
     }
     discretisation_.start_at(best_.has_point() ? best_.point : home);
@@ -237,26 +281,26 @@ class Search {
   /// Seeks a scenario that bounds the objective, and returns whether it found a new one. If not, the reach
   /// grows. The objective seems unbounded once a design far out in the widest reach has still improved it.
   bool look_within_reach() {
-    const Outcome confined = discretisation_.minimise(0, bounding_query(), reach_);
+    const Outcome confined = discretisation_.minimise(0, bounding_query(), pace_.reach);
     if (confined.has_point() && examine_relaxed(confined) == Verdict::refuted) return true;
-    if (reach_ < kLastReach) nearer_objective_ = best_.objective;
+    if (pace_.reach < kLastReach) nearer_objective_ = best_.objective;
     const auto is_far = [](double value) { return std::abs(value) > 0.01 * kLastReach; };
     seems_unbounded_ =
         best_.objective < nearer_objective_ - gap() && std::ranges::any_of(best_.point, is_far);
-    reach_ = std::min(1e3 * reach_, kLastReach);
+    pace_.reach = std::min(1e3 * pace_.reach, kLastReach);
     return false;
   }
 
   /// Returns whether it found a feasible design.
   bool bound_above() {
-    if (restriction_ < 1e-3 * tolerance()) return false;
+    if (pace_.restriction < 1e-3 * tolerance()) return false;
     for (int repeat = 0; repeat < kMostUpperRepeats && !is_done(); ++repeat) {
       Query query = subproblem_query(proposal_nodes());
       query.cutoff = best_.objective;
-      const Outcome restricted = discretisation_.minimise(restriction_, query, reach_);
+      const Outcome restricted = discretisation_.minimise(pace_.restriction, query, pace_.reach);
       const Verdict verdict = restricted.has_point() ? examine(restricted.point) : Verdict::undecided;
-      if (verdict == Verdict::refuted) continue;
-      restriction_ /= options_.hybrid.restriction_factor;
+      if (verdict == Verdict::refuted || budget_.exhausted()) continue;
+      pace_.restriction /= options_.hybrid.restriction_factor;
       return verdict == Verdict::feasible;
     }
     return false;
@@ -276,7 +320,8 @@ class Search {
       const double before = best_.objective;
       const Verdict verdict = examine(widest.point);
       if (verdict == Verdict::feasible && best_.objective < before) {
-        restriction_ = std::min(restriction_, -widest.objective / options_.hybrid.restriction_factor);
+        pace_.restriction =
+            std::min(pace_.restriction, -widest.objective / options_.hybrid.restriction_factor);
         retries = 0;
       } else if (verdict != Verdict::refuted || retries++ == options_.hybrid.restriction_retries) {
         return;
@@ -317,14 +362,12 @@ class Search {
   Discretisation discretisation_;
   Adversaries adversaries_;
   Outcome best_;
-  double restriction_;  // epsilon g
-  double bounding_nodes_ = kFirstBoundingNodes;
-  double reach_ = kFirstReach;
+  Bookmark bookmark_;
+  Pace pace_;
   double nearer_objective_ = kInfinity;  // the best before the widest reach
   double least_violation_ = kInfinity;
   int idle_rounds_ = 0;
   int examinations_ = 0;
-  int starts_ = 0;
   bool is_easy_ = false;  // one node solved the last problem before the first round
   bool seems_unbounded_ = false;
   bool overtaken_ = false;  // the last lower bounding problem's design was refuted

@@ -5,7 +5,6 @@
 #include <numeric>
 
 #include "methods/hybrid/ridge.h"
-#include "search/lanes.h"
 #include "single_level/spatial/brancher.h"
 #include "stackel/error.h"
 
@@ -14,9 +13,6 @@ namespace {
 
 constexpr int kMostClimbingSteps = 8;
 constexpr double kBoxesPerVertex = 0.1;
-
-/// A box takes about a millisecond.
-constexpr double kBoxesBeforeThreads = 30;
 
 }  // namespace
 
@@ -236,63 +232,6 @@ Finding RecourseAdversary::search(const std::vector<double>& design, double tole
   if (finding.ceiling <= tolerance || (finding.proved && finding.violation > tolerance)) return finding;
   std::optional<Finding> decided = search_vertices(std::move(vertices), tolerance);
   return decided ? std::move(*decided) : search_boxes(design, tolerance, effort);
-}
-
-Finding RecourseAdversary::search_boxes(const std::vector<double>& design, double tolerance, Effort effort) {
-  Cell root{kInfinity, 0, root_, nullptr};
-  for (int k = 0; k < static_cast<int>(root_.size()); ++k) {
-    if (model_.variables[k].block != requirement_.forall) root.box[k] = Interval::point(design[k]);
-  }
-  CellQueue cells(std::move(root), tolerance, effort);
-  while (cells.has_work() && !budget_.exhausted()) {
-    if (cells.size() > 1 && budget_.wants_threads(cells.taken(), kBoxesBeforeThreads)) {
-      search_in_lanes(cells, design, tolerance);
-      break;
-    }
-    ++budget_.counts.subproblems;
-    const bool climbs = cells.is_climb_due();
-    cells.add(examine(cells.take(), design, tolerance, climbs));
-  }
-  return cells.finding();
-}
-
-void RecourseAdversary::search_in_lanes(CellQueue& cells, const std::vector<double>& design,
-                                        double tolerance) {
-  struct Lane {
-    explicit Lane(const RecourseAdversary& main)
-        : graph(main.graph_),
-          budget(main.budget_.for_lane()),
-          adversary(main.model_, graph, main.requirement_, budget) {}
-
-    Graph graph;
-    Budget budget;
-    RecourseAdversary adversary;
-    Cell cell{};
-    bool climbs = false;
-    CellReport report;
-  };
-  std::vector<std::unique_ptr<Lane>> lanes(lane_count(budget_));
-  const auto assign = [&](int index) {
-    if (!cells.has_work() || budget_.exhausted()) return false;
-    if (!lanes[index]) {
-      lanes[index] = std::make_unique<Lane>(*this);
-      lanes[index]->adversary.last_recourse_ = last_recourse_;
-    }
-    ++budget_.counts.subproblems;
-    lanes[index]->climbs = cells.is_climb_due();
-    lanes[index]->cell = cells.take();
-    return true;
-  };
-  const auto work = [&](int index, Budget& /*budget*/) {
-    Lane& lane = *lanes[index];
-    lane.report = lane.adversary.examine(std::move(lane.cell), design, tolerance, lane.climbs);
-  };
-  const auto collect = [&](int index) {
-    budget_.absorb(lanes[index]->budget);
-    cells.add(std::move(lanes[index]->report));
-  };
-  run_lanes(static_cast<int>(lanes.size()), budget_,
-            {.assign = assign, .work = work, .collect = collect, .open_gradually = true});
 }
 
 }  // namespace stackel

@@ -3,6 +3,7 @@
 #include "methods/hybrid/cell_queue.h"
 #include "methods/hybrid/convex_recourse.h"
 #include "methods/hybrid/recourse.h"
+#include "search/bookmark.h"
 
 namespace stackel {
 
@@ -17,8 +18,12 @@ class RecourseAdversary : public Adversary {
   Finding climb(std::vector<double> point) override;
   Finding search(const std::vector<double>& design, double tolerance, Effort effort) override;
   std::optional<Ridge> ridge_near(const Finding& finding) override;
+  void serve_if_summoned() override;
 
  private:
+  class Lanes;
+
+  Bookmark bookmark() const;
   Finding climb_within(Finding from, const std::vector<Interval>& box);
   Finding confirm(Finding finding, double tolerance);
   enum class Location { found, empty, unknown };

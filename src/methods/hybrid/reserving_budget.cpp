@@ -14,6 +14,7 @@ ReservingBudget::ReservingBudget(Options options, Budget& whole)
   };
   budget_.counts = whole.counts;
   budget_.watch(whole.known_optimum());
+  budget_.set_venue(whole.venue());
 }
 
 ReservingBudget::~ReservingBudget() {

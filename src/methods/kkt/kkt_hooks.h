@@ -21,6 +21,7 @@ class KktHooks : public TreeHooks {
   // `high_point` must outlive the hooks.
   void use_reply_cuts(const Milp& high_point, std::vector<FollowerShape> shapes);
 
+  const char* name() const override { return "kkt"; }
   bool enter(NodeSolver& node) override;
   void refine(NodeSolver& node, std::span<double> point) override;
   bool separate(NodeSolver& node, std::span<const double> point) override;

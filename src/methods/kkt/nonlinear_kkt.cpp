@@ -8,7 +8,9 @@
 #include "lower_level/convex/private_prices.h"
 #include "lower_level/parametric/lower_level.h"
 #include "model/algebra.h"
+#include "model/bytes.h"
 #include "model/tolerances.h"
+#include "search/bookmark.h"
 #include "single_level/milp/from_problem.h"
 #include "single_level/solve_globally.h"
 
@@ -166,6 +168,21 @@ class Descent {
   Outcome best_;
 };
 
+/// Its point gives the search its cutoff, so a resumed run must have the same one.
+Outcome first_descent(const ModelData& model, const KktSystem& system, const Query& query, Budget& budget) {
+  Bookmark bookmark(budget, "descent", query, [&] { return to_bytes(system.problem.unknowns.size()); });
+  const std::string saved = bookmark.saved();
+  if (saved.empty()) {
+    Outcome first = Descent(model, system, query, budget).run();
+    if (bookmark && !budget.exhausted()) bookmark.save(to_bytes(first.point, first.objective));
+    return first;
+  }
+  auto [point, objective] = from_bytes<std::pair<std::vector<double>, double>>(saved);
+  require_sound(objective == kInfinity ? point.empty() : point.size() >= system.problem.unknowns.size(),
+                "the first point");
+  return {.point = std::move(point), .objective = objective};
+}
+
 /// An error summed over many observations takes no more squares than it has variables.
 void shorten_squares(KktSystem& system, Budget& budget) {
   NodeId& objective = system.problem.objective;
@@ -195,7 +212,7 @@ void snap_to_bounds(const KktSystem& system, double tolerance, std::vector<doubl
 Outcome solve_nonlinear_kkt(const ModelData& model, KktSystem& system, Query query, Budget& budget) {
   query.feas_tol = std::min(query.feas_tol, 10 * kExactTolerance);  // the spatial search has one for all rows
   shorten_squares(system, budget);
-  Outcome first = Descent(model, system, query, budget).run();
+  Outcome first = first_descent(model, system, query, budget);
   for (const KktFollower& follower : system.followers) {
     if (const NodeId gap = duality_gap(system, follower); gap != kNoNode)
       system.problem.rows.push_back({gap, -kInfinity, kDualityAllowance});

@@ -23,9 +23,9 @@ double ExactPoints::work() const {
   return sum;
 }
 
-void ExactPoints::learn_from(const ExactPoints& other) {
-  if (!found_unbounded() && (other.found_unbounded() || other.best_.objective < best_.objective))
-    best_ = other.best_;
+void ExactPoints::adopt(const Outcome& other) {
+  if (!found_unbounded() && (other.status == Status::unbounded || other.objective < best_.objective))
+    best_ = other;
 }
 
 void ExactPoints::restrict(int column, double lower, double upper) {

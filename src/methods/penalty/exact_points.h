@@ -18,8 +18,8 @@ class ExactPoints {
   const Outcome& best() const { return best_; }
   bool found_unbounded() const { return best_.status == Status::unbounded; }
   double work() const;
-  // Takes over the other's point, if it is better.
-  void learn_from(const ExactPoints& other);
+  // Takes over another's point, if it is better.
+  void adopt(const Outcome& other);
   // The leader's variables that enter the followers' problems, if they are `few_choices`; else empty.
   const std::vector<int>& few_linking() const { return few_linking_; }
 

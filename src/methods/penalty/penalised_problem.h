@@ -17,12 +17,16 @@ struct Drive {
   double miss(std::span<const double> point) const {
     return std::max({0.0, lower - point[column], point[column] - upper});
   }
+
+  STACKEL_FIELDS(column, lower, upper, pair)
 };
 
 // The paper's alpha and beta.
 struct Penalties {
   double integrality;
   double complementarity;
+
+  STACKEL_FIELDS(integrality, complementarity)
 };
 
 // Problem (6) of the paper for any node. The feasible set is the same in all of them, so one solver serves

@@ -1,5 +1,6 @@
 #include "methods/penalty/penalty_search.h"
 
+#include <utility>
 #include "search/driver.h"
 
 namespace stackel {
@@ -27,17 +28,22 @@ PenaltySearch::PenaltySearch(const KktSystem& system, const Milp& milp, const Op
 // Algorithm 2. The optimum of each penalty problem bounds the bilevel one from below.
 Outcome PenaltySearch::run() {
   known_ = extend_to_columns(budget_.known_optimum(), milp_);
-  Penalties penalties{options_.alpha, options_.beta};
   single_tree_ = options_.trees == PenaltyOptions::Trees::single;
+  Driver driver(*this, {.top_level = true}, budget_,
+                {budget_, "penalty", query_, [&] { return milp_bytes(milp_); }});
+  if (!driver.resume()) begin_tree();
   while (true) {
     ++budget_.counts.iterations;
-    bound_ = std::max(bound_, search_tree(penalties));
-    if (exact_.found_unbounded()) return exact_.best();
-    if (is_proved() || single_tree_ || budget_.finished()) break;
-    penalties = raised(penalties);
+    driver.run();
+    bound_ = bound_given(frontier().bound);
+    if (exact_.found_unbounded() || is_proved() || single_tree_ || budget_.finished()) break;
+    penalties_ = raised(penalties_);
     // No penalty ends the search on an infeasible problem, so the last tree tests its nodes' feasibility.
-    single_tree_ = is_too_large(raised(penalties));
+    single_tree_ = is_too_large(raised(penalties_));
+    begin_tree();
   }
+  driver.save();
+  if (exact_.found_unbounded()) return exact_.best();
   Outcome outcome = exact_.best();
   outcome.bound = std::min(bound_, best());
   if (is_proved()) outcome.status = outcome.has_point() ? Status::optimal : Status::infeasible;
@@ -68,60 +74,31 @@ void PenaltySearch::close(double bound) {
     KnownOptimum::lost("when its node of the penalty tree was closed");
 }
 
-// Algorithm 1, depth first. Returns a bound on the bilevel problem.
-double PenaltySearch::search_tree(const Penalties& penalties) {
+// Algorithm 1, depth first.
+void PenaltySearch::begin_tree() {
   earlier_best_ = best();
   upper_ = best() + (single_tree_ ? 0 : options_.tau);
   closed_bound_ = kInfinity;
-  drives_.clear();
-  open_.clear();
   other_work_ = -own_work();
-  explore(bound_, penalties);
-  Driver(*this, {.top_level = true}, budget_).run();
-  return std::min(closed_bound_, frontier().bound);
+  open_ = {{{}, bound_, penalties_}};
+  step();
 }
 
+// A limit makes a node close with a weak bound, and a search that is resumed could then never close its gap.
 void PenaltySearch::step() {
   Node node = std::move(open_.back());
   open_.pop_back();
   drives_ = std::move(node.drives);
+  const double closed = closed_bound_;
   explore(node.bound, node.penalties);
+  if (closed_bound_ >= std::min(closed, cutoff()) || !budget_.exhausted()) return;
+  open_.push_back({drives_, std::exchange(closed_bound_, closed), node.penalties});
 }
 
 Frontier PenaltySearch::frontier() const {
   Frontier frontier{.nodes = std::ssize(open_)};
   for (const Node& node : open_) frontier.bound = std::min(frontier.bound, node.bound);
   return frontier;
-}
-
-std::unique_ptr<PenaltySearch> PenaltySearch::make_lane(Budget& budget) const {
-  auto lane = std::make_unique<PenaltySearch>(system_, milp_, all_options_, budget);
-  lane->single_tree_ = single_tree_;
-  lane->earlier_best_ = earlier_best_;
-  lane->asking_ = asking_;
-  lane->known_ = known_;
-  return lane;
-}
-
-void PenaltySearch::lend(std::int64_t most, std::vector<Node>& parcel) {
-  for (; most > 0 && !open_.empty(); --most, open_.pop_back()) parcel.push_back(std::move(open_.back()));
-}
-
-// The shallowest nodes go, since they hold the most work.
-void PenaltySearch::spare(std::int64_t wanted, std::vector<Node>& parcel) {
-  for (; wanted > 0 && open_.size() > 1; --wanted, open_.pop_front())
-    parcel.push_back(std::move(open_.front()));
-}
-
-void PenaltySearch::debrief(const PenaltySearch& lane, LaneEffort done) {
-  learn_from(lane);
-  other_work_ += done.work;
-}
-
-void PenaltySearch::learn_from(const PenaltySearch& other) {
-  exact_.learn_from(other.exact_);
-  upper_ = std::min(upper_, other.upper_);
-  closed_bound_ = std::min(closed_bound_, other.closed_bound_);
 }
 
 void PenaltySearch::explore(double bound, Penalties penalties) {

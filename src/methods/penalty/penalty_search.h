@@ -26,6 +26,15 @@ class PenaltySearch {
     std::vector<Drive> drives;  ///< from the root down
     double bound;
     Penalties penalties;
+
+    STACKEL_FIELDS(drives, bound, penalties)
+  };
+  struct News {
+    Outcome best;
+    double upper = kInfinity;
+    double closed_bound = kInfinity;
+
+    STACKEL_FIELDS(best, upper, closed_bound)
   };
   using Lane = PenaltySearch;
   static constexpr LaneKind kLanes = LaneKind::warm;
@@ -47,8 +56,14 @@ class PenaltySearch {
   void spare(std::int64_t wanted, std::vector<Node>& parcel);
   void release(std::vector<Node>& parcel) { lend(std::ssize(open_), parcel); }
   void take(Node node) { open_.push_front(std::move(node)); }
-  void brief(PenaltySearch& lane, const Frontier& /*elsewhere*/) const { lane.learn_from(*this); }
-  void debrief(const PenaltySearch& lane, LaneEffort done);
+  static Frontier frontier_of(const Node& node) { return {node.bound, 1}; }
+
+  News news() const { return {exact_.best(), upper_, closed_bound_}; }
+  News news_for(int /*lane*/) const { return news(); }
+  void hear(const News& news, const Frontier& elsewhere = {});
+  void hear_from(int lane, const News& news, LaneEffort done);
+  std::string save(bool with_nodes) const;
+  void load(std::string_view bytes);
 
  private:
   Penalties raised(const Penalties& penalties) const;
@@ -63,9 +78,8 @@ class PenaltySearch {
   bool fixes_linking_first() const { return penalise_integers_ && !exact_.few_linking().empty(); }
   double own_work() const { return exact_.work() + problem_.work() + (violation_ ? violation_->work() : 0); }
 
-  void learn_from(const PenaltySearch& other);
   void close(double bound);
-  double search_tree(const Penalties& penalties);
+  void begin_tree();
   void explore(double bound, Penalties penalties);
   double missed(std::span<const double> point) const;
   bool can_meet_drives();
@@ -94,6 +108,7 @@ class PenaltySearch {
 
   Backoff asking_;
   double bound_ = -kInfinity;
+  Penalties penalties_{options_.alpha, options_.beta};  // at the root of this tree
   bool single_tree_ = false;
   double upper_ = kInfinity;  // u: the least value of the penalty problem seen in this tree
   double earlier_best_ = kInfinity;

@@ -7,6 +7,7 @@
 #include "methods/robust_cut/scenario_hooks.h"
 #include "model/problem.h"
 #include "model/tolerances.h"
+#include "search/bookmark.h"
 #include "single_level/milp/from_problem.h"
 
 namespace stackel {
@@ -53,7 +54,11 @@ Outcome search_designs(const Milp& master, std::deque<Examiner>& examiners, Quer
   const auto is_closed = [&] {
     return best.has_point() && best.objective - hooks.bound() <= query.gap_at(best.objective);
   };
+  Bookmark bookmark(budget, "scenario cuts", query, [&] { return milp_bytes(master); });
+  if (const std::string saved = bookmark.saved(); !saved.empty()) hooks.load(saved);
+  query.lasting = true;
   for (int idle = 0; idle < kMostIdleTrees && !is_closed() && !budget.finished(); ++idle) {
+    if (bookmark) bookmark.save(hooks.news());
     ++budget.counts.iterations;
     if (best.has_point()) query.cutoff = best.objective - 0.9 * query.gap_at(best.objective);
     query.node_limit = budget.nodes_left();

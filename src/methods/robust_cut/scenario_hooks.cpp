@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "model/bytes.h"
+
 namespace stackel {
 namespace {
 
@@ -37,6 +39,20 @@ ScenarioHooks::ScenarioHooks(const Milp& master, std::deque<Examiner>& examiners
       ceilings_(examiners.size()) {
   if (std::ranges::none_of(examiners, &Examiner::has_recourse))
     safe_step_.emplace(master, examiners, tolerance_, budget);
+}
+
+std::string ScenarioHooks::news() {
+  return to_bytes(learned_, margin_, best_.point, best_.objective, bound_, met_a_ray_);
+}
+
+void ScenarioHooks::load(std::string_view news) {
+  ByteReader in(news);
+  in(learned_, margin_, best_.point, best_.objective, bound_, met_a_ray_);
+  for (const auto& [cut, size] : learned_)
+    require_sound(is_cut_of(master_, cut) && std::isfinite(size), "a cut");
+  require_sound(margin_ >= 0 && margin_ <= kLastMargin, "a margin");
+  require_sound(best_.point.size() == (best_.has_point() ? master_.cost.size() : 0), "the best point");
+  has_earlier_scenarios_ = true;
 }
 
 bool ScenarioHooks::enter(NodeSolver& /*node*/) {

@@ -15,6 +15,12 @@ class ScenarioHooks : public TreeHooks {
  public:
   ScenarioHooks(const Milp& master, std::deque<Examiner>& examiners, const Query& query, Budget& budget);
 
+  const char* name() const override { return "robust-cut"; }
+  std::string news() override;
+  void hear(std::string_view news, NodeSolver& /*node*/) override { load(news); }
+  /// Takes over the state that `news` gave.
+  void load(std::string_view news);
+
   bool enter(NodeSolver& node) override;
   bool separate(NodeSolver& node, std::span<const double> point) override;
   Verdict check(NodeSolver& node, std::span<const double> point) override;

@@ -12,12 +12,16 @@ struct Lesson {
   int follower;
   Response cautious;                 // moves only as the equalities demand
   std::optional<Response> tracking;  // follows the local minimum, where that differs
+
+  STACKEL_FIELDS(follower, cautious, tracking)
 };
 
 /// Boxes that hold every optimal reply to the leader's choices in a cell.
 struct Cover {
   Box cell;
   std::vector<Box> parts;
+
+  STACKEL_FIELDS(cell, parts)
 };
 
 /// A box of the leader's and the followers' variables, with its bounds and cuts.
@@ -47,6 +51,9 @@ struct TreeNode {
   /// Rises each time the outer relaxation runs out of nodes with nothing to show.
   int effort = 0;
   int revisits = 0;
+
+  STACKEL_FIELDS(number, parent, level, state, busy, box, outer_box, inner_lower, inner_upper,
+                 inner_upper_due, best_inner_upper, outer_lower, point, lessons, precision, effort, revisits)
 };
 
 }  // namespace stackel

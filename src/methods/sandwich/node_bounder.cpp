@@ -34,9 +34,9 @@ NodeBounder::NodeBounder(Bilevel& bilevel, const Box& root)
       upper_(bilevel),
       descent_(bilevel, root, lower_, upper_) {}
 
-void NodeBounder::learn_from(const NodeBounder& other) {
-  upper_.adopt(other.upper_);
-  discarded_bound_ = std::min(discarded_bound_, other.discarded_bound_);
+void NodeBounder::hear(const News& news) {
+  upper_.adopt(news.point, news.objective);
+  discarded_bound_ = std::min(discarded_bound_, news.discarded_bound);
 }
 
 std::span<const Box> NodeBounder::parts_at(std::span<const double> point) const {

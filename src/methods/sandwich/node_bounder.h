@@ -10,6 +10,14 @@ namespace stackel {
 /// All the work on one node that needs no sight of the tree. Each thread has its own.
 class NodeBounder {
  public:
+  struct News {
+    std::vector<double> point;
+    double objective = kInfinity;
+    double discarded_bound = kInfinity;
+
+    STACKEL_FIELDS(point, objective, discarded_bound)
+  };
+
   NodeBounder(Bilevel& bilevel, const Box& root);
 
   InnerBounds& inner() { return inner_; }
@@ -20,8 +28,8 @@ class NodeBounder {
   const OuterUpper& best() const { return upper_; }
   /// The lowest objective in the parts that boxes were shrunk by.
   double discarded_bound() const { return discarded_bound_; }
-  /// Takes over the other's best point, if that is better, and its discarded bound.
-  void learn_from(const NodeBounder& other);
+  News news() const { return {upper_.point(), upper_.objective(), discarded_bound_}; }
+  void hear(const News& news);
 
  private:
   bool shrink(TreeNode& node);

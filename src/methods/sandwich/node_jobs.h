@@ -17,6 +17,8 @@ struct NodeJob {
   Kind kind = Kind::outer;
   TreeNode node;
   std::vector<Cover> covers;
+
+  STACKEL_FIELDS(kind, node, covers)
 };
 
 /// The tree's nodes that await their bounds from a lane.
@@ -46,7 +48,8 @@ class SandwichLane {
   SandwichLane(const Bilevel& main, const Box& root, Budget& budget)
       : bilevel_(main.model, main.options, budget), bounder_(bilevel_, root) {}
 
-  NodeBounder& bounder() { return bounder_; }
+  NodeBounder::News news() const { return bounder_.news(); }
+  void hear(const NodeBounder::News& news, const Frontier& /*elsewhere*/) { bounder_.hear(news); }
 
   bool has_nodes() const { return state_ == State::due; }
   static bool is_over() { return false; }

@@ -4,7 +4,12 @@
 
 namespace stackel {
 
-NodeLists::NodeLists(int root, Box box) : sublists_{{std::move(box), {}}} { join(root, 0); }
+NodeLists::NodeLists(const std::vector<Sublist>& sublists) {
+  for (const Sublist& sublist : sublists) {
+    sublists_.push_back({sublist.cell});
+    for (const int node : sublist.nodes) join(node, static_cast<int>(sublists_.size()) - 1);
+  }
+}
 
 void NodeLists::join(int node, int sublist) {
   if (node >= static_cast<int>(memberships_.size())) memberships_.resize(node + 1);

@@ -19,9 +19,14 @@ class NodeLists {
   struct Sublist {
     Box cell;
     std::vector<int> nodes;
+
+    STACKEL_FIELDS(cell, nodes)
   };
 
-  NodeLists(int root, Box box);
+  NodeLists(int root, Box box) : NodeLists(std::vector{Sublist{std::move(box), {root}}}) {}
+  explicit NodeLists(const std::vector<Sublist>& sublists);
+  /// Those that were deleted have no nodes.
+  const std::vector<Sublist>& sublists() const { return sublists_; }
 
   /// Replaces a node by its children after branching on a follower's variable.
   void split_follower(int node, int first, int second);
@@ -42,6 +47,8 @@ class NodeLists {
   struct InnerUpper {
     double own_part;    // where the node holds a feasible reply
     double everywhere;  // for each of the leader's choices in the node
+
+    STACKEL_FIELDS(own_part, everywhere)
   };
   /// The best inner upper bound over some sublists: the largest of their bounds, each of which is the least
   /// that holds everywhere, or else the largest of the own parts, since some node holds the optimal reply.

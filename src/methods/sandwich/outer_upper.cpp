@@ -23,10 +23,10 @@ double OuterUpper::cutoff() const {
   return objective_ < kInfinity ? objective_ - 0.95 * bilevel_.gap_at(objective_) : kInfinity;
 }
 
-void OuterUpper::adopt(const OuterUpper& other) {
-  if (other.objective_ >= objective_) return;
-  point_ = other.point_;
-  objective_ = other.objective_;
+void OuterUpper::adopt(const std::vector<double>& point, double objective) {
+  if (!(objective < objective_)) return;
+  point_ = point;
+  objective_ = objective;
 }
 
 bool OuterUpper::improves(const std::vector<double>& point, int precision) {

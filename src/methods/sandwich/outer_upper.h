@@ -17,8 +17,8 @@ class OuterUpper {
   /// After `probe`: what a follower answered.
   const BestReply& reply(int follower) const { return replies_[follower].current(); }
 
-  /// Takes the other's best point, if that is better.
-  void adopt(const OuterUpper& other);
+  /// Takes another's best point, if that is better.
+  void adopt(const std::vector<double>& point, double objective);
   double objective() const { return objective_; }
   const std::vector<double>& point() const { return point_; }
   /// Nodes with no outer bound below this are of no interest.

@@ -35,6 +35,7 @@ class SandwichSearch {
 
   /// For the driver: see search/driver.h.
   using Node = NodeJob;
+  using News = NodeBounder::News;
   using Lane = SandwichLane;
   static constexpr LaneKind kLanes = LaneKind::light;
 
@@ -66,8 +67,21 @@ class SandwichSearch {
   std::unique_ptr<Lane> make_lane(Budget& budget) const {
     return std::make_unique<Lane>(bilevel_, root_, budget);
   }
-  void brief(Lane& lane, const Frontier& /*elsewhere*/) const { lane.bounder().learn_from(bounder_); }
-  void debrief(Lane& lane, LaneEffort /*done*/) { bounder_.learn_from(lane.bounder()); }
+  static Frontier frontier_of(const NodeJob& /*job*/) { return {}; }
+  News news_for(int /*lane*/) const { return bounder_.news(); }
+  void hear_from(int /*lane*/, const News& news, LaneEffort /*done*/) { bounder_.hear(news); }
+
+  std::string save(bool with_nodes) const {
+    return to_bytes(bounder_.news(), with_nodes ? tree_.save() : SandwichTree::Saved(), gave_up_);
+  }
+
+  void load(std::string_view bytes) {
+    auto [news, tree, gave_up] = from_bytes<std::tuple<News, SandwichTree::Saved, bool>>(bytes);
+    require_sound(news.point.size() == (news.objective < kInfinity ? root_.size() : 0), "the best point");
+    bounder_.hear(news);
+    tree_.load(std::move(tree));
+    gave_up_ = gave_up;
+  }
 
   /// One job at a time. Nodes are counted as they are made, so those made within the limit are all bounded.
   void lend(std::int64_t /*most*/, std::vector<NodeJob>& parcel) {
@@ -189,10 +203,12 @@ class SandwichSearch {
 };
 
 Outcome SandwichSearch::run() {
-  Driver driver(*this, {.top_level = true}, budget_);
-  bound_nodes({{1, true}});
+  const Query query = top_level_query(bilevel_.options);
+  Driver driver(*this, query, budget_, {budget_, "sandwich", query, [&] { return to_bytes(root_); }});
+  if (!driver.resume()) bound_nodes({{1, true}});
   driver.report();
   driver.run();
+  driver.save();
   return conclude();
 }
 

@@ -10,7 +10,20 @@ namespace stackel {
 /// The active nodes of Branch-and-Sandwich, their lists, and the three kinds of fathoming.
 class SandwichTree {
  public:
+  /// The nodes are numbered afresh from 1. One that awaited its bounds has its parent's, which hold too.
+  struct Saved {
+    std::vector<TreeNode> nodes;
+    std::vector<NodeLists::Sublist> sublists;
+    double closed_bound = kInfinity;
+
+    STACKEL_FIELDS(nodes, sublists, closed_bound)
+  };
+
   SandwichTree(Bilevel& bilevel, const Box& root);
+
+  Saved save() const;
+  /// In place of the root. Throws DamagedBytes if it cannot be a tree of this problem.
+  void load(Saved saved);
 
   /// Null once the node has left the tree.
   TreeNode* find(int number) { return nodes_[number].get(); }

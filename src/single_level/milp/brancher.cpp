@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <limits>
+#include <utility>
 
 namespace stackel {
 namespace {
@@ -26,14 +27,11 @@ void Brancher::observe(int object, int side, double distance, double rise) {
   if (takes_notes_) notes_.push_back({object, side, rise});
 }
 
-void Brancher::learn_from(const Brancher& other) {
-  pseudocosts_ = other.pseudocosts_;
-  takes_notes_ = true;
-  notes_.clear();
-}
+Brancher::News Brancher::take_notes() { return {.notes = std::exchange(notes_, {})}; }
 
-void Brancher::teach(Brancher& other) const {
-  for (const Observation& note : notes_) other.pseudocosts_.observe(note.object, note.side, note.rise);
+void Brancher::hear(const News& news) {
+  if (news.pseudocosts) pseudocosts_ = *news.pseudocosts;
+  for (const Observation& note : news.notes) pseudocosts_.observe(note.object, note.side, note.rise);
 }
 
 Branching Brancher::on_column(int column, double value) const {

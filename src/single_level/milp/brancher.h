@@ -15,6 +15,8 @@ struct BoundChange {
   int column;
   double lower;
   double upper;
+
+  STACKEL_FIELDS(column, lower, upper)
 };
 
 // A split of a node on an integer column (`object` is the column) or a pair (column count + its index).
@@ -30,6 +32,20 @@ struct Branching {
 // Finds what a point violates and chooses among it by reliability branching.
 class Brancher {
  public:
+  struct Observation {
+    int object;
+    int side;
+    double rise;
+
+    STACKEL_FIELDS(object, side, rise)
+  };
+  struct News {
+    std::optional<Pseudocosts> pseudocosts;
+    std::vector<Observation> notes;
+
+    STACKEL_FIELDS(pseudocosts, notes)
+  };
+
   Brancher(const Milp& milp, const NodeDomain& domain);
 
   // Collects the violated integralities and pairs of the highest priority. Returns whether there are any.
@@ -48,18 +64,16 @@ class Brancher {
                                              std::span<const double> ray) const;
 
   void observe(int object, int side, double distance, double rise);
-  // Starts from another brancher's pseudocosts, and notes what is observed from now on.
-  void learn_from(const Brancher& other);
-  // Passes on what was observed since `learn_from`.
-  void teach(Brancher& other) const;
+
+  // All pseudocosts, for another brancher to start from.
+  News table() const { return {pseudocosts_, {}}; }
+  // For a lane: from now on it notes what it observes.
+  void keep_notes() { takes_notes_ = true; }
+  // Those since the last call.
+  News take_notes();
+  void hear(const News& news);
 
  private:
-  struct Observation {
-    int object;
-    int side;
-    double rise;
-  };
-
   int priority(int column) const { return milp_.priority.empty() ? 0 : milp_.priority[column]; }
   Branching on_column(int column, double value) const;
   Branching on_whole_column(int column, double value) const;

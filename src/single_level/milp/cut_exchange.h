@@ -32,12 +32,14 @@ class CutExchange {
     if (cuts_.size() > kMostCuts) cuts_.erase(cuts_.begin(), cuts_.end() - kMostCuts);
   }
 
-  void deliver(Reader& reader, CutPool& pool) const {
+  std::vector<SharedCut> deliver(Reader& reader) const {
+    std::vector<SharedCut> fresh;
     const std::size_t oldest = posted_ - cuts_.size();
     for (reader.next = std::max(reader.next, oldest); reader.next < posted_; ++reader.next) {
       if (reader.next < reader.own_first || reader.next >= reader.own_end)
-        pool.adopt(cuts_[reader.next - oldest]);
+        fresh.push_back(cuts_[reader.next - oldest]);
     }
+    return fresh;
   }
 
  private:

@@ -41,6 +41,16 @@ void CutPool::copy(const CutPool& other) {
   forget_at_ = other.forget_at_;
 }
 
+void CutPool::adopt_as_row(const SharedCut& cut) {
+  const auto entry = std::make_shared<Entry>(Entry{cut});
+  insert(entry);
+  keep(entry);
+}
+
+void CutPool::list_global(std::vector<SharedCut>& rows, std::vector<SharedCut>& waiting) const {
+  for (const Handle& entry : global_) (entry->in_lp ? rows : waiting).push_back(entry->kept);
+}
+
 std::vector<SharedCut> CutPool::take_news() {
   std::vector<SharedCut> useful;
   for (const Handle& entry : std::exchange(news_, {})) {

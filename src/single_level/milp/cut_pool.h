@@ -20,6 +20,8 @@ struct KeptCut {
   Cut cut;
   CutScope scope;
   double tolerance;
+
+  STACKEL_FIELDS(cut, scope, tolerance)
 };
 /// It never changes, so nodes, pools and threads share it.
 using SharedCut = std::shared_ptr<const KeptCut>;
@@ -37,6 +39,10 @@ class CutPool {
   void copy(const CutPool& other);
   /// Lets another pool's global cut wait here.
   void adopt(const SharedCut& cut) { keep(std::make_shared<Entry>(Entry{cut})); }
+  /// The same, but it enters the LP.
+  void adopt_as_row(const SharedCut& cut);
+  /// Lists the global cuts that are in the LP, and those that wait.
+  void list_global(std::vector<SharedCut>& rows, std::vector<SharedCut>& waiting) const;
   /// Of the global cuts added since the last call or `copy`, those that are still of use.
   std::vector<SharedCut> take_news();
   /// Appends all global cuts, in the LP or waiting.

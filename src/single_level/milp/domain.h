@@ -16,6 +16,8 @@ class NodeDomain {
     double upper;
     double implied_lower;
     double implied_upper;
+
+    STACKEL_FIELDS(lower, upper, implied_lower, implied_upper)
   };
 
   // `milp` must outlive the domain. Its bounds may change between calls of `start`.

@@ -2,6 +2,8 @@
 
 #include <memory>
 #include <span>
+#include <string>
+#include <string_view>
 
 #include "search/budget.h"
 
@@ -21,6 +23,9 @@ enum class Verdict {
 class TreeHooks {
  public:
   virtual ~TreeHooks() = default;
+  /// Tells the trees of one run apart in a checkpoint.
+  virtual const char* name() const { return "linear tree"; }
+
   /// Before a node's LP. Returning false closes the node.
   virtual bool enter(NodeSolver& /*node*/) { return true; }
   /// May replace the LP's point by another with the same objective, before violations are looked for.
@@ -48,9 +53,10 @@ class TreeHooks {
   virtual std::unique_ptr<TreeHooks> clone(const NodeSolver& /*node*/, Budget& /*budget*/) const {
     return nullptr;
   }
-  /// Before and after each of a clone's jobs. The solver is that of the side that learns.
-  virtual void brief(TreeHooks& /*clone*/, NodeSolver& /*node*/) {}
-  virtual void debrief(TreeHooks& /*clone*/, NodeSolver& /*node*/) {}
+  /// What the hooks know that the tree does not, as bytes: from a clone and to it around each of its jobs,
+  /// and for a checkpoint. Caches need not be told.
+  virtual std::string news() { return {}; }
+  virtual void hear(std::string_view /*news*/, NodeSolver& /*node*/) {}
   /// The effort spent in the hooks so far, as in `Lp::work`.
   virtual double work() const { return 0; }
 };

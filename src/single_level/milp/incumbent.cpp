@@ -1,5 +1,7 @@
 #include "single_level/milp/incumbent.h"
 
+#include <tuple>
+
 namespace stackel {
 
 void Incumbent::start(const Query& query, double constant, double step) {
@@ -27,19 +29,29 @@ void Incumbent::declare_unbounded(const Ray& ray) {
   unbounded_ = true;
 }
 
-void Incumbent::learn_from(const Incumbent& other) {
-  offer(other.outcome_.point, other.outcome_.objective);
-  closed_bound_ = std::min(closed_bound_, other.closed_bound_);
-  if (other.unbounded_) declare_unbounded(other.outcome_.ray);
-  if (outcome_.message.empty()) outcome_.message = other.outcome_.message;
+Incumbent::News Incumbent::news(double known) const {
+  News news{.closed_bound = closed_bound_, .floor = floor_, .message = outcome_.message};
+  if (outcome_.objective < known)
+    std::tie(news.point, news.objective) = std::tie(outcome_.point, outcome_.objective);
+  if (unbounded_) news.ray = outcome_.ray;
+  return news;
+}
+
+void Incumbent::hear(const News& news) {
+  offer(news.point, news.objective);
+  closed_bound_ = std::min(closed_bound_, news.closed_bound);
+  floor_ = std::max(floor_, news.floor);
+  if (news.ray) declare_unbounded(*news.ray);
+  if (outcome_.message.empty()) outcome_.message = news.message;
 }
 
 double Incumbent::bound_given(double open_bound) const {
+  if (unbounded_) return -kInfinity;
   return std::min(std::max(floor_, std::min(round_up(open_bound), closed_bound_)), improvement_limit());
 }
 
 const Outcome& Incumbent::conclude(double open_bound) {
-  outcome_.bound = unbounded_ ? -kInfinity : bound_given(open_bound);
+  outcome_.bound = bound_given(open_bound);
   const double rounding = 1e-8 * (1 + std::abs(outcome_.objective - constant_));
   if (unbounded_) {
     outcome_.status = Status::unbounded;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <string_view>
 
@@ -11,6 +12,17 @@ namespace stackel {
 /// that follow from them.
 class Incumbent {
  public:
+  struct News {
+    std::vector<double> point;  ///< empty, with an infinite objective, if the other side has one as good
+    double objective = kInfinity;
+    double closed_bound = kInfinity;
+    double floor = -kInfinity;
+    std::optional<Ray> ray;
+    std::string message;
+
+    STACKEL_FIELDS(point, objective, closed_bound, floor, ray, message)
+  };
+
   /// Every point's objective is `constant` plus a multiple of `step`, unless that is zero.
   void start(const Query& query, double constant, double step);
   const Query& query() const { return query_; }
@@ -24,7 +36,13 @@ class Incumbent {
   void declare_unbounded(const Ray& ray);
   /// Says why a gap may remain.
   void explain(std::string_view message) { outcome_.message = message; }
-  void learn_from(const Incumbent& other);
+  /// For one whose best point has this objective.
+  News news(double known) const;
+  void hear(const News& news);
+
+  double closed_bound() const { return closed_bound_; }
+  /// Takes back all that was conceded since `closed_bound` was this.
+  void reopen(double closed_bound) { closed_bound_ = closed_bound; }
 
   std::span<const double> point() const { return outcome_.point; }
   double objective() const { return outcome_.objective; }

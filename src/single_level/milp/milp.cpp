@@ -1,4 +1,5 @@
 #include "single_level/milp/milp.h"
+#include "model/bytes.h"
 
 #include <cmath>
 #include <cstdint>
@@ -54,6 +55,19 @@ double violation_at(const LpData& data, std::span<const double> point) {
     worst = std::max({worst, data.rows.lower[row] - activity, activity - data.rows.upper[row]});
   }
   return worst;
+}
+
+std::string milp_bytes(const Milp& milp) {
+  return to_bytes(static_cast<const LpData&>(milp), milp.constant, milp.integer, milp.pairs, milp.exact);
+}
+
+bool is_cut_of(const Milp& milp, const Cut& cut) {
+  std::vector<int> columns = cut.columns;
+  std::ranges::sort(columns);
+  if (!columns.empty() && (columns.front() < 0 || columns.back() >= milp.column_count())) return false;
+  return std::adjacent_find(columns.begin(), columns.end()) == columns.end() &&
+         cut.values.size() == columns.size() && cut.lower < kInfinity && cut.upper > -kInfinity &&
+         std::ranges::all_of(cut.values, [](double value) { return std::isfinite(value); });
 }
 
 }  // namespace stackel

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <string>
 #include <vector>
 
 #include "model/numbers.h"
@@ -13,6 +14,8 @@ namespace stackel {
 struct Complementarity {
   std::array<int, 2> columns;
   std::array<double, 2> values;
+
+  STACKEL_FIELDS(columns, values)
 };
 
 // Whether two distances from the resting values are too large to count as complementary.
@@ -50,7 +53,15 @@ struct Cut {
     columns.push_back(column);
     values.push_back(value);
   }
+
+  STACKEL_FIELDS(columns, values, lower, upper)
 };
+
+/// Equal for equal problems, whatever their priorities.
+std::string milp_bytes(const Milp& milp);
+
+/// Are its numbers finite, and its columns the problem's, each at most once?
+bool is_cut_of(const Milp& milp, const Cut& cut);
 
 // Whether the point violates the cut by clearly more than a solver's tolerances.
 bool cuts_off(const Cut& cut, std::span<const double> point);

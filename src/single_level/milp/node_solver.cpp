@@ -37,6 +37,7 @@ void NodeSolver::start(Budget& budget, TreeHooks& hooks) {
 void NodeSolver::join(const NodeSolver& main) {
   root_ = main.root_;
   nodes_ = main.nodes_;
+  brancher_.keep_notes();
   watch_.follow(main.watch_.known());
 }
 

@@ -62,6 +62,7 @@ class NodeSolver {
   void join(const NodeSolver& main);
   void add_nodes(std::int64_t nodes) { nodes_ += nodes; }
   Brancher& brancher() { return brancher_; }
+  RootNode& root() { return root_; }
 
   void solve_root();
   /// `is_child`: of the last node, so that the domain is still its parent's.

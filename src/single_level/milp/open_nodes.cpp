@@ -4,7 +4,6 @@
 #include <utility>
 
 namespace stackel {
-namespace {
 
 // Several nodes share a cut, so each counts a part of it.
 std::size_t bytes_of(const LinearNode& node) {
@@ -12,8 +11,6 @@ std::size_t bytes_of(const LinearNode& node) {
   for (const SharedCut& kept : node.cuts) bytes += 64 + 4 * kept->cut.columns.size();
   return bytes;
 }
-
-}  // namespace
 
 void OpenNodes::clear() {
   queue_.clear();
@@ -81,6 +78,13 @@ void OpenNodes::spare(std::int64_t wanted, std::vector<LinearNode>& parcel) {
   for (int index = 0; (index = queue_.pop_stranger()) >= 0; --wanted) remove(index, parcel.emplace_back());
   const int kept = next_ >= 0 ? 0 : 1;
   for (; wanted > 0 && queue_.size() > kept; --wanted) remove(queue_.pop_oldest(), parcel.emplace_back());
+}
+
+std::vector<LinearNode> OpenNodes::list() const {
+  std::vector<LinearNode> nodes;
+  for (const int index : queue_.list()) nodes.push_back(store_[index]);
+  if (next_ >= 0 && !diving_) nodes.push_back(store_[next_]);
+  return nodes;
 }
 
 void OpenNodes::release(std::vector<LinearNode>& parcel) {

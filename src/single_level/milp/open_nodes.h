@@ -21,7 +21,12 @@ struct LinearNode {
   double distance = 0;
   double parent_objective = 0;
   bool holds_known = false;  ///< the debug mode's point
+
+  STACKEL_FIELDS(changes, bound, cuts, depth, object, side, distance, parent_objective, holds_known)
 };
+
+/// The memory that an open node takes.
+std::size_t bytes_of(const LinearNode& node);
 
 /// The open nodes of a linear tree: a queue, and a child of the last node, with which the search plunges on.
 /// Nodes are recycled, so a warm tree does not allocate.
@@ -51,6 +56,8 @@ class OpenNodes {
   /// Moves the nodes that backtracking would not reach. If fewer than `wanted`, then also those that it would
   /// reach last, but not the only one.
   void spare(std::int64_t wanted, std::vector<LinearNode>& parcel);
+  /// Copies all but that of a dive.
+  std::vector<LinearNode> list() const;
   /// Moves all, but drops that of a dive.
   void release(std::vector<LinearNode>& parcel);
 

@@ -48,6 +48,16 @@ void RootNode::note_branching(const NodeDomain& domain, double bound) {
   bound_ = bound;
 }
 
+bool RootNode::fits(std::size_t columns) const {
+  const auto is_range = [](const NodeDomain::Bounds& range) {
+    return std::max(range.lower, range.implied_lower) < kInfinity && !std::isnan(range.implied_lower) &&
+           std::min(range.upper, range.implied_upper) > -kInfinity && !std::isnan(range.implied_upper);
+  };
+  return bounds_.size() == columns && std::ranges::all_of(bounds_, is_range) &&
+         (reduced_costs_.empty() ||
+          (reduced_costs_.size() == columns && lower_.size() == columns && upper_.size() == columns));
+}
+
 void RootNode::restore(const Milp& milp, double cutoff, NodeDomain& domain) {
   domain.restore(bounds_);
   if (!(cutoff < fixed_above_) || reduced_costs_.empty()) return;

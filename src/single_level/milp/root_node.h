@@ -21,6 +21,8 @@ class RootNode {
   void note_relaxation(const TreeLp& solved, double cutoff);
   void note_branching(const NodeDomain& domain, double bound);
 
+  /// Could it be the root, after its branching, of a problem with so many columns?
+  bool fits(std::size_t columns) const;
   double bound() const { return bound_; }
   /// Puts the domain back to the root's, tightened if the cutoff has fallen.
   void restore(const Milp& milp, double cutoff, NodeDomain& domain);
@@ -31,6 +33,8 @@ class RootNode {
   /// General cuts to solve the root again with; none if they close too little of the gap, since they would
   /// only slow every node down.
   std::vector<Cut> cuts_for_restart(const TreeLp& relaxation, double cutoff, Budget& budget) const;
+
+  STACKEL_FIELDS(bounds_, bound_, reduced_costs_, lower_, upper_, safe_bound_, fixed_above_)
 
  private:
   std::vector<NodeDomain::Bounds> bounds_;

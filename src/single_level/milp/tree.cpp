@@ -2,8 +2,6 @@
 
 #include <cmath>
 
-#include "search/driver.h"
-
 namespace stackel {
 namespace {
 
@@ -26,21 +24,33 @@ void Tree::start(const Query& query, Budget& budget, TreeHooks* hooks) {
   relaxation_.start(budget);
   solver_.start(budget, *hooks_);
   exchange_.clear();
+  has_root_ = has_restarted_ = false;
   if (!start_.empty()) incumbent_.offer(start_, milp().objective_at(start_) + milp().constant);
   start_.clear();
 }
 
 void Tree::explore_root() {
   open_.clear();
+  const double closed = incumbent_.closed_bound();
   solver_.solve_root();
+  has_root_ = !was_cut_short(closed);
   after_node();
+}
+
+// A limit makes a node concede its bound, and a search that is resumed could then never close its gap.
+bool Tree::was_cut_short(double closed_before) {
+  return incumbent_.closed_bound() < std::min(closed_before, incumbent_.prune_above()) &&
+         incumbent_.query().is_lasting() && budget_->exhausted();
 }
 
 void Tree::step() {
   const bool is_child = open_.pop(promising_bound(), node_);
   if (node_.bound < incumbent_.prune_above()) {
+    const double closed = incumbent_.closed_bound();
     solver_.solve(node_, is_child, open_.diving());
-    after_node();
+    if (!was_cut_short(closed)) return after_node();
+    incumbent_.reopen(closed);
+    if (!open_.diving()) open_.take(std::move(node_));
   } else if (!open_.diving()) {
     incumbent_.concede(node_.bound);
   }
@@ -84,36 +94,6 @@ std::optional<double> Tree::work_before_lanes() const {
   // While the tree is tiny, or has no point to prune by, most of what other lanes do would be wasted.
   const double useful_share = (nodes() < 20 ? 0.1 : 1) * (incumbent_.prune_above() < kInfinity ? 1 : 0.25);
   return (kWorkBeforeWarmLanes + kWorkPerCellOfAClone * cells) / useful_share;
-}
-
-std::unique_ptr<Tree> Tree::make_lane(Budget& budget) const {
-  auto lane = std::make_unique<Tree>(milp(), settings_);
-  lane->lane_hooks_ = hooks_->clone(solver_, budget);
-  lane->start(incumbent_.query(), budget, lane->lane_hooks_.get());
-  lane->relaxation_.copy(relaxation_);
-  lane->solver_.join(solver_);
-  lane->next_dive_ = next_dive_;
-  lane->reader_ = exchange_.new_reader();
-  return lane;
-}
-
-void Tree::brief(Tree& lane, const Frontier& elsewhere) {
-  lane.elsewhere_ = elsewhere;
-  lane.incumbent_.learn_from(incumbent_);
-  lane.solver_.brancher().learn_from(solver_.brancher());
-  if (lane.lane_hooks_) hooks_->brief(*lane.lane_hooks_, lane.solver_);
-  exchange_.deliver(lane.reader_, lane.relaxation_.cuts());
-}
-
-void Tree::debrief(Tree& lane, LaneEffort done) {
-  solver_.add_nodes(done.nodes);
-  other_work_ += done.work;
-  incumbent_.learn_from(lane.incumbent_);
-  lane.solver_.brancher().teach(solver_.brancher());
-  if (lane.lane_hooks_) hooks_->debrief(*lane.lane_hooks_, solver_);
-  const std::vector<SharedCut> news = lane.relaxation_.cuts().take_news();
-  for (const SharedCut& cut : news) relaxation_.cuts().adopt(cut);
-  exchange_.post(news, lane.reader_);
 }
 
 }  // namespace stackel

@@ -38,6 +38,14 @@ class Tree {
 
   /// For the driver: see search/driver.h. Each lane is a tree with its own clone of the hooks.
   using Node = LinearNode;
+  struct News {
+    Incumbent::News incumbent;
+    Brancher::News branching;
+    std::vector<SharedCut> cuts;  ///< global ones
+    std::string hooks;
+
+    STACKEL_FIELDS(incumbent, branching, cuts, hooks)
+  };
   using Lane = Tree;
   static constexpr LaneKind kLanes = LaneKind::warm;
 
@@ -56,15 +64,30 @@ class Tree {
   void spare(std::int64_t wanted, std::vector<LinearNode>& parcel) { open_.spare(wanted, parcel); }
   void release(std::vector<LinearNode>& parcel) { open_.release(parcel); }
   void take(LinearNode node) { open_.take(std::move(node)); }
-  void brief(Tree& lane, const Frontier& elsewhere);
-  void debrief(Tree& lane, LaneEffort done);
+  static Frontier frontier_of(const LinearNode& node) { return {node.bound, 1, bytes_of(node)}; }
+
+  void open_lanes(int count);
+  News news_for(int lane);
+  void hear(const News& news, const Frontier& elsewhere);
+  News news();
+  void hear_from(int lane, const News& news, LaneEffort done);
+  std::string save(bool with_nodes);
+  void load(std::string_view bytes);
 
  private:
   class Course;
 
+  /// What a lane has been told.
+  struct Contact {
+    CutExchange::Reader reader;
+    double objective = kInfinity;
+  };
+
   void start(const Query& query, Budget& budget, TreeHooks* hooks);
   bool is_alone() const { return hooks_ == &no_hooks_; }
+  void learn(const News& news);
   void explore_root();
+  bool was_cut_short(double closed_before);
   double promising_bound();
   void after_node();
   void add_child(bool first, OpenNodes::Place place);
@@ -74,7 +97,9 @@ class Tree {
   Incumbent incumbent_;
   NodeSolver solver_;
   OpenNodes open_;
-  LinearNode node_;  ///< on its way into or out of `open_`
+  LinearNode node_;        ///< on its way into or out of `open_`
+  bool has_root_ = false;  ///< the root is solved, and no limit cut that short
+  bool has_restarted_ = false;
   std::int64_t next_dive_ = 0;
   std::vector<double> start_;
   double work_limit_ = kInfinity;
@@ -86,9 +111,10 @@ class Tree {
   double other_work_ = 0;  ///< all but this LP's
   double work_at_start_ = 0;
 
-  CutExchange exchange_;        ///< in the main tree
-  CutExchange::Reader reader_;  ///< in a lane, as are the next two
-  std::unique_ptr<TreeHooks> lane_hooks_;
+  CutExchange exchange_;  ///< in the main tree, as is the next
+  std::vector<Contact> contacts_;
+  std::unique_ptr<TreeHooks> lane_hooks_;  ///< in a lane, as are the next two
+  double shared_objective_ = kInfinity;
   Frontier elsewhere_;
 };
 

@@ -25,19 +25,30 @@ constexpr double kGrowthBetweenAssistance = 4;
 class Tree::Course {
  public:
   Course(Tree& tree, const Query& query, Budget& budget)
-      : tree_(tree), query_(query), budget_(budget), driver_(tree, query, budget) {}
+      : tree_(tree),
+        query_(query),
+        budget_(budget),
+        driver_(tree, query, budget, {budget, tree.hooks_->name(), query, [&] {
+                                        return milp_bytes(tree.milp()) + tree.hooks_->news();
+                                      }}) {}
 
   void run() {
-    tree_.hooks_->assist(tree_.milp(), tree_.incumbent_, -kInfinity, 0);
-    tree_.explore_root();
+    const bool is_resumed = driver_.resume() && tree_.has_root_;
+    if (is_resumed) {
+      driver_.report();
+    } else {
+      tree_.hooks_->assist(tree_.milp(), tree_.incumbent_, -kInfinity, 0);
+      tree_.explore_root();
+    }
     if (!tree_.is_alone()) {
       run_with_assistance();
     } else if (tree_.settings_.library && tree_.has_nodes() && suits_library(tree_.milp(), budget_)) {
-      round_the_root();
+      if (!is_resumed) round_the_root();
       run_with_library();
     }
     restart_within(kInfinity);
     driver_.run();
+    driver_.save();
   }
 
  private:
@@ -59,14 +70,16 @@ class Tree::Course {
   /// Searches on until the restart is made, or this much work is done.
   void restart_within(double most_work) {
     const Milp& milp = tree_.milp();
-    if (has_restarted_ || !tree_.settings_.general_cuts || !milp.quadratic.empty()) return;
+    if (tree_.has_restarted_ || !tree_.settings_.general_cuts || !milp.quadratic.empty()) return;
     // The rounds of general cuts cost about as much as this many nodes.
     const double nodes = budget_.threshold(Late::restart, milp.rows.entries() < 1000 ? 500 : 250);
     run_until(nodes, std::min(most_work, kWorkBeforeRestart));
     if (tree_.work() >= most_work) return;
-    has_restarted_ = true;
     while (tree_.open_.diving() && driver_.goes_on()) driver_.step();
-    if (driver_.goes_on() && tree_.solver_.strengthen_root()) tree_.explore_root();
+    if (!driver_.goes_on()) return;
+    const bool cuts_pay = tree_.solver_.strengthen_root();
+    tree_.has_restarted_ = !budget_.exhausted();
+    if (cuts_pay && tree_.has_restarted_) tree_.explore_root();
   }
 
   /// Searches for `trial` work, and on for as long as each further half of that halves the gap.
@@ -86,6 +99,7 @@ class Tree::Course {
     const double trial = tree_.patience_ * kWorkBeforeLibrary;
     try_alone(trial);
     if (!driver_.goes_on() || !std::isfinite(tree_.frontier().bound)) return;
+    driver_.save();
     const std::int64_t own_nodes = query_.node_limit - tree_.nodes();
     const HandOver terms{tree_.relaxation_.objective_step(), bound(),
                          query_.top_level ? std::min(own_nodes, budget_.nodes_left()) : own_nodes,
@@ -107,6 +121,7 @@ class Tree::Course {
       if (last_node == kInfinity) restart_within(work);
       run_until(std::exchange(last_node, kInfinity), work);
       if (!driver_.goes_on()) return;
+      driver_.save();
       tree_.hooks_->assist(tree_.milp(), tree_.incumbent_, bound(), work);
       driver_.report();
       work = kGrowthBetweenAssistance * std::max(work, tree_.work());
@@ -117,7 +132,6 @@ class Tree::Course {
   const Query& query_;
   Budget& budget_;
   Driver<Tree> driver_;
-  bool has_restarted_ = false;
 };
 
 const Outcome& Tree::solve(const Query& query, Budget& budget, TreeHooks* hooks) {

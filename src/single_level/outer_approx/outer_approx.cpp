@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "search/bookmark.h"
 #include "single_level/milp/convex_costs.h"
 #include "single_level/outer_approx/presolve.h"
 #include "single_level/outer_approx/search.h"
@@ -56,6 +57,7 @@ const Outcome& OuterApproxSearch::solve_master(Tree& tree, Query query) {
   watch_in(tree);
   if (tree_leads()) return tree.solve(query, budget_, this);
   const std::int64_t before = nodes_;
+  query.lasting = query_.top_level;
   query.node_limit = query_.node_limit - nodes_;
   if (query_.top_level) query.node_limit = std::min(query.node_limit, budget_.nodes_left());
   const Outcome& outcome = tree.solve(query, budget_, this);
@@ -146,7 +148,11 @@ void OuterApproxSearch::search_one_tree() {
 
 // Algorithm 1.
 void OuterApproxSearch::alternate() {
+  const int first_cut = master_.rows.size();
+  Bookmark bookmark(budget_, "linearisations", query_, [&] { return milp_bytes(lifted_.milp); });
+  if (const std::string saved = bookmark.saved(); !saved.empty()) load_round(saved);
   while (best_.bound < cutoff() && !must_stop()) {
+    if (bookmark) bookmark.save(save_round(first_cut));
     Query query{.abs_gap = 0.05 * query_.abs_gap,
                 .rel_gap = 0.05 * query_.rel_gap,
                 .feas_tol = query_.feas_tol,

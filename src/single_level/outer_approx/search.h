@@ -21,6 +21,27 @@ class OuterApproxSearch : public TreeHooks {
  private:
   static constexpr Slack kAtIntegers{1e-9, 1e-10};
 
+  struct News {
+    std::vector<double> point;
+    double objective = kInfinity;
+    std::vector<double> cost;  ///< of a quadratic master, as is the next
+    std::vector<QuadraticCost> quadratic;
+    double conceded = kInfinity;
+    bool must_stop = false;  ///< to a lane
+    std::int64_t nodes = 0;  ///< from a lane, as is the next
+    std::vector<std::vector<double>> met;
+
+    STACKEL_FIELDS(point, objective, cost, quadratic, conceded, must_stop, nodes, met)
+  };
+  /// What `alternate` has found before it solves a master.
+  struct Round {
+    News news;
+    double bound = -kInfinity;
+    std::vector<Cut> cuts;
+
+    STACKEL_FIELDS(news, bound, cuts)
+  };
+
   double cutoff() const;
   bool must_stop();
   const Outcome& solve_master(Tree& tree, Query query);
@@ -48,9 +69,13 @@ class OuterApproxSearch : public TreeHooks {
   double work() const override { return subproblem_.work(); }
 
   std::unique_ptr<TreeHooks> clone(const NodeSolver& node, Budget& budget) const override;
-  void brief(TreeHooks& clone, NodeSolver& node) override;
-  void debrief(TreeHooks& clone, NodeSolver& node) override;
-  void learn_from(const OuterApproxSearch& other, NodeSolver& node);
+  const char* name() const override { return "outer approximation"; }
+  std::string news() override;
+  void hear(std::string_view bytes, NodeSolver& node) override;
+  News findings() const;
+  void adopt(News news);
+  std::string save_round(int first_cut) const;
+  void load_round(std::string_view bytes);
   void report();
   void extend_known(const KnownOptimum& known);
   bool known_is_at_stake() const { return known_ && known_->is_below(std::min(cutoff(), conceded_)); }
@@ -77,6 +102,7 @@ class OuterApproxSearch : public TreeHooks {
   std::vector<double> repeated_;
   std::vector<Cut> fresh_;  // on their way to the master
   std::vector<Linearisation> found_;
+  bool is_lane_ = false;
   bool stopped_ = false;               // A lane is told so.
   std::optional<KnownOptimum> known_;  // with a value for each column
   KnownOptimum known_in_master_{};

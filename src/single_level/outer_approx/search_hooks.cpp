@@ -1,7 +1,8 @@
-// What outer approximation does inside a master's tree, and in its lanes.
+// What outer approximation does inside a master's tree, in its lanes, and for a checkpoint.
 
 #include <utility>
 
+#include "model/bytes.h"
 #include "single_level/outer_approx/search.h"
 
 namespace stackel {
@@ -13,6 +14,15 @@ constexpr Slack kAtFractions{1e-6, 0.05};
 // Deeper down, cuts at every node cost more in the LP than they save in nodes.
 constexpr int kDepthOfEagerCuts = 3;
 constexpr int kNodesBetweenCuts = 10;
+
+Cut row_as_cut(const Milp& milp, int row) {
+  const auto columns = milp.rows.columns(row);
+  const auto values = milp.rows.values(row);
+  return {{columns.begin(), columns.end()},
+          {values.begin(), values.end()},
+          milp.rows.lower[row],
+          milp.rows.upper[row]};
+}
 
 }  // namespace
 
@@ -44,6 +54,10 @@ Verdict OuterApproxSearch::check(NodeSolver& node, std::span<const double> point
   const double before = best_.objective;
   const double bound = visit(point);
   if (best_.objective < before) announce(node);
+  if (budget_.exhausted()) {  // the bound may be weak for that alone
+    node.concede(node.bound());
+    return Verdict::close;
+  }
   if (give_fresh_cuts(node)) return Verdict::reject;
   if (bound < kInfinity) separate_into_fresh(point, kAtIntegers);
   if (variant_.quadratic && lifted_.milp.objective_at(point) + master_.constant > cutoff())
@@ -59,12 +73,9 @@ Verdict OuterApproxSearch::check(NodeSolver& node, std::span<const double> point
 }
 
 Cut OuterApproxSearch::objective_cut() const {
-  const auto columns = master_.rows.columns(objective_row_);
-  const auto values = master_.rows.values(objective_row_);
-  return {{columns.begin(), columns.end()},
-          {values.begin(), values.end()},
-          -kInfinity,
-          cutoff() - master_.constant};
+  Cut cut = row_as_cut(master_, objective_row_);
+  cut.upper = cutoff() - master_.constant;
+  return cut;
 }
 
 void OuterApproxSearch::announce(NodeSolver& node) {
@@ -95,32 +106,70 @@ std::unique_ptr<TreeHooks> OuterApproxSearch::clone(const NodeSolver& /*node*/, 
   copy->conceded_ = conceded_;
   copy->visited_ = visited_;
   copy->known_ = known_;
+  copy->is_lane_ = true;
   return copy;
 }
 
-void OuterApproxSearch::brief(TreeHooks& clone, NodeSolver& node) {
-  auto& lane = static_cast<OuterApproxSearch&>(clone);
-  lane.learn_from(*this, node);
-  lane.stopped_ = must_stop();
+OuterApproxSearch::News OuterApproxSearch::findings() const {
+  News news{.point = best_.point, .objective = best_.objective, .conceded = conceded_};
+  if (variant_.quadratic) std::tie(news.cost, news.quadratic) = std::tie(master_.cost, master_.quadratic);
+  return news;
 }
 
-void OuterApproxSearch::debrief(TreeHooks& clone, NodeSolver& node) {
-  auto& lane = static_cast<OuterApproxSearch&>(clone);
-  learn_from(lane, node);
-  nodes_ += std::exchange(lane.nodes_, 0);
-  for (std::vector<double>& point : std::exchange(lane.met_, {})) met_.push_back(std::move(point));
-  if (!tree_leads()) report();
+std::string OuterApproxSearch::news() {
+  News news = findings();
+  news.must_stop = !is_lane_ && must_stop();
+  if (is_lane_) std::tie(news.nodes, news.met) = std::pair(std::exchange(nodes_, 0), std::exchange(met_, {}));
+  return to_bytes(news);
 }
 
-void OuterApproxSearch::learn_from(const OuterApproxSearch& other, NodeSolver& node) {
-  conceded_ = std::min(conceded_, other.conceded_);
+void OuterApproxSearch::hear(std::string_view bytes, NodeSolver& node) {
+  auto news = from_bytes<News>(bytes);
+  const auto is_point = [&](const std::vector<double>& point) { return point.size() == master_.cost.size(); };
+  require_sound(std::ranges::all_of(news.met, is_point) && news.nodes >= 0 && news.nodes < 1L << 50,
+                "a master's point");
+  conceded_ = std::min(conceded_, news.conceded);
+  stopped_ = is_lane_ && news.must_stop;
+  nodes_ += news.nodes;
+  std::ranges::move(news.met, std::back_inserter(met_));
   if (!known_is_at_stake()) node.watch(nullptr);
-  if (!(other.best_.objective < best_.objective)) return;
-  best_.objective = other.best_.objective;
-  best_.point = other.best_.point;
-  master_.cost = other.master_.cost;
-  master_.quadratic = other.master_.quadratic;
-  announce(node);
+  if (news.objective < best_.objective) {
+    adopt(std::move(news));
+    announce(node);
+  }
+  if (!is_lane_ && !tree_leads()) report();
+}
+
+// Takes the best point and the master's objective.
+void OuterApproxSearch::adopt(News news) {
+  require_sound(news.point.size() == (news.objective < kInfinity ? problem_.unknowns.size() : 0),
+                "the best point");
+  best_.objective = news.objective;
+  best_.point = std::move(news.point);
+  if (!variant_.quadratic) return;
+  const auto is_term = [&](const QuadraticCost& term) {
+    return std::min(term.first, term.second) >= 0 &&
+           std::max(term.first, term.second) < master_.column_count();
+  };
+  require_sound(news.cost.size() == master_.cost.size() && std::ranges::all_of(news.quadratic, is_term),
+                "a master's objective");
+  master_.cost = std::move(news.cost);
+  master_.quadratic = std::move(news.quadratic);
+}
+
+std::string OuterApproxSearch::save_round(int first_cut) const {
+  Round round{findings(), best_.bound};
+  for (int row = first_cut; row < master_.rows.size(); ++row) round.cuts.push_back(row_as_cut(master_, row));
+  return to_bytes(round);
+}
+
+void OuterApproxSearch::load_round(std::string_view bytes) {
+  auto round = from_bytes<Round>(bytes);
+  for (const Cut& cut : round.cuts) require_sound(is_cut_of(master_, cut), "a cut");
+  adopt(std::move(round.news));
+  best_.bound = std::max(best_.bound, round.bound);
+  add_to_master(round.cuts);
+  budget_.reach(Late::resuming);
 }
 
 }  // namespace stackel

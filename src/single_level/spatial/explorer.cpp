@@ -125,6 +125,7 @@ void Explorer::step() {
   }
   if (!open || branch(entry.depth)) return;
   finder_.descend(point_, *budget_);
+  if (query_.is_lasting() && budget_->exhausted()) return take({region_, bound_, entry.depth});
   unresolved_ += static_cast<int>(bound_ < cutoff());
   close(bound_);
 }
@@ -155,31 +156,6 @@ Outcome Explorer::conclude() const {
 
 std::optional<double> Explorer::work_before_lanes() const {
   return queue_.size() > 1 ? std::optional(kWorkBeforeThreads) : std::nullopt;
-}
-
-void Explorer::lend(std::int64_t most, std::vector<OpenRegion>& parcel) {
-  if (has_nodes()) pack(most, parcel);
-}
-
-void Explorer::pack(std::int64_t most, std::vector<OpenRegion>& parcel) {
-  for (; most > 0 && !queue_.empty(); --most) {
-    const RegionQueue::Entry entry = queue_.pop(region_);
-    parcel.push_back({region_, entry.bound, entry.depth});
-  }
-}
-
-void Explorer::take(const OpenRegion& open) {
-  if (open.bound >= cutoff()) return close(open.bound);
-  queue_.push(open.region, open.bound, open.depth, *budget_);
-}
-
-void Explorer::debrief(Explorer& lane, LaneEffort done) {
-  finder_.adopt(lane.finder_);
-  nodes_ += done.nodes;
-  unresolved_ += std::exchange(lane.unresolved_, 0);
-  if (lane.unbounded_) ray_ = lane.ray_;
-  unbounded_ = unbounded_ || lane.unbounded_;
-  close(lane.closed_bound_);
 }
 
 bool Explorer::tighten(std::span<Interval> box, double cutoff, std::span<const int> wanted, Budget& budget) {

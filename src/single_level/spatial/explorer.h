@@ -17,6 +17,8 @@ struct OpenRegion {
   Region region;
   double bound = -kInfinity;
   int depth = 0;
+
+  STACKEL_FIELDS(region, bound, depth)
 };
 
 /// One thread's part of a spatial search: a queue of regions, and all that bounds and divides them.
@@ -37,6 +39,15 @@ class Explorer {
 
   /// For the driver: see search/driver.h.
   using Node = OpenRegion;
+  struct News {
+    std::vector<double> point;
+    double objective = kInfinity;
+    double closed_bound = kInfinity;
+    std::int64_t unresolved = 0;
+    std::optional<Ray> ray;
+
+    STACKEL_FIELDS(point, objective, closed_bound, unresolved, ray)
+  };
   using Lane = Explorer;
   static constexpr LaneKind kLanes = LaneKind::light;
 
@@ -57,8 +68,16 @@ class Explorer {
   void lend(std::int64_t most, std::vector<OpenRegion>& parcel);
   void release(std::vector<OpenRegion>& parcel) { pack(queue_.size(), parcel); }
   void take(const OpenRegion& open);
-  void brief(Explorer& lane, const Frontier& /*elsewhere*/) const { lane.finder_.adopt(finder_); }
-  void debrief(Explorer& lane, LaneEffort done);
+  static Frontier frontier_of(const OpenRegion& open) { return {open.bound, 1}; }
+
+  News news_for(int /*lane*/) const { return {finder_.point(), finder_.objective()}; }
+  void hear(const News& news, const Frontier& /*elsewhere*/) { finder_.adopt(news.point, news.objective); }
+  News news();
+  void hear_from(int lane, const News& news, LaneEffort done);
+  /// Equal for equal problems.
+  std::string problem_bytes() const;
+  std::string save(bool with_nodes);
+  void load(std::string_view bytes);
 
  private:
   void pack(std::int64_t most, std::vector<OpenRegion>& parcel);

@@ -58,10 +58,10 @@ PointFinder::PointFinder(const PointFinder& other)
       tolerance_(other.tolerance_),
       is_top_level_(other.is_top_level_) {}
 
-void PointFinder::adopt(const PointFinder& other) {
-  if (other.objective_ >= objective_) return;
-  best_ = other.best_;
-  objective_ = other.objective_;
+void PointFinder::adopt(std::span<const double> point, double objective) {
+  if (!(objective < objective_)) return;
+  best_.assign(point.begin(), point.end());
+  objective_ = objective;
 }
 
 void PointFinder::reset(std::span<const Interval> box, const Query& query) {

@@ -12,8 +12,8 @@ class PointFinder {
   explicit PointFinder(const CompiledProblem& problem);
   PointFinder(const PointFinder& other);
 
-  /// Takes the other's best point, if that is better.
-  void adopt(const PointFinder& other);
+  /// Takes another finder's best point, if that is better.
+  void adopt(std::span<const double> point, double objective);
   /// Forgets the best point. Later ones lie in `box` and below the query's cutoff.
   void reset(std::span<const Interval> box, const Query& query);
 

@@ -24,6 +24,13 @@ class RegionQueue {
   Region& push(const Region& region, double bound, int depth, Budget& budget);
   Entry pop(Region& region);
 
+  template <class Visit>
+  void for_each(Visit visit) const {
+    for (const std::vector<Entry>* entries : {&heap_, &stack_}) {
+      for (const Entry& entry : *entries) visit(storage_[entry.storage], entry);
+    }
+  }
+
  private:
   std::vector<Region> storage_;
   std::vector<int> unused_;

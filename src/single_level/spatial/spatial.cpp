@@ -23,7 +23,11 @@ Outcome Spatial::solve(std::span<const Interval> box, const Query& query, Budget
                        const SpatialHints& hints) {
   Explorer& main = search_->explorer;
   main.begin(box, query, budget, hints);
-  Driver(main, query, budget).run();
+  const auto problem = [&] { return main.problem_bytes() + to_bytes(std::vector(box.begin(), box.end())); };
+  Driver driver(main, query, budget, {budget, "spatial", query, problem});
+  if (driver.resume()) driver.report();
+  driver.run();
+  driver.save();
   return main.conclude();
 }
 

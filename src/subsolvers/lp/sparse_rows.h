@@ -3,6 +3,8 @@
 #include <span>
 #include <vector>
 
+#include "model/fields.h"
+
 namespace stackel {
 
 // The sum of values[k] * point[columns[k]]. Partial sums keep the processor's adders busy.
@@ -44,6 +46,8 @@ class SparseRows {
   void remove(std::span<const int> rows);
   void clear();
 
+  STACKEL_FIELDS(lower, upper, starts_, columns_, values_)
+
  private:
   std::vector<int> starts_{0};
   std::vector<int> columns_;
@@ -55,6 +59,8 @@ struct QuadraticCost {
   int first;
   int second;
   double value;
+
+  STACKEL_FIELDS(first, second, value)
 };
 
 // Minimise `cost . x + quadratic` over the rows and the columns' bounds.
@@ -67,6 +73,8 @@ struct LpData {
 
   int column_count() const { return static_cast<int>(cost.size()); }
   double objective_at(std::span<const double> point) const;
+
+  STACKEL_FIELDS(lower, upper, cost, rows, quadratic)
 };
 
 }  // namespace stackel

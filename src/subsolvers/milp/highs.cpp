@@ -4,11 +4,12 @@
 #include <interfaces/highs_c_api.h>
 
 #include <algorithm>
-#include <cstdlib>
 #include <exception>
 #include <memory>
 #include <mutex>
 #include <string>
+
+#include "search/own_library.h"
 
 namespace stackel {
 namespace {
@@ -17,32 +18,10 @@ namespace {
 constexpr double kWorkOfACall = 5e6;
 constexpr double kWorkOfAnEntry = 2e4;
 
-/// The folder of the program or module that holds this code, with its last slash. Empty if unknown.
-std::string own_folder() {
-  Dl_info own{};
-  const bool is_module = dladdr(reinterpret_cast<void*>(&own_folder), &own) != 0 &&
-                         std::string(own.dli_fname).find(".so") != std::string::npos;
-  const std::unique_ptr<char, decltype(&std::free)> path(
-      realpath(is_module ? own.dli_fname : "/proc/self/exe", nullptr), std::free);
-  const std::string file = path ? path.get() : "";
-  return file.substr(0, file.rfind('/') + 1);
-}
-
-void* open_highs() {
-  const std::string folder = own_folder();
-  for (const std::string place : {STACKEL_HIGHS_PLACES}) {
-    const bool is_relative = place.front() != '/' && place.find('/') != std::string::npos;
-    if (is_relative && folder.empty()) continue;
-    if (void* handle = dlopen((is_relative ? folder + place : place).c_str(), RTLD_LAZY | RTLD_LOCAL))
-      return handle;
-  }
-  return nullptr;
-}
-
 /// `Highs_destroy` resets the scheduler, which the header forbids while any instance is in use. So finished
 /// instances wait until none is.
 struct HighsLibrary {
-  void* handle = open_highs();
+  void* handle = open_own_library({STACKEL_HIGHS_PLACES}, RTLD_LAZY | RTLD_LOCAL);
   std::mutex mutex;
   int running = 0;
   std::vector<void*> finished;

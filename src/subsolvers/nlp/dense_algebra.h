@@ -3,6 +3,8 @@
 #include <span>
 #include <vector>
 
+#include "model/fields.h"
+
 namespace stackel {
 
 /// A small dense matrix, stored by rows.
@@ -14,6 +16,10 @@ class Matrix {
 
   int rows() const { return rows_; }
   int columns() const { return columns_; }
+  bool has_shape(int rows, int columns) const {
+    return rows_ == rows && columns_ == columns &&
+           entries_.size() == static_cast<std::size_t>(rows) * columns;
+  }
   double& operator()(int row, int column) { return entries_[row * columns_ + column]; }
   double operator()(int row, int column) const { return entries_[row * columns_ + column]; }
   double* data() { return entries_.data(); }
@@ -22,6 +28,8 @@ class Matrix {
   Matrix transposed() const;
   std::vector<double> times(std::span<const double> vector) const;
   Matrix times(const Matrix& right) const;
+
+  STACKEL_FIELDS(rows_, columns_, entries_)
 
  private:
   int rows_ = 0;

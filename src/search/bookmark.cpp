@@ -1,0 +1,49 @@
+#include "search/bookmark.h"
+
+#include "model/bytes.h"
+#include "search/service.h"
+
+namespace stackel {
+
+Bookmark::Bookmark(Budget& budget, const char* name, const Query& query,
+                   const std::function<std::string()>& problem)
+    : venue_(query.is_lasting() ? budget.venue() : nullptr) {
+  if (venue_ == nullptr) return;
+  heading_ = {venue_->scope, name,          checksum(problem ? problem() : ""),
+              query.abs_gap, query.rel_gap, query.cutoff};
+  saved_at_ = Journal::Clock::now();
+  began_at_a_limit_ = budget.finished();
+  threads_ = budget.threads();
+}
+
+std::string Bookmark::saved() const { return venue_ != nullptr ? venue_->journal->read(heading_) : ""; }
+
+bool Bookmark::is_due() const {
+  return venue_ != nullptr && seconds_since(saved_at_) >= venue_->journal->interval();
+}
+
+void Bookmark::save(std::string bytes) {
+  if (venue_ == nullptr || began_at_a_limit_) return;
+  Page page = heading_;
+  page.bytes = std::move(bytes);
+  const bool was_due = is_due();
+  venue_->journal->write(std::move(page), was_due);
+  if (was_due) saved_at_ = Journal::Clock::now();
+}
+
+std::string Bookmark::summons(const std::string& seed) const {
+  Summons summons{threads_, venue_->commission(), venue_->journal->excerpt(heading_.scope, heading_.name),
+                  heading_};
+  summons.search.bytes = seed;
+  return to_bytes(summons);
+}
+
+Service* Bookmark::service() const {
+  if (venue_ == nullptr || venue_->service == nullptr) return nullptr;
+  const auto identity = [](const Page& page) {
+    return std::tie(page.scope, page.name, page.problem, page.abs_gap, page.rel_gap, page.cutoff);
+  };
+  return identity(venue_->service->summons().search) == identity(heading_) ? venue_->service : nullptr;
+}
+
+}  // namespace stackel

@@ -1,0 +1,79 @@
+#include "search/journal.h"
+
+#include "model/bytes.h"
+#include "model/numbers.h"
+
+namespace stackel {
+
+// Nodes were dropped for being within the gap of the best point, or above the cutoff.
+std::string Journal::read(const Page& heading) const {
+  const std::lock_guard lock(mutex_);
+  const auto found = pages_.find({heading.scope, heading.name});
+  if (found == pages_.end()) return "";
+  const Page& page = found->second;
+  const bool fits = page.problem == heading.problem && page.cutoff == heading.cutoff &&
+                    page.abs_gap <= heading.abs_gap && page.rel_gap <= heading.rel_gap;
+  return fits ? page.bytes : "";
+}
+
+void Journal::write(Page page, bool is_urgent) {
+  const std::lock_guard lock(mutex_);
+  Page& place = pages_[{page.scope, page.name}];
+  place = std::move(page);
+  is_urgent ? flush() : flush_if_due();
+}
+
+void Journal::erase(std::uint64_t scope) {
+  const std::lock_guard lock(mutex_);
+  auto page = pages_.lower_bound({scope, ""});
+  while (page != pages_.end() && page->second.scope == scope) page = pages_.erase(page);
+}
+
+std::string Journal::excerpt(std::uint64_t scope, const std::string& except) const {
+  const std::lock_guard lock(mutex_);
+  ByteWriter out;
+  for (auto page = pages_.lower_bound({scope, ""}); page != pages_.end() && page->second.scope == scope;
+       ++page) {
+    if (page->second.name != except) out(page->second);
+  }
+  return std::move(out.bytes);
+}
+
+void Journal::merge(std::string_view pages) {
+  std::vector<Page> arrivals;
+  for (ByteReader in(pages); !in.rest().empty();) in(arrivals.emplace_back());
+  const std::lock_guard lock(mutex_);
+  for (const Page& page : arrivals) erase(page.scope);
+  for (Page& page : arrivals) {
+    Page& place = pages_[{page.scope, page.name}];
+    place = std::move(page);
+  }
+}
+
+void Journal::trust() {
+  const std::lock_guard lock(mutex_);
+  is_trusted_ = true;
+}
+
+bool Journal::is_trusted() const {
+  const std::lock_guard lock(mutex_);
+  return is_trusted_;
+}
+
+double Journal::interval() const { return keeper_ ? interval_ : kInfinity; }
+
+void Journal::flush() {
+  if (!keeper_) return;
+  const std::lock_guard lock(mutex_);
+  ByteWriter out;
+  for (const auto& [key, page] : pages_) out(page);
+  keeper_(out.bytes, is_trusted_);
+  flushed_ = Clock::now();
+}
+
+void Journal::flush_if_due() {
+  const std::lock_guard lock(mutex_);
+  if (seconds_since(flushed_) >= interval()) flush();
+}
+
+}  // namespace stackel
