@@ -210,6 +210,11 @@ void bind_runs(nb::module_& module) {
                             std::string_view value) { set_option(run.options, name, value); })
       .def("set_start", [](Run& run, const std::vector<std::string>& names,
                            const std::vector<double>& values) { run.options.start = named(names, values); })
+      .def("set_files",
+           [](Run& run, const std::string& checkpoint, const std::string& resume) {
+             run.options.checkpoint = checkpoint;
+             run.options.resume = resume;
+           })
       .def("reply", reply_run, nb::call_guard<nb::gil_scoped_release>())
       .def("stop", [](Run& run) { run.stop = true; })
       .def("solve", solve_run, nb::arg("record"), nb::arg("callback").none())

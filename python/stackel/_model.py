@@ -313,18 +313,22 @@ class Model(Block):
         verbose: bool = False,
         report: Path | None = None,
         start: Point | None = None,
+        checkpoint: Path | None = None,
+        resume: Path | None = None,
         **options: Option,
     ) -> Result:
         """Solves the model and verifies the answer.
 
         `callback` is told of each better point, and of the bound about ten times a second; it stops the run
         by returning True. `verbose` prints the progress, and `report` names an HTML file to write. `start`
-        is a result, or the leader's values. Ctrl-C stops the run and returns the best point. The other
-        keywords are the command's options:
+        is a result, or the leader's values. `checkpoint` names a file that keeps the state of the search,
+        and `resume` one to go on from. Ctrl-C stops the run and returns the best point. The other keywords
+        are the command's options:
         """
         run = self._run(options)
         if start is not None:
             run.set_start(*_names_and_values(start))
+        run.set_files(os.fspath(checkpoint or ""), os.fspath(resume or ""))
         if report is not None:
             _core.check_writable(os.fspath(report))
         listeners = [listener for listener in (callback, _ProgressPrinter() if verbose else None) if listener]

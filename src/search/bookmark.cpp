@@ -5,12 +5,12 @@
 
 namespace stackel {
 
-Bookmark::Bookmark(Budget& budget, const char* name, const Query& query,
+Bookmark::Bookmark(Budget& budget, std::string_view name, const Query& query,
                    const std::function<std::string()>& problem)
     : venue_(query.is_lasting() ? budget.venue() : nullptr) {
   if (venue_ == nullptr) return;
-  heading_ = {venue_->scope, name,          checksum(problem ? problem() : ""),
-              query.abs_gap, query.rel_gap, query.cutoff};
+  heading_ = {venue_->scope, std::string(name), checksum(problem ? problem() : ""),
+              query.abs_gap, query.rel_gap,     query.cutoff};
   saved_at_ = Journal::Clock::now();
   began_at_a_limit_ = budget.finished();
   threads_ = budget.threads();

@@ -28,7 +28,7 @@ class Bookmark {
  public:
   Bookmark() = default;
   /// `problem` gives bytes that differ wherever the meaning of the search's state does, on the same model.
-  Bookmark(Budget& budget, const char* name, const Query& query,
+  Bookmark(Budget& budget, std::string_view name, const Query& query,
            const std::function<std::string()>& problem = nullptr);
 
   explicit operator bool() const { return venue_ != nullptr; }

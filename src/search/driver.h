@@ -33,7 +33,6 @@ class Driver {
     const std::string saved = bookmark_.saved();
     if (saved.empty()) return false;
     search_.load(saved);
-    budget_.reach(Late::resuming);
     return true;
   }
 

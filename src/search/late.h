@@ -16,8 +16,6 @@ enum class Late {
   milp_library,         ///< HiGHS takes over a MILP from the linear tree
   leader_search,        ///< `branch-cut` solves its relaxation, and searches around the best choice
   lanes,                ///< a search goes on in threads
-  ranks,                ///< another rank gets a job
-  resuming,             ///< a search goes on from a saved state
   spatial_depth_first,  ///< the spatial search keeps its queue from growing
   optimised_bounds,     ///< it tightens regions below the root by LPs
   convex_hand_over,     ///< it hands a subproblem to the linear tree or to outer approximation

@@ -28,8 +28,8 @@ class Session::Spell {
   ~Spell() { waiting_.close(); }
 
   void run() {
-    // An eager run waits, so that even a short search meets the other ranks.
-    while (budget_.eager() && session_.unanswered_ > 0 && !budget_.exhausted()) take_next();
+    // Where lanes begin at once, even a short search is to meet the other ranks.
+    while (budget_.wants_lanes(0, 1, true) && session_.unanswered_ > 0 && !budget_.exhausted()) take_next();
     for (hand_out(true); busy_ > 0; hand_out(busy_ == 0)) {
       while (!take_next()) halt_at_a_limit();
     }
@@ -84,7 +84,6 @@ class Session::Spell {
       std::string bytes = to_bytes(Letter{Letter::Kind::job, session_.number_, lane, post_.pack(lane)});
       record.bytes_out = bytes.size();
       ranks_.send(record.rank, std::move(bytes));
-      budget_.reach(Late::ranks);
     }
     record.handing_out = thread_seconds() - began;
     if (record.rank == 0) waiting_.push(lane);

@@ -4,38 +4,16 @@
 
 #include <atomic>
 #include <cmath>
-#include <fstream>
-#include <sstream>
 
-#include "stackel/io.h"
+#include "limits/cases.h"
 #include "stackel/solve.h"
 
 namespace stackel {
 namespace {
 
-struct Case {
-  const char* model;
-  int size;
-  Method method;
-};
-
-void PrintTo(const Case& each, std::ostream* out) {
-  std::string method(to_string(each.method));
-  std::replace(method.begin(), method.end(), '-', '_');
-  *out << each.model << "_" << method;
-}
-
 class Limits : public testing::TestWithParam<Case> {
  protected:
-  Limits() : model_(load()), reference_(model_.solve(options())) {}
-
-  static Model load() {
-    std::ostringstream text;
-    text << std::ifstream(STACKEL_SOURCE_DIR "/tests/limits/models/" + std::string(GetParam().model) + ".mod")
-                .rdbuf()
-         << "data; param n := " << GetParam().size << ";\n";
-    return parse(text.str());
-  }
+  Limits() : model_(GetParam().load()), reference_(model_.solve(options())) {}
 
   static Options options() { return {.method = GetParam().method}; }
 
@@ -98,30 +76,6 @@ TEST_P(Limits, LeaveValidBounds) {
     limits.on_progress = [&](const Progress& progress) { interrupt = interrupt || progress.objective; };
     stops(limits, StopReason::interrupted);
   }
-}
-
-std::vector<Case> cases() {
-  using enum Method;
-  return {{"box_qp", 10, spatial},
-          {"chain", 3, spatial},
-          {"knapsacks", 15, spatial},
-          {"least_squares", 6, spatial},
-          {"facilities", 5, oa},
-          {"facilities", 5, quadratic_oa},
-          {"facilities", 5, lp_nlp},
-          {"facilities", 5, qp_nlp},
-          {"linear_follower", 10, kkt},
-          {"linear_follower", 10, penalty},
-          {"quadratic_follower", 8, kkt},
-          {"quadratic_follower", 8, penalty},
-          {"interdiction", 12, branch_cut},
-          {"integer_follower", 6, branch_cut},
-          {"integer_follower", 3, sandwich},
-          {"nonconvex_follower", 1, sandwich},
-          {"nonconvex_follower", 1, sandwich_2014},
-          {"nonconvex_follower", 1, sandwich_2020},
-          {"scenarios", 3, hybrid},
-          {"recourse", 1, hybrid}};
 }
 
 INSTANTIATE_TEST_SUITE_P(, Limits, testing::ValuesIn(cases()), testing::PrintToStringParamName());

@@ -1,14 +1,16 @@
 // Each problem is solved by the automatic choice, in a rewritten form, and with other options or on two
-// threads. One of the runs goes without reformulations.
+// threads. One of the runs goes without reformulations, and one in stages from checkpoints, on several ranks.
 
 #include <gtest/gtest.h>
 
 #include <cmath>
 
+#include "limits/scratch_file.h"
 #include "random/brute_force.h"
 #include "random/generator.h"
 #include "random/series.h"
 #include "random/spelling.h"
+#include "search/thread_ranks.h"
 #include "stackel/error.h"
 #include "stackel/io.h"
 #include "stackel/option_table.h"
@@ -60,8 +62,10 @@ struct Tally {
   int refused = 0;
   int proved = 0;  ///< problems that some run settled
   int infeasible = 0;
-  int exact = 0;  ///< problems whose optimum the brute force knows
-  int known = 0;  ///< problems with a point for the debug mode
+  int exact = 0;    ///< problems whose optimum the brute force knows
+  int known = 0;    ///< problems with a point for the debug mode
+  int resumed = 0;  ///< stages that left something to do
+  int jobs_elsewhere = 0;
   int rewritten = 0;
   int rewritten_settled = 0;
 
@@ -107,7 +111,9 @@ class Case {
     const Model model = parse(text);
     ++tally_.runs;
     try {
-      const Result result = model.solve(options);
+      const bool is_staged = !threads && runs_ == 1 + seed_ / 3 % 2;
+      const Result result =
+          is_staged ? solve_in_stages(model, options, spelling, label) : model.solve(options);
       check(result, spelling, label);
       tally_.count(rewrite, result.status);
       if (result.stop_reason == StopReason::time_limit) std::printf("Out of time:\n%s", label.c_str());
@@ -160,6 +166,31 @@ class Case {
     if (objective < objective_.value) objective_ = {objective, label};
   }
 
+  /// The stages stop after a few nodes or, for some seeds, at any moment. All have the same checks.
+  Result solve_in_stages(const Model& model, Options options, const Spelling& spelling,
+                         const std::string& label) {
+    SCOPED_TRACE("in stages");
+    ThreadRanks ranks(2 + static_cast<int>(seed_ % 2));
+    const ScratchFile file;
+    options.checkpoint = file.path;
+    options.on_job = [this](const JobRecord& job) {
+      tally_.jobs_elsewhere += static_cast<int>(job.rank != 0);
+    };
+    for (int stage = 1; stage <= 3; ++stage) {
+      Options limits = options;
+      limits.ranks = stage == 2 ? ranks.first() : nullptr;
+      limits.node_limit = stage * stage;
+      if (seed_ % 5 < 2) limits.time_limit = 1e-4 * (1 + seed_ % 7) * stage;
+      const Result result = model.solve(limits);
+      check(result, spelling, label);
+      options.resume = file.path;
+      if (result.status != Status::limit) break;
+      ++tally_.resumed;
+    }
+    options.ranks = ranks.first();
+    return model.solve(options);
+  }
+
   static void expect_identical(Result first, Result second) {
     if (first.stop_reason == StopReason::time_limit || second.stop_reason == StopReason::time_limit) return;
     first.seconds = second.seconds = 0;
@@ -200,12 +231,13 @@ TEST_P(RandomProblems, AgreeWithBruteForceAndEachOther) {
   }
   std::printf(
       "%s: %u problems, %d proved, %d infeasible, %d with an exact reference, %d in debug mode; "
-      "%d runs, %d refused; %d of %d rewritten runs settled\n",
+      "%d runs, %d refused; %d of %d rewritten runs settled; %d resumed, %d jobs on other ranks\n",
       set.name, cases, tally.proved, tally.infeasible, tally.exact, tally.known, tally.runs, tally.refused,
-      tally.rewritten_settled, tally.rewritten);
+      tally.rewritten_settled, tally.rewritten, tally.resumed, tally.jobs_elsewhere);
   if (cases < set.cases) return;
   EXPECT_GE(tally.proved, 0.8 * cases);
   EXPECT_GE(tally.known, 0.3 * cases);
+  EXPECT_GT(tally.resumed, 0);
   EXPECT_LE(tally.refused, 0.15 * tally.runs);
 }
 

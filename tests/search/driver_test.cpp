@@ -49,12 +49,15 @@ struct Choice {
   double objective = 0;
   double bound = 0;
   bool operator==(const Choice&) const = default;
+
+  STACKEL_FIELDS(decided, room, objective, bound)
 };
 
 template <LaneKind Kind>
 class Toy {
  public:
   using Node = Choice;
+  using News = std::pair<double, std::vector<Choice>>;  // the best value, and the course since the last news
   using Lane = Toy;
   static constexpr LaneKind kLanes = Kind;
 
@@ -105,11 +108,24 @@ class Toy {
   }
   void release(std::vector<Choice>& parcel) { lend(std::ssize(open_), parcel); }
   void take(Choice node) { open_.push_front(node); }
-  void brief(Toy& lane, const Frontier& /*elsewhere*/) const { lane.best_ = best_; }
-  void debrief(const Toy& lane, LaneEffort done) {
-    best_ = std::min(best_, lane.best_);
-    course_.insert(course_.end(), lane.course_.end() - done.nodes, lane.course_.end());
+  static Frontier frontier_of(const Choice& node) { return {node.bound, 1}; }
+
+  News news_for(int /*lane*/) const { return {best_, {}}; }
+  void hear(const News& news, const Frontier& /*elsewhere*/) { best_ = news.first; }
+  News news() { return {best_, {course_.begin() + std::exchange(told_, nodes()), course_.end()}}; }
+  void hear_from(int /*lane*/, const News& news, LaneEffort /*done*/) {
+    best_ = std::min(best_, news.first);
+    course_.insert(course_.end(), news.second.begin(), news.second.end());
     ++jobs_;
+  }
+
+  std::string save(bool /*with_nodes*/) const {
+    return to_bytes(best_, std::vector(open_.begin(), open_.end()));
+  }
+  void load(std::string_view bytes) {
+    const auto [best, open] = from_bytes<News>(bytes);
+    best_ = best;
+    open_.assign(open.begin(), open.end());
   }
 
  private:
@@ -119,6 +135,7 @@ class Toy {
   std::vector<Choice> course_;
   double best_ = kInfinity;
   int jobs_ = 0;
+  std::int64_t told_ = 0;
 };
 
 template <class Search>
@@ -215,6 +232,34 @@ TYPED_TEST(Driving, LosesNoNodeInAPause) {
   run.driver.run();
   EXPECT_EQ(run.search.objective(), problem.optimum());
   EXPECT_EQ(std::ranges::count(run.search.course(), 1, &Choice::decided), 2);
+}
+
+TYPED_TEST(Driving, SavesEveryOpenNodeWhileLanesRun) {
+  const Knapsack problem(3, 10);
+  const Options options = on_threads(2);
+  std::vector<std::string> saves;
+  const auto solve_with = [&](Journal& journal) {
+    const Venue venue{&journal};
+    const Query query{.top_level = true};
+    Budget budget(options);
+    budget.set_venue(&venue);
+    TypeParam search(problem, budget);
+    Driver driver(search, query, budget, {budget, "toy", query});
+    if (!driver.resume()) search.add(0, problem.capacity, 0);
+    driver.run();
+    EXPECT_EQ(search.objective(), problem.optimum());
+    return search.nodes();
+  };
+  Journal first(0, [&](const std::string& pages, bool /*is_trusted*/) { saves.push_back(pages); });
+  const std::int64_t whole = solve_with(first);
+  ASSERT_GT(saves.size(), 8U);
+  std::int64_t rest = whole;
+  for (const std::string& pages : saves) {
+    Journal later(kInfinity, nullptr);
+    later.merge(pages);
+    rest = solve_with(later);
+  }
+  EXPECT_LT(rest, whole / 4);
 }
 
 TYPED_TEST(Driving, KeepsAValidBoundWhenInterruptedInALane) {

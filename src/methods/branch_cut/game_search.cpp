@@ -114,7 +114,6 @@ class GameSearch {
                       state_.path.size() <= game_.items.size(),
                   "a table");
     incumbent_.hear(found);
-    budget_.reach(Late::resuming);
     report();
   }
 
@@ -143,7 +142,7 @@ class GameSearch {
     closed_ = is_trial ? kInfinity : state_.closed;
     const double proved = explore(0, game_.allowance, empty, bound);
     incumbent_.raise_floor(std::min(proved, closed_));
-    if (is_trial && !must_stop()) state_.tables = index + 1;
+    if (is_trial) state_.tables = index + 1;
     report();
     save();
   }

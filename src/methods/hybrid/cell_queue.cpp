@@ -1,5 +1,7 @@
 #include "methods/hybrid/cell_queue.h"
 
+#include "model/bytes.h"
+
 namespace stackel {
 namespace {
 
@@ -47,6 +49,30 @@ Finding CellQueue::finding() const {
   Finding finding = worst_;
   finding.ceiling = cells_.empty() ? closed_ : std::max(closed_, cells_[0].ceiling);
   return finding;
+}
+
+// A violation that is not proved may be one whose recourse a limit kept from being found. Its cell's parts
+// are still open.
+std::string CellQueue::save() const {
+  std::vector<Cell> cells = cells_;
+  for (Cell& cell : cells) cell.rule.reset();
+  return to_bytes(cells, worst_.proved ? worst_ : Finding(), closed_, taken_, undivided_);
+}
+
+void CellQueue::load(std::string_view bytes) {
+  const std::vector<Interval> root = cells_.front().box;
+  ByteReader in(bytes);
+  in(cells_, worst_, closed_, taken_, undivided_);
+  const auto lies_in = [](Interval range, Interval whole) { return !range.empty() && range.within(whole); };
+  for (const Cell& cell : cells_) {
+    require_sound(std::ranges::equal(cell.box, root, lies_in) && !cell.rule && !std::isnan(cell.ceiling) &&
+                      cell.depth >= 0 && cell.depth < 1 << 30,
+                  "a box of scenarios");
+  }
+  require_sound(worst_.point.size() == (worst_.violation > -kInfinity ? root.size() : 0),
+                "the worst scenario");
+  require_sound(taken_ >= 0 && taken_ < 1L << 60 && undivided_ >= 0 && undivided_ < 1 << 30, "a count");
+  std::make_heap(cells_.begin(), cells_.end(), comes_later);
 }
 
 }  // namespace stackel

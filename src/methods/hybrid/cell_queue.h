@@ -41,6 +41,11 @@ class CellQueue {
   /// Once every cell that was taken has been reported on.
   Finding finding() const;
 
+  /// The cells go without their rules, which only guide the search.
+  std::string save() const;
+  /// In place of the root, whose box the cells must lie in.
+  void load(std::string_view bytes);
+
  private:
   std::vector<Cell> cells_;
   double tolerance_;

@@ -56,10 +56,10 @@ class RecourseAdversary::Lanes {
   std::vector<std::unique_ptr<Lane>> lanes_;
 };
 
-Bookmark RecourseAdversary::bookmark() const {
-  return {budget_, "scenario boxes", {.lasting = true}, [this] {
-            return to_bytes(requirement_.name, requirement_.exists, requirement_.excesses,
-                            requirement_.is_domain, requirement_.is_pole);
+Bookmark RecourseAdversary::bookmark(const std::function<std::string()>& question) const {
+  const std::string name = "boxes " + std::to_string(requirement_.exists);
+  return {budget_, name, {.lasting = true}, [&] {
+            return to_bytes(requirement_.name) + (question ? question() : "");
           }};
 }
 
@@ -76,37 +76,46 @@ Finding RecourseAdversary::search_boxes(const std::vector<double>& design, doubl
     if (model_.variables[k].block != requirement_.forall) root.box[k] = Interval::point(design[k]);
   }
   CellQueue cells(std::move(root), tolerance, effort);
-  const bool has_ranks = bookmark().ranks() != nullptr;
+  Bookmark progress = bookmark([&] { return to_bytes(design, tolerance, effort.gap, effort.most_boxes); });
+  if (const std::string saved = progress.saved(); !saved.empty()) cells.load(saved);
   while (cells.has_work() && !budget_.exhausted()) {
-    if (cells.size() > 1 && budget_.wants_lanes(cells.taken(), kBoxesBeforeLanes, has_ranks)) {
-      search_in_lanes(cells, design, tolerance);
+    if (cells.size() > 1 &&
+        budget_.wants_lanes(cells.taken(), kBoxesBeforeLanes, progress.ranks() != nullptr)) {
+      search_in_lanes(cells, design, tolerance, progress);
       break;
     }
     ++budget_.counts.subproblems;
     const bool climbs = cells.is_climb_due();
     cells.add(examine(cells.take(), design, tolerance, climbs));
+    if (progress.is_due()) progress.save(cells.save());
   }
+  if (progress) progress.save(cells.save());
   return cells.finding();
 }
 
-void RecourseAdversary::search_in_lanes(CellQueue& cells, const std::vector<double>& design,
-                                        double tolerance) {
+void RecourseAdversary::search_in_lanes(CellQueue& cells, const std::vector<double>& design, double tolerance,
+                                        Bookmark& progress) {
   const Bookmark place = bookmark();
   const Lanes::Question question{design, tolerance, last_recourse_};
   const int count = lane_count(budget_, place.ranks());
   Crew crew(budget_, count, place.ranks(), [&] { return place.summons(to_bytes(question)); });
   Lanes lanes(*this, question, count);
+  bool is_pausing = false;  // for a checkpoint
   const auto assign = [&](int /*lane*/) -> std::optional<CellJob> {
-    if (!cells.has_work() || budget_.exhausted()) return std::nullopt;
+    if (is_pausing || !cells.has_work() || budget_.exhausted()) return std::nullopt;
     ++budget_.counts.subproblems;
     const bool climbs = cells.is_climb_due();
     return CellJob{cells.take(), climbs};
   };
-  crew.run<CellJob, CellReport>(
-      {.assign = assign,
-       .work = std::ref(lanes),
-       .collect = [&](int /*lane*/, CellReport report) { cells.add(std::move(report)); },
-       .open_gradually = true});
+  const auto collect = [&](int /*lane*/, CellReport report) {
+    cells.add(std::move(report));
+    is_pausing = is_pausing || progress.is_due();
+  };
+  do {
+    is_pausing = false;
+    crew.run<CellJob, CellReport>({assign, std::ref(lanes), collect, true});
+    if (is_pausing) progress.save(cells.save());
+  } while (is_pausing);
 }
 
 }  // namespace stackel

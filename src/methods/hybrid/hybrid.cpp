@@ -94,17 +94,19 @@ class Search {
     STACKEL_FIELDS(restriction, bounding_nodes, reach, starts, seconds_of_a_proof)
   };
 
-  /// The subproblem that is under way is not saved, and so is solved again.
+  /// A bounding problem that is under way is not saved, and so is solved again. A proof has its own pages.
   void save() {
     if (bookmark_)
-      bookmark_.save(to_bytes(best_.point, best_.objective, best_.bound, pace_, adversaries_.saved()));
+      bookmark_.save(
+          to_bytes(best_.point, best_.objective, best_.bound, pace_, examined_, adversaries_.saved()));
   }
 
   /// Returns whether all of it was loaded.
   bool load(std::string_view bytes) {
     Adversaries::Saved scenarios;
     ByteReader in(bytes);
-    in(best_.point, best_.objective, best_.bound, pace_, scenarios);
+    in(best_.point, best_.objective, best_.bound, pace_, examined_, scenarios);
+    require_sound(examined_.empty() || examined_.size() == model_.variables.size(), "a design");
     require_sound(best_.point.size() == (best_.has_point() ? model_.variables.size() : 0), "the best point");
     require_sound(pace_.restriction >= 0 && pace_.bounding_nodes >= 1 && pace_.reach >= kFirstReach &&
                       pace_.starts >= 0 && pace_.starts < 1 << 30 && pace_.seconds_of_a_proof >= 0,
@@ -113,8 +115,9 @@ class Search {
     if (best_.has_point()) discretisation_.start_at(best_.point);
     time_.reserve(kReservedProofs * pace_.seconds_of_a_proof);
     time_.report(best_.objective, best_.bound);
-    budget_.reach(Late::resuming);
-    return !budget_.exhausted();
+    if (budget_.exhausted()) return false;
+    if (!examined_.empty()) examine_globally(std::vector(examined_));
+    return true;
   }
 
   double gap_at(double objective) const { return top_level_query(options_).gap_at(objective); }
@@ -191,7 +194,10 @@ class Search {
 
   /// The medial-level problem: keeps the design if it is proved feasible, or else adds what refutes it.
   Verdict examine_globally(const std::vector<double>& design) {
+    if (!budget_.exhausted()) examined_ = design;
+    save();
     const Inquiry inquiry = adversaries_.examine_globally(design);
+    if (!budget_.exhausted()) examined_.clear();
     if (inquiry.verdict == Verdict::refuted && inquiry.worst < 0.5 * least_violation_) {
       least_violation_ = inquiry.worst;
       idle_rounds_ = 0;
@@ -364,6 +370,7 @@ class Search {
   Outcome best_;
   Bookmark bookmark_;
   Pace pace_;
+  std::vector<double> examined_;         // the design whose proof is under way
   double nearer_objective_ = kInfinity;  // the best before the widest reach
   double least_violation_ = kInfinity;
   int idle_rounds_ = 0;

@@ -23,7 +23,8 @@ class RecourseAdversary : public Adversary {
  private:
   class Lanes;
 
-  Bookmark bookmark() const;
+  /// Without a question, it only summons other ranks.
+  Bookmark bookmark(const std::function<std::string()>& question = nullptr) const;
   Finding climb_within(Finding from, const std::vector<Interval>& box);
   Finding confirm(Finding finding, double tolerance);
   enum class Location { found, empty, unknown };
@@ -35,7 +36,8 @@ class RecourseAdversary : public Adversary {
   CellReport examine(Cell cell, std::vector<double> point, double tolerance, bool climbs);
   Finding search_boxes(const std::vector<double>& design, double tolerance, Effort effort);
   std::optional<Finding> search_vertices(std::vector<std::vector<double>> points, double tolerance);
-  void search_in_lanes(CellQueue& cells, const std::vector<double>& design, double tolerance);
+  void search_in_lanes(CellQueue& cells, const std::vector<double>& design, double tolerance,
+                       Bookmark& progress);
 
   const ModelData& model_;
   const Graph& graph_;

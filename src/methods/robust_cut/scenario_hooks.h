@@ -16,6 +16,7 @@ class ScenarioHooks : public TreeHooks {
   ScenarioHooks(const Milp& master, std::deque<Examiner>& examiners, const Query& query, Budget& budget);
 
   const char* name() const override { return "robust-cut"; }
+  bool has_unconditional_cuts() const override { return true; }
   std::string news() override;
   void hear(std::string_view news, NodeSolver& /*node*/) override { load(news); }
   /// Takes over the state that `news` gave.

@@ -53,6 +53,9 @@ class TreeHooks {
   virtual std::unique_ptr<TreeHooks> clone(const NodeSolver& /*node*/, Budget& /*budget*/) const {
     return nullptr;
   }
+  /// Do its global cuts hold whatever was conceded in the node that made them? Then a checkpoint keeps those
+  /// of a root that a limit cut short.
+  virtual bool has_unconditional_cuts() const { return false; }
   /// What the hooks know that the tree does not, as bytes: from a clone and to it around each of its jobs,
   /// and for a checkpoint. Caches need not be told.
   virtual std::string news() { return {}; }

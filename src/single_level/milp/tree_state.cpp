@@ -8,7 +8,7 @@ namespace stackel {
 namespace {
 
 struct SavedTree {
-  bool has_root = false;  ///< if not, only the point and the hooks' news count
+  bool has_root = false;  ///< if not, there are no nodes, and the root is solved again
   bool has_restarted = false;
   RootNode root;
   Tree::News news;  ///< its cuts are the waiting ones
@@ -106,7 +106,8 @@ std::string Tree::save(bool with_nodes) {
   if (!found.point.empty()) found.point.resize(milp().column_count());  // hooks may offer a shorter one
   if (!has_root_) found.closed_bound = kInfinity;
   if (has_root_ && with_nodes) saved.nodes = open_.list();
-  if (!saved.nodes.empty() || !with_nodes) relaxation_.cuts().list_global(saved.rows, saved.news.cuts);
+  const bool has_use_for_cuts = has_root_ ? has_nodes() || !with_nodes : hooks_->has_unconditional_cuts();
+  if (has_use_for_cuts) relaxation_.cuts().list_global(saved.rows, saved.news.cuts);
   return to_bytes(saved);
 }
 

@@ -70,6 +70,7 @@ class OuterApproxSearch : public TreeHooks {
 
   std::unique_ptr<TreeHooks> clone(const NodeSolver& node, Budget& budget) const override;
   const char* name() const override { return "outer approximation"; }
+  bool has_unconditional_cuts() const override { return true; }
   std::string news() override;
   void hear(std::string_view bytes, NodeSolver& node) override;
   News findings() const;

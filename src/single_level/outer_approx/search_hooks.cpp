@@ -169,7 +169,6 @@ void OuterApproxSearch::load_round(std::string_view bytes) {
   adopt(std::move(round.news));
   best_.bound = std::max(best_.bound, round.bound);
   add_to_master(round.cuts);
-  budget_.reach(Late::resuming);
 }
 
 }  // namespace stackel
