@@ -6,7 +6,7 @@ PROBLEMS ?= examples/problems
 FUZZ_SECONDS ?= 600
 SANITIZED_CASES ?= 6
 VENV := .venv/bin
-CXX_FILES = $(shell find app bench fuzz include python src tests -name '*.cpp' -o -name '*.h')
+CXX_FILES = $(shell find app bench fuzz include mpi python src tests -name '*.cpp' -o -name '*.h')
 
 .PHONY: build run test build-all lint format docs bench fuzz sanitize sanitize-address sanitize-thread wheel install clean \
         packages test-packages
@@ -51,7 +51,7 @@ fuzz: test-packages
 	@scripts/install-packages fuzz/packages.txt
 	cmake -G Ninja -S fuzz -B build-fuzz -DCMAKE_CXX_COMPILER=clang++-14
 	cmake --build build-fuzz -j $(JOBS)
-	fuzz/run $(FUZZ_SECONDS)
+	fuzz/run $(FUZZ_SECONDS) $(FUZZ_FORMATS)
 
 sanitize: sanitize-address sanitize-thread
 

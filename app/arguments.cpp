@@ -177,7 +177,7 @@ std::string options_markdown() {
 
 ## Input and output
 
-These belong to the command alone.
+These belong to the command. Python and C++ also have `start`, `checkpoint` and `resume`.
 
 | option | meaning |
 | --- | --- |

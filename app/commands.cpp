@@ -138,13 +138,6 @@ std::pair<Model, std::vector<NamedValue>> read_model_and_point(Arguments& argume
   return {read_model(arguments), read_point(path)};
 }
 
-void collect_jobs(Options& options, std::string& lines) {
-  options.on_job = [&lines](const JobRecord& job) {
-    lines += fmt::format("{},{},{},{:.3g},{:.3g},{:.3g},{},{}\n", job.rank, job.lane, job.after,
-                         job.handing_out, job.working, job.taking_in, job.bytes_out, job.bytes_back);
-  };
-}
-
 int solve_and_write(const Arguments& arguments) {
   const auto start = std::chrono::steady_clock::now();
   for (const std::string& path : {arguments.output, arguments.report, arguments.trace, arguments.job_log}) {
@@ -161,8 +154,9 @@ int solve_and_write(const Arguments& arguments) {
   if (!arguments.start.empty()) options.start = read_point(arguments.start);
   options.checkpoint = arguments.checkpoint;
   options.resume = arguments.resume;
-  std::string jobs = "rank,lane,after,handing_out,working,taking_in,bytes_out,bytes_back\n";
-  if (!arguments.job_log.empty()) collect_jobs(options, jobs);
+  std::string jobs = job_log_heading();
+  if (!arguments.job_log.empty())
+    options.on_job = [&jobs](const JobRecord& job) { jobs += job_log_line(job); };
   std::string trace;
   if (!arguments.trace.empty()) collect_trace(model, options, trace);
   Result result = solve_with_progress(model, options, arguments.quiet);

@@ -18,7 +18,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 BATCH_SIZE = 12
-OWN_FILES = re.escape(str(ROOT)) + "/(app|bench|fuzz|include|python|src|tests)/.*"
+OWN_FILES = re.escape(str(ROOT)) + "/(app|bench|fuzz|include|mpi|python|src|tests)/.*"
 
 Flags = tuple[str, ...]
 

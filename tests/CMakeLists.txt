@@ -27,7 +27,7 @@ if(CMAKE_BUILD_TYPE STREQUAL "Sanitize")
   include(sanitize.cmake)
 endif()
 
-# The fuzz target has a build of its own, with clang. Compiling it here keeps it current, and shows it to clang-tidy.
-add_library(fuzz_source OBJECT ${PROJECT_SOURCE_DIR}/fuzz/read_file.cpp)
-target_compile_definitions(fuzz_source PRIVATE STACKEL_FUZZ_FORMAT="mod")
-target_include_directories(fuzz_source PRIVATE ${PROJECT_SOURCE_DIR}/include)
+# The fuzz targets have a build of their own, with clang. Compiling them here keeps them current, and shows them to clang-tidy.
+add_library(fuzz_source OBJECT ${PROJECT_SOURCE_DIR}/fuzz/read_file.cpp ${PROJECT_SOURCE_DIR}/fuzz/resume.cpp)
+target_compile_definitions(fuzz_source PRIVATE STACKEL_FUZZ_FORMAT="mod" STACKEL_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+target_include_directories(fuzz_source PRIVATE ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/src .)

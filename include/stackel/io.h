@@ -35,6 +35,10 @@ std::string reply_json(const Consequences& reply);
 /// A node of the Branch-and-Sandwich tree as one line of JSON. An infinite bound is null.
 std::string trace_line(const Model& model, const SandwichNode& node);
 
+/// The jobs of the ranks as CSV.
+std::string job_log_heading();
+std::string job_log_line(const JobRecord& job);
+
 /// A self-contained page. Its pictures need a result solved with Options::record.
 std::string to_html(const Model& model, const Result& result, const std::string& title = "stackel");
 

@@ -36,16 +36,18 @@ void serve(Ranks& ranks, const std::atomic<bool>* interrupt = nullptr);
 /// Lets the other ranks return from `serve`, and waits for them.
 void release(Ranks& ranks);
 
-/// One job that rank 0 handed out. Times are seconds of the processor.
+/// One job that rank 0 handed out. Times are seconds that one thread spent on a processor.
 struct JobRecord {
   int rank = 0;
-  int lane = 0;
-  /// Jobs are numbered from 0 as they come back. This is the last one before it was handed out, or -1 at the
-  /// beginning of a spell of jobs.
+  int lane = 0;  ///< -1 for the rank's way to the search
+  /// The jobs of a spell, which ends when none is out, are numbered from 0 as they come back. This is the
+  /// last one before it was handed out, or -1.
   long after = -1;
-  double handing_out = 0;  ///< on rank 0, as is `taking_in`
+  double began = 0;  ///< on the clock of rank 0's solving thread, as is `ended`
+  double handing_out = 0;
   double working = 0;
   double taking_in = 0;
+  double ended = 0;
   std::size_t bytes_out = 0;
   std::size_t bytes_back = 0;
 };

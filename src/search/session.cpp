@@ -79,7 +79,7 @@ class Session::Spell {
     const double began = thread_seconds();
     if (!steps_.assign(lane)) return false;
     ++busy_;
-    JobRecord& record = records_[lane] = {lane % ranks_.size(), lane, last_back_};
+    JobRecord& record = records_[lane] = {lane % ranks_.size(), lane, last_back_, began};
     if (record.rank != 0) {
       std::string bytes = to_bytes(Letter{Letter::Kind::job, session_.number_, lane, post_.pack(lane)});
       record.bytes_out = bytes.size();
@@ -117,6 +117,13 @@ class Session::Spell {
       for (int lane = message.sender; lane < session_.lanes_ && letter.kind == Kind::ready;
            lane += ranks_.size())
         session_.idle_.push_front(lane);
+      tell({.rank = message.sender,
+            .lane = -1,
+            .began = session_.began_,
+            .working = letter.seconds,
+            .bytes_out = session_.summons_bytes_,
+            .bytes_back = message.bytes.size()},
+           began);
       return true;
     }
     budget_.absorb(letter.spending);
@@ -137,10 +144,15 @@ class Session::Spell {
     steps_.collect(lane);
     --busy_;
     returned_ = lane;
-    last_back_ = session_.jobs_back_++;
+    tell(records_[lane], began);
+  }
+
+  void tell(JobRecord record, double came_back) {
+    ++last_back_;
     last_event_ = Journal::Clock::now();
-    records_[lane].taking_in = thread_seconds() - began;
-    budget_.tell(records_[lane]);
+    record.ended = thread_seconds();
+    record.taking_in = record.ended - came_back;
+    budget_.tell(record);
   }
 
   Session& session_;
@@ -163,7 +175,11 @@ class Session::Spell {
 };
 
 Session::Session(Ranks& ranks, Budget& budget, int lanes, std::string summons)
-    : ranks_(ranks), budget_(budget), lanes_(lanes), unanswered_(ranks.size() - 1) {
+    : ranks_(ranks),
+      budget_(budget),
+      lanes_(lanes),
+      unanswered_(ranks.size() - 1),
+      summons_bytes_(summons.size()) {
   for (int lane = 0; lane < lanes; lane += ranks.size()) idle_.push_back(lane);
   tell_all({.kind = Letter::Kind::summons, .lane = lanes, .body = std::move(summons)});
 }

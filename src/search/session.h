@@ -45,7 +45,8 @@ class Session {
   int unanswered_;        ///< ranks that are neither ready nor have declined
   std::deque<int> idle_;  ///< the lanes without a job, on the ranks that are ready
   bool is_halted_ = false;
-  long jobs_back_ = 0;
+  std::size_t summons_bytes_;
+  double began_ = thread_seconds();
 };
 
 }  // namespace stackel

@@ -54,7 +54,7 @@ inline std::vector<Case> cases() {
           {"knapsack_game", 20, branch_cut, false},
           {"integer_follower", 10, branch_cut},
           {"integer_follower", 3, sandwich, false},
-          {"nonconvex_follower", 1, sandwich},
+          {"nonconvex_follower", 1, sandwich, false},
           {"nonconvex_follower", 1, sandwich_2014, false},
           {"nonconvex_follower", 1, sandwich_2020},
           {"scenarios", 3, hybrid, false},

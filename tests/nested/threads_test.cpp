@@ -39,7 +39,8 @@ TEST(Lanes, CollectInOrderOnTheCallingThread) {
     EXPECT_EQ(std::this_thread::get_id(), caller);
     collected.push_back(jobs[lane]);
   };
-  run_lanes(lane_count(budget), budget, {assign, work, collect});
+  std::vector<Budget> shares(lane_count(budget), budget.for_lane());
+  run_lanes(shares, budget, {assign, work, collect});
   EXPECT_EQ(collected.size(), 200);
   EXPECT_TRUE(std::is_sorted(collected.begin(), collected.end()));
   EXPECT_EQ(budget.counts.nodes, 200);
@@ -51,7 +52,8 @@ TEST(Lanes, PassOnAJobsException) {
   const auto work = [](int lane, Budget& /*share*/) {
     if (lane == 2) throw std::length_error("in a lane");
   };
-  EXPECT_THROW(run_lanes(4, budget, {[](int) { return true; }, work, [](int) {}}), std::length_error);
+  std::vector<Budget> shares(4, budget.for_lane());
+  EXPECT_THROW(run_lanes(shares, budget, {[](int) { return true; }, work, [](int) {}}), std::length_error);
 }
 
 TEST(Threads, SandwichRepeatsItself) {

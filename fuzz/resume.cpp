@@ -1,0 +1,60 @@
+// A libFuzzer target for checkpoints. The input is read once as it is, and once with its length and checksum
+// put right, so that a change reaches the searches. They then take a few steps. Any outcome but a result or
+// an InputError is a fault.
+
+#include <cstdint>
+#include <map>
+
+#include "limits/cases.h"
+#include "model/bytes.h"
+#include "model/fingerprint.h"
+#include "solve/checkpoint.h"
+#include "stackel/error.h"
+#include "stackel/option_table.h"
+
+namespace stackel {
+namespace {
+
+constexpr std::size_t kHeaderBytes = 37;
+
+std::map<std::uint64_t, Model> models_by_fingerprint() {
+  std::map<std::uint64_t, Model> models;
+  for (const Case& each : cases()) {
+    Model model = each.load();
+    models.emplace(fingerprint(model.data()), std::move(model));
+  }
+  return models;
+}
+
+void resume(const std::string& path) {
+  static const std::map<std::uint64_t, Model> models = models_by_fingerprint();
+  try {
+    const Checkpoint checkpoint = read_checkpoint(path);
+    const auto found = models.find(checkpoint.model);
+    Options options{.time_limit = 0.2, .node_limit = 2, .threads = 1, .resume = path};
+    for (const auto& [name, value] : checkpoint.settings) {
+      if (name == "method") set_option(options, name, value);
+    }
+    (found != models.end() ? found : models.begin())->second.solve(options);
+  } catch (const InputError&) {
+    return;
+  } catch (const DamagedBytes&) {
+    return;
+  }
+}
+
+}  // namespace
+}  // namespace stackel
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  using namespace stackel;
+  static const ScratchFile file;
+  const std::string_view bytes(reinterpret_cast<const char*>(data), size);
+  const std::string mended = checkpoint_file(bytes.substr(std::min(size, kHeaderBytes)));
+  file.write(mended);
+  resume(file.path);
+  if (bytes == mended) return 0;
+  file.write(bytes);
+  resume(file.path);
+  return 0;
+}
