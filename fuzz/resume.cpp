@@ -29,7 +29,8 @@ std::map<std::uint64_t, Model> models_by_fingerprint() {
 void resume(const std::string& path) {
   static const std::map<std::uint64_t, Model> models = models_by_fingerprint();
   try {
-    const Checkpoint checkpoint = read_checkpoint(path);
+    std::string pages;
+    const Checkpoint checkpoint = read_checkpoint(path, pages);
     const auto found = models.find(checkpoint.model);
     Options options{.time_limit = 0.2, .node_limit = 2, .threads = 1, .resume = path};
     for (const auto& [name, value] : checkpoint.settings) {
@@ -50,7 +51,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   using namespace stackel;
   static const ScratchFile file;
   const std::string_view bytes(reinterpret_cast<const char*>(data), size);
-  const std::string mended = checkpoint_file(bytes.substr(std::min(size, kHeaderBytes)));
+  const std::string_view content = bytes.substr(std::min(size, kHeaderBytes));
+  const std::string mended = checkpoint_header({&content, 1}).append(content);
   file.write(mended);
   resume(file.path);
   if (bytes == mended) return 0;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -54,8 +55,8 @@ std::vector<NamedValue> read_point(const std::string& path);
 
 /// Replaces the file in one step, so that nobody sees part of it.
 void write_file(const std::string& path, std::string_view content);
-/// The same, and the content is on the disk before it replaces the old.
-void store_file(const std::string& path, std::string_view content);
+/// The same for content in pieces, which is on the disk before it replaces the old.
+void store_file(const std::string& path, std::span<const std::string_view> pieces);
 /// Throws now if write_file is bound to fail, so that a long solve is not wasted.
 void check_writable(const std::string& path);
 

@@ -19,19 +19,21 @@ namespace {
 }
 
 // Closes the descriptor, and returns the first error number or 0.
-int write_and_close(int descriptor, std::string_view content, bool to_disk = false) {
+int write_and_close(int descriptor, std::span<const std::string_view> pieces, bool to_disk = false) {
   int error = 0;
-  while (!content.empty() && error == 0) {
-    const ssize_t count = ::write(descriptor, content.data(), content.size());
-    if (count >= 0) content.remove_prefix(count);
-    if (count < 0 && errno != EINTR) error = errno;
+  for (std::string_view content : pieces) {
+    while (!content.empty() && error == 0) {
+      const ssize_t count = ::write(descriptor, content.data(), content.size());
+      if (count >= 0) content.remove_prefix(count);
+      if (count < 0 && errno != EINTR) error = errno;
+    }
   }
   if (to_disk && error == 0 && fsync(descriptor) != 0 && errno != EINVAL) error = errno;
   if (close(descriptor) != 0 && error == 0) error = errno;
   return error;
 }
 
-void replace_file(const std::string& path, std::string_view content, bool to_disk) {
+void replace_file(const std::string& path, std::span<const std::string_view> content, bool to_disk) {
   struct stat status {};
   const bool exists = stat(path.c_str(), &status) == 0;
   if (exists && !S_ISREG(status.st_mode)) {  // a pipe or a device cannot be replaced
@@ -69,8 +71,12 @@ void check_writable(const std::string& path) {
   if (access((exists ? path : folder).c_str(), W_OK) != 0) fail_to_write(path, errno);
 }
 
-void write_file(const std::string& path, std::string_view content) { replace_file(path, content, false); }
+void write_file(const std::string& path, std::string_view content) {
+  replace_file(path, {&content, 1}, false);
+}
 
-void store_file(const std::string& path, std::string_view content) { replace_file(path, content, true); }
+void store_file(const std::string& path, std::span<const std::string_view> pieces) {
+  replace_file(path, pieces, true);
+}
 
 }  // namespace stackel

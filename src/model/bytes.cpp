@@ -8,9 +8,11 @@ void require_sound(bool holds, const char* what) {
   if (!holds) throw DamagedBytes(std::string(what) + " makes no sense");
 }
 
-std::uint64_t checksum(std::string_view bytes) {
+std::uint64_t checksum(std::string_view bytes, std::uint64_t before) {
+  if (bytes.empty()) return before;
   const auto* const data = reinterpret_cast<const Bytef*>(bytes.data());
-  return std::uint64_t{crc32_z(0, data, bytes.size())} << 32 | adler32_z(1, data, bytes.size());
+  return std::uint64_t{crc32_z(before >> 32, data, bytes.size())} << 32 |
+         adler32_z(before & 0xFFFFFFFF, data, bytes.size());
 }
 
 void ByteWriter::put_raw(const void* data, std::size_t size) {

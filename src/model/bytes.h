@@ -31,8 +31,8 @@ class DamagedBytes : public std::runtime_error {
 /// Throws DamagedBytes unless it holds. `what` names the thing that was read.
 void require_sound(bool holds, const char* what);
 
-/// A checksum of 64 bits.
-std::uint64_t checksum(std::string_view bytes);
+/// A checksum of 64 bits. `before` is that of the bytes which these follow.
+std::uint64_t checksum(std::string_view bytes, std::uint64_t before = 1);
 
 template <class T>
 concept PlainNumber = (std::is_arithmetic_v<T> || std::is_enum_v<T>)&&!std::is_same_v<T, bool>;
@@ -118,6 +118,13 @@ class ByteReader {
     (get(items), ...);
   }
 
+  template <class T>
+  T take() {
+    T value{};
+    get(value);
+    return value;
+  }
+
   std::string_view rest() const { return rest_; }
 
  private:
@@ -194,9 +201,8 @@ std::string to_bytes(const Items&... items) {
 
 template <class T>
 T from_bytes(std::string_view bytes) {
-  T value{};
   ByteReader reader(bytes);
-  reader(value);
+  T value = reader.take<T>();
   require_sound(reader.rest().empty(), "the length of a record");
   return value;
 }

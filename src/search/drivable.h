@@ -57,8 +57,8 @@ concept Drivable = std::copyable<Node> && SearchPart<Search, Node> && SearchPart
   main.hear_from(0, news, LaneEffort{});
   /// Moves all of the lane's nodes into the parcel.
   lane.release(parcel);
-  /// A warm lane moves those that it would not backtrack to, and up to so many in all if it can spare them.
-  requires Search::kLanes == LaneKind::light || requires { lane.spare(std::int64_t{}, parcel); };
+  /// A warm lane moves some, and keeps at least one.
+  requires Search::kLanes == LaneKind::light || requires { lane.spare(Spare{}, parcel); };
 
   /// Its state between two nodes, with the open ones or without.
   { main.save(true) } -> std::same_as<std::string>;

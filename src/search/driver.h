@@ -84,10 +84,10 @@ class Driver {
     News news;
     std::vector<Node> nodes;
     Frontier elsewhere;
-    LaneEffort quota;         ///< without nodes, the lane only returns all that it holds
-    std::int64_t wanted = 0;  ///< the nodes that the pool lacks
+    LaneEffort quota;  ///< without nodes, the lane only returns all that it holds
+    Spare spare;
 
-    STACKEL_FIELDS(news, nodes, elsewhere, quota, wanted)
+    STACKEL_FIELDS(news, nodes, elsewhere, quota, spare)
   };
 
   struct Report {
@@ -113,7 +113,7 @@ class Driver {
     }
     report.news = lane.news();
     if constexpr (kWarm) {
-      if (job.quota.nodes > 0) lane.spare(job.wanted, report.nodes);
+      if (job.quota.nodes > 0) lane.spare(job.spare, report.nodes);
     }
     if (!kWarm || job.quota.nodes == 0) lane.release(report.nodes);
     report.held = lane.frontier();
@@ -206,7 +206,7 @@ class Driver<Search>::Lanes {
     const Frontier pool = main_.frontier();
     const LaneEffort quota = books_.open_job(index, lent, pool.nodes, nodes_left, main_.work());
     return Job{main_.news_for(index), std::move(parcel), pool + books_.held(index), quota,
-               books_.nodes_wanted(pool.nodes)};
+               books_.nodes_to_spare(index, pool.nodes)};
   }
 
   std::optional<Job> recall(int index) {

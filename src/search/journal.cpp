@@ -1,5 +1,7 @@
 #include "search/journal.h"
 
+#include <deque>
+
 #include "model/bytes.h"
 #include "model/numbers.h"
 
@@ -11,7 +13,7 @@ std::string Journal::read(const Page& heading) const {
   const auto found = pages_.find({heading.scope, heading.name});
   if (found == pages_.end()) return "";
   const Page& page = found->second;
-  const bool fits = page.problem == heading.problem && page.cutoff == heading.cutoff &&
+  const bool fits = page.problem == heading.problem && page.cutoff >= heading.cutoff &&
                     page.abs_gap <= heading.abs_gap && page.rel_gap <= heading.rel_gap;
   return fits ? page.bytes : "";
 }
@@ -65,15 +67,26 @@ double Journal::interval() const { return keeper_ ? interval_ : kInfinity; }
 void Journal::flush() {
   if (!keeper_) return;
   const std::lock_guard lock(mutex_);
-  ByteWriter out;
-  for (const auto& [key, page] : pages_) out(page);
-  keeper_(out.bytes, is_trusted_);
+  std::deque<std::string> headings;
+  std::vector<std::string_view> pieces;
+  for (const auto& [key, page] : pages_) {
+    pieces.emplace_back(headings.emplace_back(to_bytes(page.scope, page.name, page.problem, page.abs_gap,
+                                                       page.rel_gap, page.cutoff, page.bytes.size())));
+    pieces.emplace_back(page.bytes);
+  }
+  keeper_(pieces, is_trusted_);
   flushed_ = Clock::now();
 }
 
 void Journal::flush_if_due() {
   const std::lock_guard lock(mutex_);
   if (seconds_since(flushed_) >= interval()) flush();
+}
+
+std::string joined(std::span<const std::string_view> pieces) {
+  std::string whole;
+  for (const std::string_view piece : pieces) whole += piece;
+  return whole;
 }
 
 }  // namespace stackel

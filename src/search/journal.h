@@ -5,7 +5,9 @@
 #include <functional>
 #include <map>
 #include <mutex>
+#include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "model/fields.h"
@@ -33,8 +35,9 @@ struct Page {
 class Journal {
  public:
   using Clock = std::chrono::steady_clock;
-  /// Stores the pages' bytes, and whether some rest on another solver's word.
-  using Keeper = std::function<void(const std::string& pages, bool is_trusted)>;
+  /// Stores the pages' bytes, and whether some rest on another solver's word. They come in pieces, since a
+  /// copy would take as much memory as the tree.
+  using Keeper = std::function<void(std::span<const std::string_view> pages, bool is_trusted)>;
 
   /// Without a keeper, searches write their pages only when they end.
   Journal(double interval, Keeper keeper) : interval_(interval), keeper_(std::move(keeper)) {}
@@ -69,6 +72,9 @@ class Journal {
   bool is_trusted_ = false;
   Clock::time_point flushed_ = Clock::now();
 };
+
+/// The pieces as one text.
+std::string joined(std::span<const std::string_view> pieces);
 
 inline double seconds_since(Journal::Clock::time_point then) {
   return std::chrono::duration<double>(Journal::Clock::now() - then).count();

@@ -7,6 +7,11 @@ namespace {
 
 constexpr double kWorkPerLightJob = 2e6;
 constexpr double kMostWorkPerWarmJob = 2e7;
+/// One thread hands out and takes in all jobs, at about 50 microseconds each. So that it can keep up, a job
+/// has at least this much work for each lane that there is.
+constexpr double kWorkPerJobAndLane = 2e5;
+/// Likewise for each node that passes through the pool, which takes that thread some microseconds.
+constexpr double kWorkPerNodeAndLane = 2e4;
 
 /// Fewer than usual: each one searches nodes that a better point from another would have pruned. And each
 /// holds a tableau and the followers' caches, so there are never very many. Ranks keep no order, so there a
@@ -16,16 +21,11 @@ int warm_lane_count(const Budget& budget, const Ranks* ranks) {
   return std::min((budget.threads() + lane_count(budget) + 1) / 2, 32);
 }
 
-std::int64_t nodes_worth(double work, LaneEffort so_far) {
-  const double nodes = work * static_cast<double>(so_far.nodes) / std::max(so_far.work, 1.0);
-  return static_cast<std::int64_t>(std::clamp(nodes, 1.0, work));
-}
-
 }  // namespace
 
 LaneBooks::LaneBooks(LaneKind kind, const Budget& whole, const Ranks* ranks, LaneEffort so_far)
     : kind_(kind),
-      nodes_per_light_job_(nodes_worth(kWorkPerLightJob, so_far)),
+      nodes_per_work_(static_cast<double>(so_far.nodes) / std::max(so_far.work, 1.0)),
       accounts_(kind == LaneKind::warm ? warm_lane_count(whole, ranks) : lane_count(whole, ranks)) {}
 
 std::int64_t LaneBooks::unpromised(std::int64_t nodes) const {
@@ -41,10 +41,16 @@ Frontier LaneBooks::held(int except) const {
   return sum;
 }
 
+// A light lane keeps its new nodes until its job ends, so jobs stay short while the pool is.
+std::int64_t LaneBooks::nodes_of_a_light_job(std::int64_t pool) const {
+  const double work = std::max(kWorkPerLightJob, kWorkPerJobAndLane * std::min<std::int64_t>(pool, count()));
+  return static_cast<std::int64_t>(std::clamp(work * nodes_per_work_, 1.0, work));
+}
+
 std::int64_t LaneBooks::nodes_to_lend(int lane, std::int64_t pool, std::int64_t nodes_left) const {
   if (nodes_left == 0) return 0;
-  const std::int64_t most = kind_ == LaneKind::light ? std::min(nodes_per_light_job_, nodes_left)
-                                                     : 1 + accounts_[lane].nodes_of_last_job / 4;
+  const std::int64_t most =
+      kind_ == LaneKind::light ? std::min(nodes_of_a_light_job(pool), nodes_left) : accounts_[lane].appetite;
   return std::clamp<std::int64_t>(pool / count(), holds_nodes(lane) ? 0 : 1, most);
 }
 
@@ -53,14 +59,30 @@ LaneEffort LaneBooks::open_job(int lane, Frontier lent, std::int64_t pool, std::
   Account& account = accounts_[lane];
   account.held = account.held + lent;
   if (kind_ == LaneKind::light)
-    return account.quota = {std::clamp<std::int64_t>(nodes_left, 1, nodes_per_light_job_), kInfinity};
+    return account.quota = {std::clamp<std::int64_t>(nodes_left, 1, nodes_of_a_light_job(pool)), kInfinity};
   // While another lane is idle, this one comes back soon with nodes for it.
   const auto is_idle = [](const Account& other) { return other.held.nodes == 0; };
   const bool is_needed = pool == 0 && std::any_of(accounts_.begin(), accounts_.end(), is_idle);
   account.quota.nodes = is_needed ? 1 : 1 + (nodes_left - 1) / count();
   // Jobs grow with the search: long ones wait less for each other, and short ones share findings sooner.
-  account.quota.work = std::min(work_so_far / (32.0 * count()), kMostWorkPerWarmJob);
+  account.quota.work =
+      std::max(std::min(work_so_far / (32.0 * count()), kMostWorkPerWarmJob), kWorkPerJobAndLane * count());
   return account.quota;
+}
+
+std::int64_t LaneBooks::most_to_trade(int lane) const {
+  return 1 + static_cast<std::int64_t>(std::min(accounts_[lane].quota.work, 1e12) /
+                                       (kWorkPerNodeAndLane * count()));
+}
+
+// Where most nodes close at once, a lane that gets few comes back at once, and spends its time waiting.
+void LaneBooks::close_job(int lane, Frontier held, LaneEffort done) {
+  Account& account = accounts_[lane];
+  const bool ran_dry = held.nodes == 0 && done.nodes < account.quota.nodes && done.work < account.quota.work;
+  const std::int64_t appetite =
+      ran_dry ? 2 * std::min(account.appetite, account.held.nodes) + 1
+              : std::min(std::max(1 + done.nodes / 4, account.appetite * 3 / 4), most_to_trade(lane));
+  account = {held, {}, appetite};
 }
 
 }  // namespace stackel

@@ -30,6 +30,14 @@ struct Frontier {
   STACKEL_FIELDS(bound, nodes, bytes)
 };
 
+/// The nodes that a warm lane is to give back after a job.
+struct Spare {
+  std::int64_t wanted = 0;  ///< what the pool lacks to serve every lane
+  std::int64_t best = 0;    ///< if that is fewer, up to so many of those that the lane would not backtrack to
+
+  STACKEL_FIELDS(wanted, best)
+};
+
 enum class LaneKind {
   /// Made on the solving thread when it is first needed. It returns all of its nodes after each short job.
   light,
@@ -56,23 +64,26 @@ class LaneBooks {
 
   /// How many nodes a lane should get from the pool for its next job.
   std::int64_t nodes_to_lend(int lane, std::int64_t pool, std::int64_t nodes_left) const;
-  /// How many the pool lacks to serve every lane.
-  std::int64_t nodes_wanted(std::int64_t pool) const { return count() - pool; }
+  /// How many it should give back after the job that is open.
+  Spare nodes_to_spare(int lane, std::int64_t pool) const { return {count() - pool, most_to_trade(lane)}; }
 
   /// Returns the lane's quota: the job ends with the node that reaches either of its parts.
   LaneEffort open_job(int lane, Frontier lent, std::int64_t pool, std::int64_t nodes_left,
                       double work_so_far);
-  void close_job(int lane, Frontier held, LaneEffort done) { accounts_[lane] = {held, {}, done.nodes}; }
+  void close_job(int lane, Frontier held, LaneEffort done);
 
  private:
   struct Account {
     Frontier held;
-    LaneEffort quota;  ///< zero between jobs
-    std::int64_t nodes_of_last_job = 0;
+    LaneEffort quota;           ///< zero between jobs
+    std::int64_t appetite = 1;  ///< the nodes that a warm lane needs for a whole job
   };
 
+  std::int64_t nodes_of_a_light_job(std::int64_t pool) const;
+  std::int64_t most_to_trade(int lane) const;
+
   LaneKind kind_;
-  std::int64_t nodes_per_light_job_;
+  double nodes_per_work_;
   std::vector<Account> accounts_;
 };
 

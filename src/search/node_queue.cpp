@@ -46,12 +46,4 @@ void NodeQueue::clear() {
   heap_.clear();
 }
 
-std::vector<int> NodeQueue::list() const {
-  std::vector<int> nodes;
-  for (const std::vector<Entry>* entries : {&heap_, &stack_}) {
-    for (const Entry& entry : *entries) nodes.push_back(entry.node);
-  }
-  return nodes;
-}
-
 }  // namespace stackel

@@ -21,7 +21,13 @@ class NodeQueue {
   int size() const { return static_cast<int>(stack_.size() + heap_.size()); }
   bool empty() const { return stack_.empty() && heap_.empty(); }
   void clear();
-  std::vector<int> list() const;
+
+  // Each node, with whether backtracking would reach it. Those come from the last to the next.
+  template <class Visit>
+  void for_each(Visit visit) const {
+    for (const Entry& entry : heap_) visit(entry.node, false);
+    for (const Entry& entry : stack_) visit(entry.node, true);
+  }
 
  private:
   struct Entry {

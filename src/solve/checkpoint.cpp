@@ -49,14 +49,27 @@ void read_first_line(const std::string& path, std::ifstream& file) {
 
 }  // namespace
 
-std::string checkpoint_file(std::string_view content) {
-  std::string file = fmt::format("{}{}\n", kCheckpointTag, kCheckpointVersion);
-  return std::move(file.append(to_bytes(std::uint64_t{content.size()}, checksum(content))).append(content));
+std::string checkpoint_header(std::span<const std::string_view> content) {
+  std::uint64_t length = 0;
+  std::uint64_t sum = checksum("");
+  for (const std::string_view piece : content) {
+    length += piece.size();
+    sum = checksum(piece, sum);
+  }
+  return fmt::format("{}{}\n", kCheckpointTag, kCheckpointVersion) + to_bytes(length, sum);
 }
 
-std::string checkpoint_file(const Checkpoint& checkpoint) { return checkpoint_file(to_bytes(checkpoint)); }
+void write_checkpoint(const std::string& path, const Checkpoint& checkpoint,
+                      std::span<const std::string_view> pages) {
+  const std::string front = to_bytes(checkpoint);
+  std::vector<std::string_view> pieces = {front};
+  pieces.insert(pieces.end(), pages.begin(), pages.end());
+  const std::string header = checkpoint_header(pieces);
+  pieces.insert(pieces.begin(), header);
+  store_file(path, pieces);
+}
 
-Checkpoint read_checkpoint(const std::string& path) {
+Checkpoint read_checkpoint(const std::string& path, std::string& pages) {
   std::error_code error;
   const std::uintmax_t size = std::filesystem::file_size(path, error);
   if (error == std::errc::not_supported) refuse_checkpoint(path, "a checkpoint must be a regular file");
@@ -72,9 +85,12 @@ Checkpoint read_checkpoint(const std::string& path) {
         path, fmt::format("the checkpoint is damaged: it has {} bytes of content, and should have {}", left,
                           length));
   }
-  const std::string content = read_some(file, length);
-  if (checksum(content) != sum) refuse_checkpoint(path, "the checkpoint is damaged: its checksum is wrong");
-  return from_bytes<Checkpoint>(content);
+  pages = read_some(file, length);
+  if (checksum(pages) != sum) refuse_checkpoint(path, "the checkpoint is damaged: its checksum is wrong");
+  ByteReader in(pages);
+  auto checkpoint = in.take<Checkpoint>();
+  pages.erase(0, pages.size() - in.rest().size());
+  return checkpoint;
 }
 
 void check_checkpoint_path(const std::string& path) {

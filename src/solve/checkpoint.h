@@ -1,6 +1,6 @@
 #pragma once
 
-#include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -18,7 +18,7 @@ struct KeptPoint {
   STACKEL_FIELDS(values, objective)
 };
 
-/// What a checkpoint file holds. docs/maintainers/checkpoint-format.md describes its bytes.
+/// What a checkpoint file holds before its pages. docs/maintainers/long-runs.md describes its bytes.
 struct Checkpoint {
   std::uint64_t model = 0;  ///< its fingerprint
   /// The options that shape the search, where they are not the defaults: each name with its value.
@@ -27,17 +27,18 @@ struct Checkpoint {
   bool is_trusted = false;
   KeptPoint start;  ///< that gave the searches their cutoff
   KeptPoint best;   ///< at the last stop; the pages may hold a better one
-  std::string pages;
 
-  STACKEL_FIELDS(model, settings, bound, is_trusted, start, best, pages)
+  STACKEL_FIELDS(model, settings, bound, is_trusted, start, best)
 };
 
-/// The whole file, with this content or that of the checkpoint.
-std::string checkpoint_file(std::string_view content);
-std::string checkpoint_file(const Checkpoint& checkpoint);
+/// What comes before this content in a file.
+std::string checkpoint_header(std::span<const std::string_view> content);
+
+void write_checkpoint(const std::string& path, const Checkpoint& checkpoint,
+                      std::span<const std::string_view> pages);
 
 /// Throws InputError with the path and the cause, or DamagedBytes if the checksum is right all the same.
-Checkpoint read_checkpoint(const std::string& path);
+Checkpoint read_checkpoint(const std::string& path, std::string& pages);
 
 /// Throws InputError unless a checkpoint can go there without replacing another kind of file.
 void check_checkpoint_path(const std::string& path);

@@ -29,8 +29,9 @@ void join_search(Service& service) {
 PartReport solve_for_rank_0(const PartJob& job, Service& service, Budget& share) {
   Options options = job.orders.options();
   options.interrupt = &service.halted();
-  Journal journal(job.interval, [&](const std::string& pages, bool is_trusted) {
-    service.post({.kind = Letter::Kind::pages, .body = pages, .spending = {.has_trusted = is_trusted}});
+  Journal journal(job.interval, [&](std::span<const std::string_view> pages, bool is_trusted) {
+    service.post(
+        {.kind = Letter::Kind::pages, .body = joined(pages), .spending = {.has_trusted = is_trusted}});
   });
   journal.merge(job.pages);
   const Venue venue{&journal};

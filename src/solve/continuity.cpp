@@ -5,18 +5,16 @@
 #include "model/bytes.h"
 #include "model/fingerprint.h"
 #include "stackel/error.h"
-#include "stackel/io.h"
 #include "stackel/option_table.h"
+#include "text/number_text.h"
 
 namespace stackel {
 namespace {
 
 using Settings = std::vector<std::pair<std::string, std::string>>;
 
-/// Each page knows the gaps that it was searched with.
 bool may_change_on_resuming(std::string_view option) {
-  return option == "abs-gap" || option == "rel-gap" || option.ends_with("-limit") ||
-         option.starts_with("threads") || option == "checkpoint-every";
+  return option.ends_with("-limit") || option.starts_with("threads") || option == "checkpoint-every";
 }
 
 Settings settings_of(const Options& options) {
@@ -36,11 +34,15 @@ void require_same(const Settings& saved, const Options& options) {
     const OptionSpec* const spec = find_option(name);
     require_sound(spec != nullptr && std::ranges::all_of(then, [](char c) { return c >= ' ' && c <= '~'; }),
                   "an option");
-    if (spec->text(options) == then) return;
-    throw InputError(
-        fmt::format("{}: the checkpoint was written with the option '{}' at '{}', and it is now '{}'; "
-                    "only limits, gaps and threads may change",
-                    options.resume, name, then, spec->text(options)));
+    const std::string now = spec->text(options);
+    const bool is_a_gap = name == "abs-gap" || name == "rel-gap";
+    double earlier = 0;
+    if (now == then || (is_a_gap && try_number(then, earlier) && earlier <= spec->get(options))) return;
+    throw InputError(fmt::format(
+        "{}: the checkpoint was written with the option '{}' at '{}', and it is now '{}'; {}", options.resume,
+        name, then, now,
+        is_a_gap ? "nodes within that gap are gone, so a narrower one needs a new run, which can use --start"
+                 : "only limits and threads may change, and gaps may widen"));
   };
   for (const auto& [name, value] : saved) compare(name, value);
   for (const auto& [name, value] : settings_of(options)) {
@@ -59,14 +61,16 @@ Continuity::Continuity(const ModelData& model, const Options& options) : model_(
   Journal::Keeper keeper;
   if (!options.checkpoint.empty()) {
     check_checkpoint_path(options.checkpoint);
-    keeper = [this](const std::string& pages, bool is_trusted) { write(pages, is_trusted); };
+    keeper = [this](std::span<const std::string_view> pages, bool is_trusted) { write(pages, is_trusted); };
   }
   venue_ = {&journal_.emplace(options.checkpoint_every, keeper), has_ranks ? options.ranks : nullptr};
   state_ = {fingerprint(model), settings_of(options)};
-  if (!options.resume.empty()) take_over(read_checkpoint(options.resume));
+  if (!options.resume.empty()) resume();
 }
 
-void Continuity::take_over(Checkpoint saved) {
+void Continuity::resume() {
+  std::string pages;
+  Checkpoint saved = read_checkpoint(options_.resume, pages);
   if (saved.model != state_.model) {
     throw InputError(options_.resume +
                      ": the checkpoint is of another model; its variables, constraints or data differ");
@@ -79,9 +83,10 @@ void Continuity::take_over(Checkpoint saved) {
     require_sound(is_whole || (point->values.empty() && point->objective == kInfinity), "the best point");
   }
   require_sound(saved.bound < kInfinity, "the bound");
-  journal_->merge(std::exchange(saved.pages, {}));
+  journal_->merge(pages);
   if (saved.is_trusted) journal_->trust();
   bound_ = saved.bound;
+  saved.settings = std::move(state_.settings);
   state_ = std::move(saved);
 }
 
@@ -122,10 +127,10 @@ void Continuity::end(Discovery& discovery, double objective) {
 }
 
 // A disk that is full for a while must not end a long run.
-void Continuity::write(const std::string& pages, bool is_trusted) {
-  Checkpoint now{state_.model, state_.settings, bound_, is_trusted, state_.start, state_.best, pages};
+void Continuity::write(std::span<const std::string_view> pages, bool is_trusted) {
   try {
-    store_file(options_.checkpoint, checkpoint_file(now));
+    write_checkpoint(options_.checkpoint,
+                     {state_.model, state_.settings, bound_, is_trusted, state_.start, state_.best}, pages);
     failure_.clear();
   } catch (const InputError& failure) {
     failure_ = failure.what();

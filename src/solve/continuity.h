@@ -27,8 +27,8 @@ class Continuity {
   void end(Discovery& discovery, double objective);
 
  private:
-  void take_over(Checkpoint saved);
-  void write(const std::string& pages, bool is_trusted);
+  void resume();
+  void write(std::span<const std::string_view> pages, bool is_trusted);
 
   const ModelData& model_;
   const Options& options_;

@@ -154,7 +154,7 @@ class PessimisticSearch {
 
   bool absorb(Role role, Discovery discovery) {
     const Result& found = discovery.result;
-    ran_out_of_time_ = found.stop_reason == StopReason::time_limit;
+    ran_out_of_time_ = ran_out_of_time_ || found.stop_reason == StopReason::time_limit;
     if (role != Role::restriction) {
       const bool is_later = !result_.method.empty();
       if (!is_later || found.status == Status::infeasible ||

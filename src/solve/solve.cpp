@@ -93,6 +93,17 @@ void fall_back_on(const Foothold& start, const PreparedModel& prepared, Discover
       "The start is feasible within the tolerances, but the search found that no point is exactly so.";
 }
 
+/// A point and a bound from different runs may prove more together than the last search has.
+void accept_if_closed(const PreparedModel& prepared, const Options& options, Discovery& discovery) {
+  Result& result = discovery.result;
+  if (result.status != Status::limit || discovery.point.empty()) return;
+  const Result claims{.objective = prepared.written().leader().sign() * objective_of(discovery, prepared),
+                      .bound = result.bound};
+  if (!is_gap_closed(prepared.scaled(), claims, options)) return;
+  result.status = Status::optimal;
+  result.stop_reason = StopReason::proved;
+}
+
 /// Reports the steadied point instead, if that is as good a proof.
 void add_steady_point(Campaign& campaign, const PreparedModel& prepared, const std::vector<double>& point,
                       Result& result) {
@@ -148,6 +159,7 @@ Result solve(const Model& source, const Options& options) try {
   for (const Foothold& earlier : {start, to_beat, continuity.saved_point()})
     fall_back_on(earlier, judged, discovery);
   continuity.end(discovery, objective_of(discovery, judged));
+  if (!options.resume.empty()) accept_if_closed(judged, options, discovery);
   Result result = conclude(campaign, judged, discovery);
   append(result.message, notes);
   campaign.finish(result);

@@ -56,22 +56,31 @@ TEST_F(CheckpointFile, KnowsItsModelInAnotherSpellingAndNoOther) {
 }
 
 TEST_F(CheckpointFile, KeepsTheOptionsThatShapeTheSearch) {
-  EXPECT_EQ(refusal(model_, {.abs_gap = 1, .rel_gap = 0, .time_limit = 100, .threads = 2}), "accepted");
+  EXPECT_EQ(refusal(model_, {.abs_gap = 1, .rel_gap = 0.1, .time_limit = 100, .threads = 2}), "accepted");
   EXPECT_EQ(refusal(model_, {.feas_tol = 1e-3}),
             "the checkpoint was written with the option 'feas-tol' at '1e-06', and it is now '0.001'; only "
-            "limits, gaps and threads may change");
+            "limits and threads may change, and gaps may widen");
   model_.solve({.method = Method::oa, .node_limit = 1, .checkpoint = file_.path});
   EXPECT_NE(refusal(model_).find("'method' at 'oa', and it is now 'auto'"), std::string::npos);
 }
 
 TEST_F(CheckpointFile, OfAWideGapDoesNotProveANarrowOne) {
-  const Result exact = model_.solve();
-  const Result rough = model_.solve({.rel_gap = 0.2, .checkpoint = file_.path});
-  ASSERT_GT(std::abs(*rough.bound - *exact.objective), 1);
-  const Result resumed = model_.solve({.resume = file_.path});
-  EXPECT_EQ(resumed.status, Status::optimal);
-  EXPECT_EQ(resumed.objective, exact.objective);
-  EXPECT_NEAR(*resumed.bound, *exact.objective, 0.5);
+  model_.solve({.rel_gap = 0.2, .checkpoint = file_.path});
+  EXPECT_NE(refusal(model_).find("'rel-gap' at '0.2', and it is now '0.0001'; nodes within"),
+            std::string::npos);
+  EXPECT_EQ(refusal(model_, {.rel_gap = 0.2}), "accepted");
+}
+
+TEST_F(CheckpointFile, OfAProofNeedsNoSearchAgain) {
+  const Result rough = model_.solve({.node_limit = 8, .threads = 1});
+  const Result exact = model_.solve({.threads = 1, .start = rough.variables, .checkpoint = file_.path});
+  for (Options again : {Options{.rel_gap = 0.01}, Options{.time_limit = 0}}) {
+    again.resume = file_.path;
+    const Result resumed = model_.solve(again);
+    EXPECT_EQ(resumed.status, Status::optimal);
+    EXPECT_EQ(resumed.objective, exact.objective);
+    EXPECT_EQ(resumed.counts.nodes, 0);
+  }
 }
 
 TEST_F(CheckpointFile, KeepsTheStartOfTheFirstRun) {
@@ -84,12 +93,15 @@ TEST_F(CheckpointFile, KeepsTheStartOfTheFirstRun) {
 }
 
 TEST_F(CheckpointFile, SurvivesARunThatIsStoppedBeforeItsSearch) {
-  const Checkpoint before = read_checkpoint(file_.path);
+  std::string before;
+  read_checkpoint(file_.path, before);
   for (const Options& limits : {Options{.time_limit = 0}, Options{.node_limit = 0}}) {
     Options again = limits;
     again.checkpoint = again.resume = file_.path;
     EXPECT_TRUE(model_.solve(again).bound);
-    EXPECT_EQ(read_checkpoint(file_.path).pages, before.pages);
+    std::string after;
+    read_checkpoint(file_.path, after);
+    EXPECT_EQ(after, before);
   }
 }
 
@@ -111,7 +123,8 @@ TEST_F(CheckpointFile, IsRefusedWithTheCause) {
   EXPECT_NE(refusal_of(bytes_ + "x").find("bytes of content"), std::string::npos);
   EXPECT_EQ(refusal_of(bytes_.substr(0, bytes_.size() - 1) + "x"),
             "the checkpoint is damaged: its checksum is wrong");
-  EXPECT_EQ(refusal_of(checkpoint_file("short")),
+  const std::string_view nonsense = "short";
+  EXPECT_EQ(refusal_of(checkpoint_header({&nonsense, 1}).append(nonsense)),
             "the checkpoint is damaged: the length of a record makes no sense");
   std::filesystem::remove(file_.path);
   EXPECT_EQ(refusal(model_), "cannot read: No such file or directory");

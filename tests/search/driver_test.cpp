@@ -103,8 +103,8 @@ class Toy {
   void lend(std::int64_t most, std::vector<Choice>& parcel) {
     for (; most > 0 && has_nodes(); --most, open_.pop_front()) parcel.push_back(open_.front());
   }
-  void spare(std::int64_t wanted, std::vector<Choice>& parcel) {
-    lend(std::min<std::int64_t>(wanted, std::ssize(open_) - 1), parcel);
+  void spare(Spare share, std::vector<Choice>& parcel) {
+    lend(std::min<std::int64_t>(share.wanted, std::ssize(open_) - 1), parcel);
   }
   void release(std::vector<Choice>& parcel) { lend(std::ssize(open_), parcel); }
   void take(Choice node) { open_.push_front(node); }
@@ -250,7 +250,9 @@ TYPED_TEST(Driving, SavesEveryOpenNodeWhileLanesRun) {
     EXPECT_EQ(search.objective(), problem.optimum());
     return search.nodes();
   };
-  Journal first(0, [&](const std::string& pages, bool /*is_trusted*/) { saves.push_back(pages); });
+  Journal first(0, [&](std::span<const std::string_view> pages, bool /*is_trusted*/) {
+    saves.push_back(joined(pages));
+  });
   const std::int64_t whole = solve_with(first);
   ASSERT_GT(saves.size(), 8U);
   std::int64_t rest = whole;

@@ -68,7 +68,8 @@ class Search {
     if (budget_.exhausted()) return {};
     if (discretisation_.designs().empty()) return {.status = Status::infeasible, .bound = kInfinity};
     if (const std::string saved = bookmark_.saved(); !saved.empty() && !load(saved)) return conclude();
-    if (options_.hybrid.local_scenario_search) seed(kMostEscapableSeeds);
+    if (options_.hybrid.local_scenario_search && !pace_.is_seeded) seed(kMostEscapableSeeds);
+    pace_.is_seeded = pace_.is_seeded || !budget_.exhausted();
     while (!is_done() && idle_rounds_ < kMostIdleRounds && !seems_unbounded_) {
       save();
       budget_.counts.nodes = ++budget_.counts.iterations;
@@ -89,30 +90,33 @@ class Search {
     double bounding_nodes = kFirstBoundingNodes;
     double reach = kFirstReach;
     int starts = 0;
+    bool is_seeded = false;
     double seconds_of_a_proof = 0;  // of the best design
 
-    STACKEL_FIELDS(restriction, bounding_nodes, reach, starts, seconds_of_a_proof)
+    STACKEL_FIELDS(restriction, bounding_nodes, reach, starts, is_seeded, seconds_of_a_proof)
   };
 
   /// A bounding problem that is under way is not saved, and so is solved again. A proof has its own pages.
   void save() {
     if (bookmark_)
-      bookmark_.save(
-          to_bytes(best_.point, best_.objective, best_.bound, pace_, examined_, adversaries_.saved()));
+      bookmark_.save(to_bytes(best_.point, best_.objective, best_.bound, pace_, examined_,
+                              discretisation_.last_design(), adversaries_.saved()));
   }
 
   /// Returns whether all of it was loaded.
   bool load(std::string_view bytes) {
     Adversaries::Saved scenarios;
+    std::vector<double> last_design;
     ByteReader in(bytes);
-    in(best_.point, best_.objective, best_.bound, pace_, examined_, scenarios);
+    in(best_.point, best_.objective, best_.bound, pace_, examined_, last_design, scenarios);
+    require_sound(last_design.size() == model_.variables.size(), "a design");
     require_sound(examined_.empty() || examined_.size() == model_.variables.size(), "a design");
     require_sound(best_.point.size() == (best_.has_point() ? model_.variables.size() : 0), "the best point");
     require_sound(pace_.restriction >= 0 && pace_.bounding_nodes >= 1 && pace_.reach >= kFirstReach &&
                       pace_.starts >= 0 && pace_.starts < 1 << 30 && pace_.seconds_of_a_proof >= 0,
                   "an effort");
     adversaries_.load(scenarios, model_.variables.size());
-    if (best_.has_point()) discretisation_.start_at(best_.point);
+    discretisation_.start_at(std::move(last_design));
     time_.reserve(kReservedProofs * pace_.seconds_of_a_proof);
     time_.report(best_.objective, best_.bound);
     if (budget_.exhausted()) return false;

@@ -168,19 +168,22 @@ class Descent {
   Outcome best_;
 };
 
-/// Its point gives the search its cutoff, so a resumed run must have the same one.
-Outcome first_descent(const ModelData& model, const KktSystem& system, const Query& query, Budget& budget) {
+/// A first point, which lowers the query's cutoff. A resumed run must have the same cutoff.
+Outcome first_descent(const ModelData& model, const KktSystem& system, Query& query, Budget& budget) {
   Bookmark bookmark(budget, "descent", query, [&] { return to_bytes(system.problem.unknowns.size()); });
-  const std::string saved = bookmark.saved();
-  if (saved.empty()) {
-    Outcome first = Descent(model, system, query, budget).run();
-    if (bookmark && !budget.exhausted()) bookmark.save(to_bytes(first.point, first.objective));
+  Outcome first;
+  if (const std::string saved = bookmark.saved(); !saved.empty()) {
+    ByteReader in(saved);
+    in(first.point, first.objective, query.cutoff);
+    require_sound(first.has_point() ? first.fits(system.problem.unknowns.size()) : first.point.empty(),
+                  "the first point");
     return first;
   }
-  auto [point, objective] = from_bytes<std::pair<std::vector<double>, double>>(saved);
-  require_sound(objective == kInfinity ? point.empty() : point.size() >= system.problem.unknowns.size(),
-                "the first point");
-  return {.point = std::move(point), .objective = objective};
+  first = Descent(model, system, query, budget).run();
+  // The search takes the point over, since it draws tangents there.
+  if (first.has_point()) query.cutoff = first.objective + 0.01 * query.gap_at(first.objective);
+  if (bookmark && !budget.exhausted()) bookmark.save(to_bytes(first.point, first.objective, query.cutoff));
+  return first;
 }
 
 /// An error summed over many observations takes no more squares than it has variables.
@@ -219,8 +222,6 @@ Outcome solve_nonlinear_kkt(const ModelData& model, KktSystem& system, Query que
   }
   const PrivatePrices prices(model, system);
   prices.remove(first.point, 0.0);
-  // The search takes the point over, since it draws tangents there.
-  if (first.has_point()) query.cutoff = first.objective + 0.01 * query.gap_at(first.objective);
   Spatial spatial(system.problem);
   Outcome outcome = spatial.solve(spatial.box(), query, budget, {.start = first.point});
   system.drop_absorbed_point(outcome);

@@ -53,7 +53,7 @@ class PenaltySearch {
   static std::optional<double> work_before_lanes() { return kWorkBeforeWarmLanes; }
   std::unique_ptr<PenaltySearch> make_lane(Budget& budget) const;
   void lend(std::int64_t most, std::vector<Node>& parcel);
-  void spare(std::int64_t wanted, std::vector<Node>& parcel);
+  void spare(Spare share, std::vector<Node>& parcel);
   void release(std::vector<Node>& parcel) { lend(std::ssize(open_), parcel); }
   void take(Node node) { open_.push_front(std::move(node)); }
   static Frontier frontier_of(const Node& node) { return {node.bound, 1}; }

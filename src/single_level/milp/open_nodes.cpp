@@ -74,23 +74,26 @@ void OpenNodes::lend(std::int64_t most, std::vector<LinearNode>& parcel) {
   for (; most > 0 && !queue_.empty(); --most) remove(queue_.pop_stranger(), parcel.emplace_back());
 }
 
-void OpenNodes::spare(std::int64_t wanted, std::vector<LinearNode>& parcel) {
-  for (int index = 0; (index = queue_.pop_stranger()) >= 0; --wanted) remove(index, parcel.emplace_back());
+void OpenNodes::spare(Spare share, std::vector<LinearNode>& parcel) {
   const int kept = next_ >= 0 ? 0 : 1;
-  for (; wanted > 0 && queue_.size() > kept; --wanted) remove(queue_.pop_oldest(), parcel.emplace_back());
+  for (std::int64_t moved = 0; queue_.size() > kept && moved < std::max(share.wanted, share.best); ++moved) {
+    const int stranger = queue_.pop_stranger();
+    if (stranger < 0 && moved >= share.wanted) return;
+    remove(stranger >= 0 ? stranger : queue_.pop_oldest(), parcel.emplace_back());
+  }
 }
 
-std::vector<LinearNode> OpenNodes::list() const {
-  std::vector<LinearNode> nodes;
-  for (const int index : queue_.list()) nodes.push_back(store_[index]);
-  if (next_ >= 0 && !diving_) nodes.push_back(store_[next_]);
+std::array<std::vector<const LinearNode*>, 2> OpenNodes::list() const {
+  std::array<std::vector<const LinearNode*>, 2> nodes;
+  queue_.for_each([&](int index, bool is_stacked) { nodes[is_stacked ? 1 : 0].push_back(&store_[index]); });
+  if (next_ >= 0 && !diving_) nodes[1].push_back(&store_[next_]);
   return nodes;
 }
 
 void OpenNodes::release(std::vector<LinearNode>& parcel) {
   if (next_ >= 0 && !diving_) remove(next_, parcel.emplace_back());
   for (int index = 0; (index = queue_.pop_oldest()) >= 0;) remove(index, parcel.emplace_back());
-  spare(0, parcel);
+  for (int index = 0; (index = queue_.pop_stranger()) >= 0;) remove(index, parcel.emplace_back());
   clear();
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <vector>
 
 #include "search/lane_books.h"
@@ -53,11 +54,12 @@ class OpenNodes {
   void take(LinearNode node);
   /// Gives up backtracking, and moves at most so many of the best nodes. Not during a dive.
   void lend(std::int64_t most, std::vector<LinearNode>& parcel);
-  /// Moves the nodes that backtracking would not reach. If fewer than `wanted`, then also those that it would
-  /// reach last, but not the only one.
-  void spare(std::int64_t wanted, std::vector<LinearNode>& parcel);
-  /// Copies all but that of a dive.
-  std::vector<LinearNode> list() const;
+  /// Moves the best of the nodes that backtracking would not reach. If fewer than are wanted, then also those
+  /// that it would reach last. It keeps one.
+  void spare(Spare share, std::vector<LinearNode>& parcel);
+  /// All but that of a dive: those that backtracking would not reach, and the others from the last to the
+  /// next.
+  std::array<std::vector<const LinearNode*>, 2> list() const;
   /// Moves all, but drops that of a dive.
   void release(std::vector<LinearNode>& parcel);
 

@@ -61,7 +61,7 @@ class Tree {
   std::optional<double> work_before_lanes() const;
   std::unique_ptr<Tree> make_lane(Budget& budget) const;
   void lend(std::int64_t most, std::vector<LinearNode>& parcel) { open_.lend(most, parcel); }
-  void spare(std::int64_t wanted, std::vector<LinearNode>& parcel) { open_.spare(wanted, parcel); }
+  void spare(Spare share, std::vector<LinearNode>& parcel) { open_.spare(share, parcel); }
   void release(std::vector<LinearNode>& parcel) { open_.release(parcel); }
   void take(LinearNode node) { open_.take(std::move(node)); }
   static Frontier frontier_of(const LinearNode& node) { return {node.bound, 1, bytes_of(node)}; }

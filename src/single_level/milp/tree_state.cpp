@@ -7,15 +7,15 @@
 namespace stackel {
 namespace {
 
+/// The open nodes follow it, in the two lists of `OpenNodes::list`.
 struct SavedTree {
   bool has_root = false;  ///< if not, there are no nodes, and the root is solved again
   bool has_restarted = false;
   RootNode root;
   Tree::News news;  ///< its cuts are the waiting ones
   std::vector<SharedCut> rows;
-  std::vector<LinearNode> nodes;
 
-  STACKEL_FIELDS(has_root, has_restarted, root, news, rows, nodes)
+  STACKEL_FIELDS(has_root, has_restarted, root, news, rows)
 };
 
 bool are_cuts_of(const Milp& milp, std::span<const SharedCut> cuts, bool are_local) {
@@ -41,15 +41,12 @@ void check(const Milp& milp, const SavedTree& saved) {
   require_sound(found.point.size() == (found.objective < kInfinity ? columns : 0), "the best point");
   require_sound(!found.ray || (found.ray->from.size() == columns && found.ray->direction.size() == columns),
                 "a ray");
-  require_sound(saved.nodes.empty() || saved.root.fits(columns), "the root");
+
   require_sound(saved.news.branching.pseudocosts &&
                     saved.news.branching.pseudocosts->fits(columns + milp.pairs.size()) &&
                     saved.news.branching.notes.empty(),
                 "a pseudocost");
   require_sound(are_cuts_of(milp, saved.rows, false) && are_cuts_of(milp, saved.news.cuts, false), "a cut");
-  require_sound(
-      std::ranges::all_of(saved.nodes, [&](const LinearNode& node) { return is_node_of(milp, node); }),
-      "a node");
 }
 
 }  // namespace
@@ -105,14 +102,22 @@ std::string Tree::save(bool with_nodes) {
   Incumbent::News& found = saved.news.incumbent;
   if (!found.point.empty()) found.point.resize(milp().column_count());  // hooks may offer a shorter one
   if (!has_root_) found.closed_bound = kInfinity;
-  if (has_root_ && with_nodes) saved.nodes = open_.list();
+
   const bool has_use_for_cuts = has_root_ ? has_nodes() || !with_nodes : hooks_->has_unconditional_cuts();
   if (has_use_for_cuts) relaxation_.cuts().list_global(saved.rows, saved.news.cuts);
-  return to_bytes(saved);
+  ByteWriter out;
+  out.bytes.reserve(with_nodes ? 2 * frontier().bytes : 0);  // what is not used takes no memory
+  out(saved);
+  for (const auto& nodes : has_root_&& with_nodes ? open_.list() : decltype(open_.list())()) {
+    out(nodes.size());
+    for (const LinearNode* node : nodes) out(*node);
+  }
+  return std::move(out.bytes);
 }
 
 void Tree::load(std::string_view bytes) {
-  auto saved = from_bytes<SavedTree>(bytes);
+  ByteReader in(bytes);
+  auto saved = in.take<SavedTree>();
   check(milp(), saved);
   has_root_ = saved.has_root;
   has_restarted_ = has_root_ && saved.has_restarted;
@@ -120,8 +125,15 @@ void Tree::load(std::string_view bytes) {
   learn(saved.news);
   open_.clear();
   if (!has_root_) return;
+  for (const bool is_stacked : {false, true}) {
+    for (auto left = in.take<std::size_t>(); left > 0; --left) {
+      auto node = in.take<LinearNode>();
+      require_sound(is_node_of(milp(), node), "a node");
+      is_stacked ? open_.push(node, OpenNodes::Place::queue) : take(std::move(node));
+    }
+  }
+  require_sound(!has_nodes() || saved.root.fits(milp().column_count()), "the root");
   solver_.root() = std::move(saved.root);
-  for (LinearNode& node : saved.nodes) take(std::move(node));
 }
 
 }  // namespace stackel

@@ -5,16 +5,6 @@
 #include "single_level/spatial/explorer.h"
 
 namespace stackel {
-namespace {
-
-struct SavedRegions {
-  Explorer::News news;
-  std::vector<OpenRegion> open;
-
-  STACKEL_FIELDS(news, open)
-};
-
-}  // namespace
 
 void Explorer::lend(std::int64_t most, std::vector<OpenRegion>& parcel) {
   if (has_nodes()) pack(most, parcel);
@@ -67,21 +57,27 @@ std::string Explorer::problem_bytes() const {
 }
 
 std::string Explorer::save(bool with_nodes) {
-  SavedRegions saved{news()};
-  unresolved_ = saved.news.unresolved;
-  if (with_nodes) {
-    queue_.for_each([&](const Region& region, const RegionQueue::Entry& entry) {
-      if (entry.bound < cutoff()) return saved.open.push_back({region, entry.bound, entry.depth});
-      saved.news.closed_bound = std::min(saved.news.closed_bound, entry.bound);
-    });
-  }
-  return to_bytes(saved);
+  News found = news();
+  unresolved_ = found.unresolved;
+  ByteWriter out;
+  const std::size_t each = 64 + region_.ranges.size() * sizeof(Interval) + region_.possible.size();
+  if (with_nodes && has_nodes()) out.bytes.reserve(each * (1 + queue_.size()));
+  std::size_t open = 0;
+  queue_.for_each([&](const Region& /*region*/, const RegionQueue::Entry& entry) {
+    open += static_cast<int>(with_nodes && entry.bound < cutoff());
+    if (entry.bound >= cutoff()) found.closed_bound = std::min(found.closed_bound, entry.bound);
+  });
+  out(found, open);
+  queue_.for_each([&](const Region& region, const RegionQueue::Entry& entry) {
+    if (with_nodes && entry.bound < cutoff()) out(region, entry.bound, entry.depth);  // as an OpenRegion
+  });
+  return std::move(out.bytes);
 }
 
 // It follows `begin`, which leaves the root in `region_`.
 void Explorer::load(std::string_view bytes) {
-  const auto saved = from_bytes<SavedRegions>(bytes);
-  const News& found = saved.news;
+  ByteReader in(bytes);
+  const auto found = in.take<News>();
   require_sound(found.point.size() == (found.objective < kInfinity ? point_.size() : 0), "the best point");
   require_sound(
       !found.ray || (found.ray->from.size() == point_.size() && found.ray->direction.size() == point_.size()),
@@ -92,7 +88,8 @@ void Explorer::load(std::string_view bytes) {
   const auto is_range = [](Interval range) {
     return !range.empty() && range.lo < kInfinity && range.hi > -kInfinity;
   };
-  for (const OpenRegion& open : saved.open) {
+  for (auto left = in.take<std::size_t>(); left > 0; --left) {
+    const auto open = in.take<OpenRegion>();
     require_sound(open.region.ranges.size() == region_.ranges.size() &&
                       open.region.possible.size() == region_.possible.size() && !std::isnan(open.bound) &&
                       std::ranges::all_of(std::span(open.region.ranges).first(point_.size()), is_range) &&
