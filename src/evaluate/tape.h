@@ -28,6 +28,8 @@ struct TapeFunction {
   std::vector<int> variables;
   bool linear = true;
   bool repeats = false;  // some slot is used twice, so plain interval evaluation overestimates
+
+  STACKEL_FIELDS(slot, operations, variables, linear, repeats)
 };
 
 /// Formulas laid out flat for repeated evaluation. Its nodes are numbered by slot: the variables first, and
@@ -35,6 +37,7 @@ struct TapeFunction {
 /// max directly follows the difference of its operands.
 class Tape {
  public:
+  Tape() = default;
   /// `variables` lists the graph's variables in slot order, and must include all that the roots use.
   Tape(const Graph& graph, std::span<const int> variables, std::span<const NodeId> roots);
 
@@ -59,10 +62,12 @@ class Tape {
     }
   }
 
+  STACKEL_FIELDS(variable_count_, nodes_, terms_, ids_, slots_)
+
  private:
   void push_sum(std::span<const Term> terms, double constant);
 
-  int variable_count_;
+  int variable_count_ = 0;
   std::vector<Node> nodes_;
   std::vector<TapeTerm> terms_;
   std::vector<NodeId> ids_;  // ascending

@@ -7,13 +7,19 @@ namespace stackel {
 
 Bookmark::Bookmark(Budget& budget, std::string_view name, const Query& query,
                    const std::function<std::string()>& problem)
-    : venue_(query.is_lasting() ? budget.venue() : nullptr) {
-  if (venue_ == nullptr) return;
+    : budget_(&budget) {
+  if (!query.is_lasting() || budget.venue() == nullptr || !budget.venue()->commission) return;
+  venue_ = budget.venue();
+  ranks_ = venue_->ranks;
   heading_ = {venue_->scope, std::string(name), checksum(problem ? problem() : ""),
               query.abs_gap, query.rel_gap,     query.cutoff};
   saved_at_ = Journal::Clock::now();
   began_at_a_limit_ = budget.finished();
-  threads_ = budget.threads();
+}
+
+void Bookmark::share_spatial(std::function<std::string()> commission) {
+  ranks_ = budget_->venue() != nullptr ? budget_->venue()->ranks : nullptr;
+  spatial_commission_ = std::move(commission);
 }
 
 std::string Bookmark::saved() const { return venue_ != nullptr ? venue_->journal->read(heading_) : ""; }
@@ -32,8 +38,11 @@ void Bookmark::save(std::string bytes) {
 }
 
 std::string Bookmark::summons(const std::string& seed) const {
-  Summons summons{threads_, venue_->commission(), venue_->journal->excerpt(heading_.scope, heading_.name),
-                  heading_};
+  Summons summons =
+      Summons::from(*budget_, spatial_commission_ ? Summons::Task::spatial : Summons::Task::route);
+  summons.commission = spatial_commission_ ? spatial_commission_() : venue_->commission();
+  if (!spatial_commission_) summons.pages = venue_->journal->excerpt(heading_.scope, heading_.name);
+  summons.search = heading_;
   summons.search.bytes = seed;
   return to_bytes(summons);
 }

@@ -19,7 +19,7 @@ struct Venue {
   /// On another rank: the search that it is to take part in.
   Service* service = nullptr;
   std::uint64_t scope = 0;
-  /// The bytes from which another rank runs the same method on the same model.
+  /// The bytes from which another rank runs the same method on the same model. Null outside a route.
   std::function<std::string()> commission;
 };
 
@@ -39,8 +39,11 @@ class Bookmark {
   bool is_due() const;
   void save(std::string bytes);
 
+  /// Lets a spatial search use the ranks, lasting or not. They get its problem from `commission`, and run no
+  /// route.
+  void share_spatial(std::function<std::string()> commission);
   /// Rank 0's, if the search may use them.
-  Ranks* ranks() const { return venue_ != nullptr ? venue_->ranks : nullptr; }
+  Ranks* ranks() const { return ranks_; }
   /// What brings another rank to this search. That gets the `seed` in place of the saved state.
   std::string summons(const std::string& seed) const;
   /// Not null if this rank was summoned to this search.
@@ -48,8 +51,10 @@ class Bookmark {
 
  private:
   const Venue* venue_ = nullptr;
+  const Budget* budget_ = nullptr;
+  Ranks* ranks_ = nullptr;
+  std::function<std::string()> spatial_commission_;
   Page heading_;
-  int threads_ = 1;
   Journal::Clock::time_point saved_at_;
   /// Then its problem may be unfinished, and must not replace the page of the true one.
   bool began_at_a_limit_ = false;

@@ -44,6 +44,8 @@ double Budget::seconds_left() const {
   return exhausted_ ? 0 : std::max(0.0, options_->time_limit - elapsed());
 }
 
+double Budget::memory_limit() const { return options_->memory_limit; }
+
 std::int64_t Budget::nodes_left() const { return options_->node_limit - counts.nodes; }
 
 bool Budget::recording() const { return options_->record && whole_ == nullptr; }

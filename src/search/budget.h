@@ -47,6 +47,7 @@ class Budget {
 
   double elapsed() const;
   double seconds_left() const;
+  double memory_limit() const;
   /// How many more the node limit allows.
   std::int64_t nodes_left() const;
 
@@ -99,6 +100,8 @@ class Budget {
   const KnownOptimum* known_optimum() const { return known_optimum_; }
 
   Counts counts;
+  /// That of the spatial searches on this budget, without those of its lanes. See `LaneEffort`.
+  double spatial_work = 0;
   Record record;
 
  private:

@@ -36,6 +36,16 @@ class Driver {
     return true;
   }
 
+  /// On another rank: works in the lanes of the search.
+  [[noreturn]] void serve(Service& service) {
+    search_.load(service.summons().search.bytes);
+    std::vector<std::unique_ptr<Lane>> lanes(service.lane_count());
+    serve_jobs<Job>(service, budget_, [&](int index, Job job, Budget& share) {
+      if (!lanes[index]) lanes[index] = search_.make_lane(share);
+      return do_job(*lanes[index], std::move(job), share);
+    });
+  }
+
   /// Searches to the end or to a limit, or until the search has `pause_at` nodes. Afterwards the main part
   /// holds all open nodes and all findings.
   void run(std::int64_t pause_at = kNoPause) {
@@ -118,15 +128,6 @@ class Driver {
     if (!kWarm || job.quota.nodes == 0) lane.release(report.nodes);
     report.held = lane.frontier();
     return report;
-  }
-
-  [[noreturn]] void serve(Service& service) {
-    search_.load(service.summons().search.bytes);
-    std::vector<std::unique_ptr<Lane>> lanes(service.lane_count());
-    serve_jobs<Job>(service, budget_, [&](int index, Job job, Budget& share) {
-      if (!lanes[index]) lanes[index] = search_.make_lane(share);
-      return do_job(*lanes[index], std::move(job), share);
-    });
   }
 
   std::int64_t nodes_left(std::int64_t pause_at = kNoPause) const {

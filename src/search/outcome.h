@@ -30,6 +30,8 @@ struct Query {
   bool is_lasting() const { return top_level || lasting; }
   /// How far below `objective` a bound may lie and still prove it optimal.
   double gap_at(double objective) const { return std::max(abs_gap, rel_gap * std::abs(objective)); }
+
+  STACKEL_FIELDS(abs_gap, rel_gap, feas_tol, cutoff, good_enough, node_limit, top_level, lasting)
 };
 
 /// The evidence for `unbounded`: a feasible point, and a direction of endless improvement from it.

@@ -50,6 +50,16 @@ Service::Service(const Letter& summons, Mailbox<Letter>& outbox)
       summons_(from_bytes<Summons>(summons.body)),
       outbox_(outbox) {}
 
+Options Service::limited(Options options) const {
+  options.threads = summons_.threads;
+  options.eager = summons_.is_eager;
+  options.time_limit = kInfinity;
+  options.node_limit = Options().node_limit;
+  options.memory_limit = summons_.memory_limit;
+  options.interrupt = &halted_;
+  return options;
+}
+
 void Service::post(Letter letter) {
   letter.session = session_;
   outbox_.push(std::move(letter));

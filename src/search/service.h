@@ -5,19 +5,31 @@
 
 #include "search/journal.h"
 #include "search/letters.h"
+#include "stackel/options.h"
 
 namespace stackel {
 
-class Ranks;
-
 /// What rank 0 sends to bring another rank to a search.
 struct Summons {
-  int threads = 1;
-  std::string commission;  ///< the model and the options; empty if each job brings its own
-  std::string pages;       ///< those of the method's other searches
-  Page search;             ///< without its open nodes
+  enum class Task {
+    route,    ///< the commission has a model and options, and the route is run as far as the search
+    spatial,  ///< it has a compiled problem
+    parts,    ///< each job brings its own model
+  };
 
-  STACKEL_FIELDS(threads, commission, pages, search)
+  static Summons from(const Budget& budget, Task task) {
+    return {task, budget.threads(), budget.memory_limit(), budget.eager()};
+  }
+
+  Task task = Task::route;
+  int threads = 1;
+  double memory_limit = kInfinity;
+  bool is_eager = false;
+  std::string commission;
+  std::string pages;  ///< those of the method's other searches
+  Page search;        ///< without its open nodes
+
+  STACKEL_FIELDS(task, threads, memory_limit, is_eager, commission, pages, search)
 };
 
 /// Unwinds a method once its rank is no longer needed.
@@ -34,6 +46,8 @@ class Service {
   const Summons& summons() const { return summons_; }
   /// Of the whole session, on all ranks.
   int lane_count() const { return lane_count_; }
+  /// These options with the threads and the limits that hold here: time and nodes are for rank 0 to count.
+  Options limited(Options options) const;
   /// Set once the work is to end.
   const std::atomic<bool>& halted() const { return halted_; }
 

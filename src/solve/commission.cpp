@@ -2,6 +2,7 @@
 
 #include "search/bookmark.h"
 #include "search/crew.h"
+#include "single_level/spatial/spatial.h"
 #include "solve/plan.h"
 #include "solve/run_part.h"
 #include "stackel/option_table.h"
@@ -13,11 +14,7 @@ namespace {
 void join_search(Service& service) {
   const Summons& summons = service.summons();
   const auto [model, orders] = from_bytes<std::pair<ModelData, Orders>>(summons.commission);
-  Options options = orders.options();
-  options.threads = summons.threads;
-  options.time_limit = kInfinity;
-  options.node_limit = Options().node_limit;
-  options.interrupt = &service.halted();
+  const Options options = service.limited(orders.options());
   Journal journal(kInfinity, nullptr);
   journal.merge(summons.pages);
   const Venue venue{.journal = &journal, .service = &service};
@@ -45,9 +42,7 @@ PartReport solve_for_rank_0(const PartJob& job, Service& service, Budget& share)
 }
 
 void take_parts(Service& service) {
-  Options options;
-  options.threads = service.summons().threads;
-  options.interrupt = &service.halted();
+  const Options options = service.limited({});
   Budget budget(options);
   serve_jobs<PartJob>(service, budget, [&](int /*lane*/, const PartJob& job, Budget& share) {
     return solve_for_rank_0(job, service, share);
@@ -83,7 +78,11 @@ std::string commission_for(const ModelData& model, const Route& route, const Opt
 
 void serve(Ranks& ranks, const std::atomic<bool>* interrupt) {
   attend(ranks, interrupt, [](Service& service) {
-    service.summons().commission.empty() ? take_parts(service) : join_search(service);
+    switch (service.summons().task) {
+      case Summons::Task::route: return join_search(service);
+      case Summons::Task::spatial: return join_spatial_search(service);
+      case Summons::Task::parts: return take_parts(service);
+    }
   });
 }
 

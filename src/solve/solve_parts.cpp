@@ -196,7 +196,8 @@ class Rounds {
     const int lanes = ranks() != nullptr ? workers() : lane_count(budget_);
     Journal* const journal = budget_.venue() != nullptr ? budget_.venue()->journal : nullptr;
     const Venue shared{journal};
-    Crew crew(budget_, lanes, ranks(), [&] { return to_bytes(Summons{budget_.threads()}); });
+    Crew crew(budget_, lanes, ranks(),
+              [&] { return to_bytes(Summons::from(budget_, Summons::Task::parts)); });
     std::vector<Job> jobs(lanes);
     const auto assign = [&](int lane) -> std::optional<PartJob> {
       if (open.empty() || is_refuted_ || budget_.finished()) return std::nullopt;

@@ -239,7 +239,7 @@ TYPED_TEST(Driving, SavesEveryOpenNodeWhileLanesRun) {
   const Options options = on_threads(2);
   std::vector<std::string> saves;
   const auto solve_with = [&](Journal& journal) {
-    const Venue venue{&journal};
+    const Venue venue{.journal = &journal, .commission = [] { return std::string(); }};
     const Query query{.top_level = true};
     Budget budget(options);
     budget.set_venue(&venue);

@@ -22,7 +22,9 @@ struct Bilevel {
     return !convex_parts || convex_parts->is_exact[blocks[follower]] == 0;
   }
   /// The effort so far, as in `Lp::work`: a subproblem takes about a tenth of a millisecond or more.
-  double work() const { return 1e5 * static_cast<double>(budget.counts.subproblems); }
+  double work() const {
+    return std::max(1e5 * static_cast<double>(budget.counts.subproblems), budget.spatial_work);
+  }
   /// The gap within which an objective value counts as optimal.
   double gap_at(double objective) const { return top_level_query(options).gap_at(objective); }
   /// How far above the follower's optimum a reply of this value may be, at the leader's choice in `point`.

@@ -21,6 +21,8 @@ struct BranchingRules {
   /// No range of a continuous variable is divided, so the search solves the convex relaxation with
   /// integrality kept.
   bool integers_only = false;
+
+  STACKEL_FIELDS(leading, leading_weight, width_exponent, width_before_deciding, integers_only)
 };
 
 /// What a caller can tell the spatial search beyond its Query.

@@ -4,6 +4,21 @@
 #include "single_level/spatial/explorer.h"
 
 namespace stackel {
+namespace {
+
+/// With the compiled problem, what another rank needs to begin the same search.
+struct SpatialQuestion {
+  std::vector<Interval> box;
+  Query query;
+  std::vector<double> touching;
+  double cutoff_share = 0;
+  bool use_convexity = true;
+  BranchingRules branching;
+
+  STACKEL_FIELDS(box, query, touching, cutoff_share, use_convexity, branching)
+};
+
+}  // namespace
 
 struct Spatial::Search {
   explicit Search(const Problem& source) : problem(source), explorer(problem) {}
@@ -24,10 +39,22 @@ Outcome Spatial::solve(std::span<const Interval> box, const Query& query, Budget
   Explorer& main = search_->explorer;
   main.begin(box, query, budget, hints);
   const auto problem = [&] { return main.problem_bytes() + to_bytes(std::vector(box.begin(), box.end())); };
-  Driver driver(main, query, budget, {budget, "spatial", query, problem});
+  Bookmark bookmark(budget, "spatial", query, problem);
+  if (budget.venue() != nullptr && !hints.make_contractor) {
+    bookmark.share_spatial([&] {
+      return to_bytes(search_->problem, SpatialQuestion{{box.begin(), box.end()},
+                                                        query,
+                                                        {hints.touching.begin(), hints.touching.end()},
+                                                        hints.cutoff_share,
+                                                        hints.use_convexity,
+                                                        hints.branching});
+    });
+  }
+  Driver driver(main, query, budget, std::move(bookmark));
   if (driver.resume()) driver.report();
   driver.run();
   driver.save();
+  budget.spatial_work += main.work();
   return main.conclude();
 }
 
@@ -38,6 +65,22 @@ double Spatial::enclose(std::span<Interval> box, double cutoff, int nodes, int f
 
 bool Spatial::tighten(std::span<Interval> box, double cutoff, std::span<const int> wanted, Budget& budget) {
   return search_->explorer.tighten(box, cutoff, wanted, budget);
+}
+
+void join_spatial_search(Service& service) {
+  CompiledProblem problem;
+  SpatialQuestion question;
+  ByteReader in(service.summons().commission);
+  in(problem, question);
+  const Options options = service.limited({});
+  Budget budget(options);
+  Explorer main(problem);
+  main.begin(question.box, question.query, budget,
+             {.touching = question.touching,
+              .cutoff_share = question.cutoff_share,
+              .use_convexity = question.use_convexity,
+              .branching = question.branching});
+  Driver(main, question.query, budget).serve(service);
 }
 
 }  // namespace stackel

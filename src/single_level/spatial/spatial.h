@@ -9,6 +9,8 @@
 
 namespace stackel {
 
+class Service;
+
 /// Spatial branch-and-bound: the global solver for nonconvex mixed-integer problems with disjunctions.
 /// It compiles a problem once, needs its graph no longer, and solves it over any number of boxes.
 class Spatial {
@@ -39,5 +41,8 @@ class Spatial {
   struct Search;
   std::unique_ptr<Search> search_;
 };
+
+/// On another rank: works in the lanes of the spatial search that it was summoned to.
+void join_spatial_search(Service& service);
 
 }  // namespace stackel
