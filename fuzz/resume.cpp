@@ -2,8 +2,10 @@
 // put right, so that a change reaches the searches. They then take a few steps. Any outcome but a result or
 // an InputError is a fault.
 
+#include <cmath>
 #include <cstdint>
 #include <map>
+#include <random>
 
 #include "limits/cases.h"
 #include "model/bytes.h"
@@ -59,4 +61,22 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   file.write(bytes);
   resume(file.path);
   return 0;
+}
+
+extern "C" std::size_t LLVMFuzzerMutate(std::uint8_t* data, std::size_t size, std::size_t most);
+
+// Most changes keep the length, since any other shifts all later fields and is refused at once.
+extern "C" std::size_t LLVMFuzzerCustomMutator(std::uint8_t* data, std::size_t size, std::size_t most,
+                                               unsigned seed) {
+  using namespace stackel;
+  std::minstd_rand random(seed);
+  if (size < 2 * kHeaderBytes || random() % 8 == 0) return LLVMFuzzerMutate(data, size, most);
+  static const std::string values[] = {to_bytes(-1),      to_bytes(0),         to_bytes(1),
+                                       to_bytes(1 << 30), to_bytes(kInfinity), to_bytes(-kInfinity),
+                                       to_bytes(1e300),   to_bytes(-1e18),     to_bytes(std::nan("")),
+                                       to_bytes(char{1}), to_bytes(char{77})};
+  const std::string& value = values[random() % std::size(values)];
+  std::memcpy(data + kHeaderBytes + random() % (size - kHeaderBytes - value.size()), value.data(),
+              value.size());
+  return size;
 }
