@@ -76,7 +76,7 @@ extern "C" std::size_t LLVMFuzzerCustomMutator(std::uint8_t* data, std::size_t s
                                        to_bytes(1e300),   to_bytes(-1e18),     to_bytes(std::nan("")),
                                        to_bytes(char{1}), to_bytes(char{77})};
   const std::string& value = values[random() % std::size(values)];
-  std::memcpy(data + kHeaderBytes + random() % (size - kHeaderBytes - value.size()), value.data(),
-              value.size());
+  std::copy(value.begin(), value.end(),
+            data + kHeaderBytes + random() % (size - kHeaderBytes - value.size()));
   return size;
 }
