@@ -1,5 +1,6 @@
 #include <random>
 
+#include "limits/scratch_file.h"
 #include "nested/examples.h"
 #include "stackel/error.h"
 #include "stackel/option_table.h"
@@ -15,6 +16,17 @@ std::vector<Reference> traps() {
   return rows;
 }
 
+/// Half of the nodes come after a checkpoint.
+Result solve_in_two_stages(const Reference& row, Options options) {
+  const ScratchFile file;
+  const Model model = read(row.path);
+  options.node_limit /= 2;
+  options.checkpoint = file.path;
+  expect_agreement(model.solve(options), row, true);
+  options.resume = file.path;
+  return model.solve(options);
+}
+
 TEST(Sandwich, SolvesTheTraps) {
   for (const Reference& row : traps()) expect_agreement(read(row.path).solve(kSandwich), row);
 }
@@ -27,7 +39,7 @@ TEST(Sandwich, SolvesMixedIntegerProblems) {
 TEST(Sandwich, PresetsAreNeverWrong) {
   for (const Method method : {Method::sandwich_2014, Method::sandwich_2020}) {
     for (const Reference& row : traps())
-      expect_agreement(read(row.path).solve({.method = method, .node_limit = 150}), row, true);
+      expect_agreement(solve_in_two_stages(row, {.method = method, .node_limit = 150}), row, true);
   }
 }
 
@@ -50,7 +62,7 @@ TEST(Sandwich, AnyMixOfPartsIsSound) {
       options.sandwich.response_cuts.reset();
     SCOPED_TRACE(flags);
     const Reference& row = rows[trial % rows.size()];
-    const Result result = read(row.path).solve(options);
+    const Result result = solve_in_two_stages(row, options);
     expect_agreement(result, row, true);
     solved += static_cast<int>(result.status == Status::optimal);
   }

@@ -64,9 +64,14 @@ void SandwichTree::load(Saved saved) {
   lists_ = NodeLists(saved.sublists);
   closed_bound_ = saved.closed_bound;
   for (TreeNode& node : saved.nodes) {
-    require_sound(
-        node.number == std::ssize(nodes_) && last_sublist[node.number] > 0 && is_node_in(root_, node),
-        "a node");
+    require_sound(node.number == std::ssize(nodes_) && is_node_in(root_, node), "a node");
+    // Half of an inner-open node can lie wholly over deleted sublists. It serves no other node.
+    if (last_sublist[node.number] == 0) {
+      require_sound(node.state == TreeNode::State::inner_open, "a list");
+      nodes_.emplace_back();
+      continue;
+    }
+
     // Lessons only give cuts, so one that is of no use can go.
     std::erase_if(node.lessons, [&](const auto& lesson) { return !is_lesson_of(bilevel_, lesson.get()); });
     resume(*nodes_.emplace_back(std::make_unique<TreeNode>(std::move(node))));
