@@ -51,7 +51,9 @@ std::int64_t LaneBooks::nodes_to_lend(int lane, std::int64_t pool, std::int64_t 
   if (nodes_left == 0) return 0;
   const std::int64_t most =
       kind_ == LaneKind::light ? std::min(nodes_of_a_light_job(pool), nodes_left) : accounts_[lane].appetite;
-  return std::clamp<std::int64_t>(pool / count(), holds_nodes(lane) ? 0 : 1, most);
+  const bool is_hungry = kind_ == LaneKind::warm && accounts_[lane].is_hungry;
+  const std::int64_t share = is_hungry ? pool * most / hunger() : pool / count();
+  return std::clamp<std::int64_t>(share, holds_nodes(lane) ? 0 : 1, most);
 }
 
 LaneEffort LaneBooks::open_job(int lane, Frontier lent, std::int64_t pool, std::int64_t nodes_left,
@@ -60,14 +62,24 @@ LaneEffort LaneBooks::open_job(int lane, Frontier lent, std::int64_t pool, std::
   account.held = account.held + lent;
   if (kind_ == LaneKind::light)
     return account.quota = {std::clamp<std::int64_t>(nodes_left, 1, nodes_of_a_light_job(pool)), kInfinity};
-  // While another lane is idle, this one comes back soon with nodes for it.
-  const auto is_idle = [](const Account& other) { return other.held.nodes == 0; };
-  const bool is_needed = pool == 0 && std::any_of(accounts_.begin(), accounts_.end(), is_idle);
-  account.quota.nodes = is_needed ? 1 : 1 + (nodes_left - 1) / count();
+  account.quota.nodes = 1 + (nodes_left - 1) / count();
   // Jobs grow with the search: long ones wait less for each other, and short ones share findings sooner.
-  account.quota.work =
-      std::max(std::min(work_so_far / (32.0 * count()), kMostWorkPerWarmJob), kWorkPerJobAndLane * count());
+  // While the pool cannot feed the hungry lanes, this one comes back soon with nodes for them.
+  const double least = kWorkPerJobAndLane * count();
+  const double usual = std::max(std::min(work_so_far / (32.0 * count()), kMostWorkPerWarmJob), least);
+  account.quota.work = hunger() > pool ? least / 2 : usual;
   return account.quota;
+}
+
+std::int64_t LaneBooks::hunger() const {
+  std::int64_t nodes = 0;
+  for (const Account& account : accounts_) nodes += account.is_hungry ? account.appetite : 0;
+  return nodes;
+}
+
+// Twice their hunger, since appetites double.
+Spare LaneBooks::nodes_to_spare(int lane, std::int64_t pool) const {
+  return {std::max<std::int64_t>(count(), 2 * hunger()) - pool, most_to_trade(lane)};
 }
 
 std::int64_t LaneBooks::most_to_trade(int lane) const {
@@ -82,7 +94,7 @@ void LaneBooks::close_job(int lane, Frontier held, LaneEffort done) {
   const std::int64_t appetite =
       ran_dry ? 2 * std::min(account.appetite, account.held.nodes) + 1
               : std::min(std::max(1 + done.nodes / 4, account.appetite * 3 / 4), most_to_trade(lane));
-  account = {held, {}, appetite};
+  account = {held, {}, appetite, held.nodes == 0};
 }
 
 }  // namespace stackel

@@ -35,6 +35,9 @@ struct Spare {
   std::int64_t wanted = 0;  ///< what the pool lacks to serve every lane
   std::int64_t best = 0;    ///< if that is fewer, up to so many of those that the lane would not backtrack to
 
+  /// A lane keeps the half of its nodes that it would reach first: they hold too little work for a journey.
+  std::int64_t wanted_of(std::int64_t held) const { return std::min(wanted, (held + 1) / 2); }
+
   STACKEL_FIELDS(wanted, best)
 };
 
@@ -65,7 +68,7 @@ class LaneBooks {
   /// How many nodes a lane should get from the pool for its next job.
   std::int64_t nodes_to_lend(int lane, std::int64_t pool, std::int64_t nodes_left) const;
   /// How many it should give back after the job that is open.
-  Spare nodes_to_spare(int lane, std::int64_t pool) const { return {count() - pool, most_to_trade(lane)}; }
+  Spare nodes_to_spare(int lane, std::int64_t pool) const;
 
   /// Returns the lane's quota: the job ends with the node that reaches either of its parts.
   LaneEffort open_job(int lane, Frontier lent, std::int64_t pool, std::int64_t nodes_left,
@@ -77,8 +80,11 @@ class LaneBooks {
     Frontier held;
     LaneEffort quota;           ///< zero between jobs
     std::int64_t appetite = 1;  ///< the nodes that a warm lane needs for a whole job
+    bool is_hungry = true;      ///< its last job ended with no node left
   };
 
+  /// The sum of the hungry lanes' appetites.
+  std::int64_t hunger() const;
   std::int64_t nodes_of_a_light_job(std::int64_t pool) const;
   std::int64_t most_to_trade(int lane) const;
 

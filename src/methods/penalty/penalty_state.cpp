@@ -19,7 +19,8 @@ void PenaltySearch::lend(std::int64_t most, std::vector<Node>& parcel) {
 
 // The shallowest nodes go, since they hold the most work.
 void PenaltySearch::spare(Spare share, std::vector<Node>& parcel) {
-  for (std::int64_t wanted = share.wanted; wanted > 0 && open_.size() > 1; --wanted, open_.pop_front())
+  for (std::int64_t wanted = share.wanted_of(std::ssize(open_)); wanted > 0 && open_.size() > 1;
+       --wanted, open_.pop_front())
     parcel.push_back(std::move(open_.front()));
 }
 

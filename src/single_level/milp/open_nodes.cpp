@@ -76,9 +76,10 @@ void OpenNodes::lend(std::int64_t most, std::vector<LinearNode>& parcel) {
 
 void OpenNodes::spare(Spare share, std::vector<LinearNode>& parcel) {
   const int kept = next_ >= 0 ? 0 : 1;
-  for (std::int64_t moved = 0; queue_.size() > kept && moved < std::max(share.wanted, share.best); ++moved) {
+  const std::int64_t wanted = share.wanted_of(queue_.size());
+  for (std::int64_t moved = 0; queue_.size() > kept && moved < std::max(wanted, share.best); ++moved) {
     const int stranger = queue_.pop_stranger();
-    if (stranger < 0 && moved >= share.wanted) return;
+    if (stranger < 0 && moved >= wanted) return;
     remove(stranger >= 0 ? stranger : queue_.pop_oldest(), parcel.emplace_back());
   }
 }
