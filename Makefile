@@ -64,7 +64,7 @@ sanitize-address sanitize-thread: test-packages
 	  -DCMAKE_CXX_FLAGS="-gline-tables-only $(SANITIZERS)"
 	cmake --build build-$@ -j $(JOBS) --target test_programs
 	ulimit -s 65536 && STACKEL_RANDOM_CASES=$(SANITIZED_CASES) \
-	  TSAN_OPTIONS="suppressions=$(CURDIR)/tests/thread-sanitizer.supp" \
+	  ASAN_OPTIONS=intercept_tls_get_addr=0 TSAN_OPTIONS="suppressions=$(CURDIR)/tests/thread-sanitizer.supp" \
 	  ctest --test-dir build-$@ -j $(JOBS) --output-on-failure --progress
 
 wheel: $(VENV)/installed
