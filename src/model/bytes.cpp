@@ -1,4 +1,5 @@
 #include "model/bytes.h"
+#include "model/numbers.h"
 
 #include <zlib.h>
 
@@ -6,6 +7,10 @@ namespace stackel {
 
 void require_sound(bool holds, const char* what) {
   if (!holds) throw DamagedBytes(std::string(what) + " makes no sense");
+}
+
+void require_best_point(const std::vector<double>& point, double objective, std::size_t size) {
+  require_sound(point.size() == (objective < kInfinity ? size : 0), "the best point");
 }
 
 std::uint64_t checksum(std::string_view bytes, std::uint64_t before) {

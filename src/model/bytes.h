@@ -31,6 +31,9 @@ class DamagedBytes : public std::runtime_error {
 /// Throws DamagedBytes unless it holds. `what` names the thing that was read.
 void require_sound(bool holds, const char* what);
 
+/// Likewise, unless a best point that was read has so many values, or none with an infinite objective.
+void require_best_point(const std::vector<double>& point, double objective, std::size_t size);
+
 /// A checksum of 64 bits. `before` is that of the bytes which these follow.
 std::uint64_t checksum(std::string_view bytes, std::uint64_t before = 1);
 

@@ -30,10 +30,9 @@ bool Bookmark::is_due() const {
 
 void Bookmark::save(std::string bytes) {
   if (venue_ == nullptr || began_at_a_limit_) return;
-  Page page = heading_;
-  page.bytes = std::move(bytes);
+
   const bool was_due = is_due();
-  venue_->journal->write(std::move(page), was_due);
+  venue_->journal->write({heading_, std::move(bytes)}, was_due);
   if (was_due) saved_at_ = Journal::Clock::now();
 }
 
@@ -42,17 +41,13 @@ std::string Bookmark::summons(const std::string& seed) const {
       Summons::from(*budget_, spatial_commission_ ? Summons::Task::spatial : Summons::Task::route);
   summons.commission = spatial_commission_ ? spatial_commission_() : venue_->commission();
   if (!spatial_commission_) summons.pages = venue_->journal->excerpt(heading_.scope, heading_.name);
-  summons.search = heading_;
-  summons.search.bytes = seed;
+  summons.search = {heading_, seed};
   return to_bytes(summons);
 }
 
 Service* Bookmark::service() const {
   if (venue_ == nullptr || venue_->service == nullptr) return nullptr;
-  const auto identity = [](const Page& page) {
-    return std::tie(page.scope, page.name, page.problem, page.abs_gap, page.rel_gap, page.cutoff);
-  };
-  return identity(venue_->service->summons().search) == identity(heading_) ? venue_->service : nullptr;
+  return venue_->service->summons().search.heading == heading_ ? venue_->service : nullptr;
 }
 
 }  // namespace stackel

@@ -54,7 +54,7 @@ class Bookmark {
   const Budget* budget_ = nullptr;
   Ranks* ranks_ = nullptr;
   std::function<std::string()> spatial_commission_;
-  Page heading_;
+  Heading heading_;
   Journal::Clock::time_point saved_at_;
   /// Then its problem may be unfinished, and must not replace the page of the true one.
   bool began_at_a_limit_ = false;

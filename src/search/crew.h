@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "model/bytes.h"
+#include "search/bookmark.h"
 #include "search/lanes.h"
 #include "search/service.h"
 #include "search/session.h"
@@ -19,6 +20,8 @@ struct JobSteps {
   std::function<Report(int lane, Job job, Budget& budget)> work;
   std::function<void(int lane, Report report)> collect;
   bool open_gradually = false;
+  /// No more jobs go out once this is due to be saved.
+  const Bookmark* bookmark = nullptr;
 };
 
 /// The lanes of one search: on this process's threads, or on those of all ranks.
@@ -33,22 +36,27 @@ class Crew {
   bool is_here(int lane) const { return !session_ || session_->is_here(lane); }
   std::span<Budget> shares() { return shares_; }
 
-  /// Returns once no lane has or gets a job.
+  /// Runs until no lane has or gets a job. Returns whether that is only a pause for a save.
   template <class Job, class Report>
-  void run(const JobSteps<Job, Report>& steps) {
+  bool run(const JobSteps<Job, Report>& steps) {
     std::vector<std::optional<Job>> jobs(shares_.size());
     std::vector<Report> reports(shares_.size());
+    bool is_pausing = false;
     const LaneSteps lanes{
-        .assign = [&](int lane) { return (jobs[lane] = steps.assign(lane)).has_value(); },
+        .assign = [&](int lane) { return !is_pausing && (jobs[lane] = steps.assign(lane)).has_value(); },
         .work = [&](int lane,
                     Budget& share) { reports[lane] = steps.work(lane, std::move(*jobs[lane]), share); },
-        .collect = [&](int lane) { steps.collect(lane, std::move(reports[lane])); },
+        .collect =
+            [&](int lane) {
+              steps.collect(lane, std::move(reports[lane]));
+              is_pausing = is_pausing || (steps.bookmark != nullptr && steps.bookmark->is_due());
+            },
         .open_gradually = steps.open_gradually};
-    if (!session_) return run_lanes(shares_, budget_, lanes);
-    session_->run(
-        shares_, lanes,
-        {.pack = [&](int lane) { return to_bytes(*jobs[lane]); },
-         .unpack = [&](int lane, std::string_view bytes) { reports[lane] = from_bytes<Report>(bytes); }});
+    const PostSteps post{
+        .pack = [&](int lane) { return to_bytes(*jobs[lane]); },
+        .unpack = [&](int lane, std::string_view bytes) { reports[lane] = from_bytes<Report>(bytes); }};
+    session_ ? session_->run(shares_, lanes, post) : run_lanes(shares_, budget_, lanes);
+    return is_pausing;
   }
 
  private:

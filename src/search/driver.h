@@ -167,12 +167,11 @@ class Driver<Search>::Lanes {
   void run() {
     if constexpr (requires { main_.open_lanes(0); }) main_.open_lanes(books_.count());
     if constexpr (kWarm) make_lanes();
-    do {
-      is_pausing_ = false;
-      run_jobs([this](int index) { return assign(index); });
-      if constexpr (kWarm) run_jobs([this](int index) { return recall(index); });
-      if (is_pausing_) driver_.save();
-    } while (is_pausing_);
+    for (bool is_pausing = true; is_pausing;) {
+      is_pausing = run_jobs([this](int index) { return assign(index); }, &driver_.bookmark_);
+      if constexpr (kWarm) run_jobs([this](int index) { return recall(index); }, nullptr);
+      if (is_pausing) driver_.save();
+    }
   }
 
  private:
@@ -186,17 +185,18 @@ class Driver<Search>::Lanes {
          .collect = [](int /*index*/) {}});
   }
 
-  void run_jobs(const std::function<std::optional<Job>(int)>& assign) {
-    crew_.template run<Job, Report>(
+  bool run_jobs(const std::function<std::optional<Job>(int)>& assign, const Bookmark* bookmark) {
+    return crew_.template run<Job, Report>(
         {.assign = assign,
          .work = [this](int index, Job job,
                         Budget& share) { return do_job(*lanes_[index], std::move(job), share); },
          .collect = [this](int index, Report report) { collect(index, std::move(report)); },
-         .open_gradually = !kWarm});
+         .open_gradually = !kWarm,
+         .bookmark = bookmark});
   }
 
   std::optional<Job> assign(int index) {
-    if (is_pausing_ || main_.is_over() || driver_.budget_.exhausted()) return std::nullopt;
+    if (main_.is_over() || driver_.budget_.exhausted()) return std::nullopt;
     const std::int64_t nodes_left = books_.unpromised(driver_.nodes_left(pause_at_));
     std::vector<Node> parcel;
     main_.lend(books_.nodes_to_lend(index, main_.frontier().nodes, nodes_left), parcel);
@@ -219,7 +219,6 @@ class Driver<Search>::Lanes {
     for (Node& node : report.nodes) main_.take(std::move(node));
     books_.close_job(index, report.held, report.done);
     driver_.report(books_.held());
-    is_pausing_ = is_pausing_ || driver_.bookmark_.is_due();
   }
 
   Driver& driver_;
@@ -228,7 +227,6 @@ class Driver<Search>::Lanes {
   LaneBooks books_;
   Crew crew_;
   std::vector<std::unique_ptr<Lane>> lanes_;  ///< null on other ranks
-  bool is_pausing_ = false;
 };
 
 }  // namespace stackel

@@ -8,35 +8,39 @@
 namespace stackel {
 
 // Nodes were dropped for being within the gap of the best point, or above the cutoff.
-std::string Journal::read(const Page& heading) const {
+std::string Journal::read(const Heading& wanted) const {
   const std::lock_guard lock(mutex_);
-  const auto found = pages_.find({heading.scope, heading.name});
+  const auto found = pages_.find({wanted.scope, wanted.name});
   if (found == pages_.end()) return "";
-  const Page& page = found->second;
-  const bool fits = page.problem == heading.problem && page.cutoff >= heading.cutoff &&
-                    page.abs_gap <= heading.abs_gap && page.rel_gap <= heading.rel_gap;
-  return fits ? page.bytes : "";
+  const auto& [saved, bytes] = found->second;
+  const bool fits = saved.problem == wanted.problem && saved.cutoff >= wanted.cutoff &&
+                    saved.abs_gap <= wanted.abs_gap && saved.rel_gap <= wanted.rel_gap;
+  return fits ? bytes : "";
+}
+
+void Journal::keep(Page page) {
+  Page& place = pages_[{page.heading.scope, page.heading.name}];
+  place = std::move(page);
 }
 
 void Journal::write(Page page, bool is_urgent) {
   const std::lock_guard lock(mutex_);
-  Page& place = pages_[{page.scope, page.name}];
-  place = std::move(page);
+  keep(std::move(page));
   is_urgent ? flush() : flush_if_due();
 }
 
 void Journal::erase(std::uint64_t scope) {
   const std::lock_guard lock(mutex_);
   auto page = pages_.lower_bound({scope, ""});
-  while (page != pages_.end() && page->second.scope == scope) page = pages_.erase(page);
+  while (page != pages_.end() && page->second.heading.scope == scope) page = pages_.erase(page);
 }
 
 std::string Journal::excerpt(std::uint64_t scope, const std::string& except) const {
   const std::lock_guard lock(mutex_);
   ByteWriter out;
-  for (auto page = pages_.lower_bound({scope, ""}); page != pages_.end() && page->second.scope == scope;
-       ++page) {
-    if (page->second.name != except) out(page->second);
+  for (auto page = pages_.lower_bound({scope, ""});
+       page != pages_.end() && page->second.heading.scope == scope; ++page) {
+    if (page->second.heading.name != except) out(page->second);
   }
   return std::move(out.bytes);
 }
@@ -45,11 +49,8 @@ void Journal::merge(std::string_view pages) {
   std::vector<Page> arrivals;
   for (ByteReader in(pages); !in.rest().empty();) in(arrivals.emplace_back());
   const std::lock_guard lock(mutex_);
-  for (const Page& page : arrivals) erase(page.scope);
-  for (Page& page : arrivals) {
-    Page& place = pages_[{page.scope, page.name}];
-    place = std::move(page);
-  }
+  for (const Page& page : arrivals) erase(page.heading.scope);
+  for (Page& page : arrivals) keep(std::move(page));
 }
 
 void Journal::trust() {
@@ -70,8 +71,7 @@ void Journal::flush() {
   std::deque<std::string> headings;
   std::vector<std::string_view> pieces;
   for (const auto& [key, page] : pages_) {
-    pieces.emplace_back(headings.emplace_back(to_bytes(page.scope, page.name, page.problem, page.abs_gap,
-                                                       page.rel_gap, page.cutoff, page.bytes.size())));
+    pieces.emplace_back(headings.emplace_back(to_bytes(page.heading, page.bytes.size())));
     pieces.emplace_back(page.bytes);
   }
   keeper_(pieces, is_trusted_);

@@ -14,17 +14,26 @@
 
 namespace stackel {
 
-/// The state of one search.
-struct Page {
+/// Which search a state is of, and what that was asked.
+struct Heading {
   std::uint64_t scope = 0;    ///< the model that its method was given
   std::string name;           ///< which of that method's searches it is
   std::uint64_t problem = 0;  ///< a checksum of what its nodes refer to
   double abs_gap = 0;
   double rel_gap = 0;
   double cutoff = 0;
+
+  bool operator==(const Heading&) const = default;
+
+  STACKEL_FIELDS(scope, name, problem, abs_gap, rel_gap, cutoff)
+};
+
+/// The state of one search.
+struct Page {
+  Heading heading;
   std::string bytes;
 
-  STACKEL_FIELDS(scope, name, problem, abs_gap, rel_gap, cutoff, bytes)
+  STACKEL_FIELDS(heading, bytes)
 };
 
 /// The latest states of a run's searches: what a checkpoint holds, and what other ranks need to join in.
@@ -43,7 +52,7 @@ class Journal {
   Journal(double interval, Keeper keeper) : interval_(interval), keeper_(std::move(keeper)) {}
 
   /// The bytes of the page that answers the same question, or a stricter one; empty if there is none.
-  std::string read(const Page& heading) const;
+  std::string read(const Heading& wanted) const;
   /// `is_urgent`: the keeper gets it now, and otherwise once the interval has passed.
   void write(Page page, bool is_urgent);
   void erase(std::uint64_t scope);
@@ -64,6 +73,8 @@ class Journal {
 
  private:
   using Key = std::pair<std::uint64_t, std::string>;
+
+  void keep(Page page);
 
   double interval_;
   Keeper keeper_;

@@ -100,22 +100,16 @@ void RecourseAdversary::search_in_lanes(CellQueue& cells, const std::vector<doub
   const int count = lane_count(budget_, place.ranks());
   Crew crew(budget_, count, place.ranks(), [&] { return place.summons(to_bytes(question)); });
   Lanes lanes(*this, question, count);
-  bool is_pausing = false;  // for a checkpoint
+
   const auto assign = [&](int /*lane*/) -> std::optional<CellJob> {
-    if (is_pausing || !cells.has_work() || budget_.exhausted()) return std::nullopt;
+    if (!cells.has_work() || budget_.exhausted()) return std::nullopt;
     ++budget_.counts.subproblems;
     const bool climbs = cells.is_climb_due();
     return CellJob{cells.take(), climbs};
   };
-  const auto collect = [&](int /*lane*/, CellReport report) {
-    cells.add(std::move(report));
-    is_pausing = is_pausing || progress.is_due();
-  };
-  do {
-    is_pausing = false;
-    crew.run<CellJob, CellReport>({assign, std::ref(lanes), collect, true});
-    if (is_pausing) progress.save(cells.save());
-  } while (is_pausing);
+  const auto collect = [&](int /*lane*/, CellReport report) { cells.add(std::move(report)); };
+  while (crew.run<CellJob, CellReport>({assign, std::ref(lanes), collect, true, &progress}))
+    progress.save(cells.save());
 }
 
 }  // namespace stackel

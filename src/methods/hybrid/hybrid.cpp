@@ -111,7 +111,7 @@ class Search {
     in(best_.point, best_.objective, best_.bound, pace_, examined_, last_design, scenarios);
     require_sound(last_design.size() == model_.variables.size(), "a design");
     require_sound(examined_.empty() || examined_.size() == model_.variables.size(), "a design");
-    require_sound(best_.point.size() == (best_.has_point() ? model_.variables.size() : 0), "the best point");
+    require_best_point(best_.point, best_.objective, model_.variables.size());
     require_sound(pace_.restriction >= 0 && pace_.bounding_nodes >= 1 && pace_.reach >= kFirstReach &&
                       pace_.starts >= 0 && pace_.starts < 1 << 30 && pace_.seconds_of_a_proof >= 0,
                   "an effort");

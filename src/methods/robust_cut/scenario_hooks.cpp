@@ -51,7 +51,7 @@ void ScenarioHooks::load(std::string_view news) {
   for (const auto& [cut, size] : learned_)
     require_sound(is_cut_of(master_, cut) && std::isfinite(size), "a cut");
   require_sound(margin_ >= 0 && margin_ <= kLastMargin, "a margin");
-  require_sound(best_.point.size() == (best_.has_point() ? master_.cost.size() : 0), "the best point");
+  require_best_point(best_.point, best_.objective, master_.cost.size());
   has_earlier_scenarios_ = true;
 }
 

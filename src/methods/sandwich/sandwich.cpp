@@ -77,7 +77,7 @@ class SandwichSearch {
 
   void load(std::string_view bytes) {
     auto [news, tree, gave_up] = from_bytes<std::tuple<News, SandwichTree::Saved, bool>>(bytes);
-    require_sound(news.point.size() == (news.objective < kInfinity ? root_.size() : 0), "the best point");
+    require_best_point(news.point, news.objective, root_.size());
     bounder_.hear(news);
     tree_.load(std::move(tree));
     gave_up_ = gave_up;

@@ -38,7 +38,7 @@ bool is_node_of(const Milp& milp, const LinearNode& node) {
 void check(const Milp& milp, const SavedTree& saved) {
   const std::size_t columns = milp.column_count();
   const Incumbent::News& found = saved.news.incumbent;
-  require_sound(found.point.size() == (found.objective < kInfinity ? columns : 0), "the best point");
+  require_best_point(found.point, found.objective, columns);
   require_sound(!found.ray || (found.ray->from.size() == columns && found.ray->direction.size() == columns),
                 "a ray");
 

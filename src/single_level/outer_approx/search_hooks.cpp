@@ -142,8 +142,7 @@ void OuterApproxSearch::hear(std::string_view bytes, NodeSolver& node) {
 
 // Takes the best point and the master's objective.
 void OuterApproxSearch::adopt(News news) {
-  require_sound(news.point.size() == (news.objective < kInfinity ? problem_.unknowns.size() : 0),
-                "the best point");
+  require_best_point(news.point, news.objective, problem_.unknowns.size());
   best_.objective = news.objective;
   best_.point = std::move(news.point);
   if (!variant_.quadratic) return;

@@ -78,7 +78,7 @@ std::string Explorer::save(bool with_nodes) {
 void Explorer::load(std::string_view bytes) {
   ByteReader in(bytes);
   const auto found = in.take<News>();
-  require_sound(found.point.size() == (found.objective < kInfinity ? point_.size() : 0), "the best point");
+  require_best_point(found.point, found.objective, point_.size());
   require_sound(
       !found.ray || (found.ray->from.size() == point_.size() && found.ray->direction.size() == point_.size()),
       "a ray");
