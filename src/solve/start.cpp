@@ -6,6 +6,7 @@
 
 #include <algorithm>
 
+#include "analyse/coupling.h"
 #include "solve/find.h"
 #include "solve/verify.h"
 #include "stackel/error.h"
@@ -48,12 +49,32 @@ std::string snap_values(const ModelData& model, double tolerance, std::vector<do
   return "";
 }
 
+/// A search holds a row of fixed values exactly, so the leader's rows that the start decides get the
+/// tolerance. Verification then judges them as written. A complementary row must keep its side.
+ModelData with_decided_rows_eased(ModelData model, std::span<const double> values, double tolerance) {
+  std::vector<char> is_open(values.size());
+  for (std::size_t k = 0; k < values.size(); ++k)
+    is_open[k] =
+        static_cast<char>(std::isnan(values[k]) && model.variables[k].lower != model.variables[k].upper);
+  const Coupling open(model.graph, is_open);
+  std::vector<char> is_paired(model.constraints.size());
+  for (const PairData& pair : model.pairs) is_paired[pair.bounded] = is_paired[pair.price] = 1;
+  for (const int index : model.leader().constraints) {
+    ConstraintData& row = model.constraints[index];
+    if (is_paired[index] != 0 || open.variable_in(row.body) >= 0) continue;
+    row.lower -= tolerance;
+    row.upper += tolerance;
+  }
+  return model;
+}
+
 Discovery completed(Campaign& campaign, const ModelData& model, std::vector<double> values) {
   const auto is_known = [&](int k) { return !std::isnan(values[k]) || !is_open_choice(model.variables[k]); };
   const std::int64_t nodes =
       std::clamp<std::int64_t>(campaign.options().node_limit / kPartsOfTheLimits, 1, kNodesForTheStart);
   if (model.blocks.size() > 1 || !std::ranges::all_of(model.leader().variables, is_known))
-    return find_at_choice(campaign, model, values, campaign.remaining(1.0 / kPartsOfTheLimits, nodes));
+    return find_at_choice(campaign, with_decided_rows_eased(model, values, campaign.options().feas_tol),
+                          values, campaign.remaining(1.0 / kPartsOfTheLimits, nodes));
   for (std::size_t k = 0; k < values.size(); ++k) {
     if (std::isnan(values[k])) values[k] = model.variables[k].lower;
   }

@@ -264,6 +264,24 @@ TEST(Starts, GainNothingFromTheTolerance) {
   expect_optimum("var x >= 0, <= 5, := 0.0009; maximize F: 100*x; s.t. c: x^2 <= 0;", 0);
   expect_optimum("var x >= 0, <= 1, := 1e-6; var n binary, := 0; maximize F: 1e5*x - 1e6*n; s.t. c: x <= n;",
                  0);
+  expect_optimum(
+      "var x >= 0, <= 5, := 0.0009; maximize F: 100*x + y; s.t. c: x^2 <= 0;"
+      "follower { var y >= 0, <= 9; minimize f: y; g: y >= x; }",
+      0);
+}
+
+// x = 0.8597269536 misses the row in its last digits, as the values in any result do.
+TEST(Starts, OfANestedModelMayMissALeadersRowByRounding) {
+  for (const char* level : {"follower { var y >= 0, <= 4; minimize f: y; g: y >= x; }",
+                            "forall { var u >= 0, <= 1; g: u*x <= 1; }"}) {
+    const Result result =
+        parse(std::string("var x >= 0, <= 2, := 0.8597269536; var w >= 0, <= 2, := 0.8597269536;"
+                          "minimize F: -x - 2*w; c: 100*(x^2 + 0.3*x*w + w^2) = 170;") +
+              level)
+            .solve({.node_limit = 1});
+    EXPECT_EQ(result.message.find("start was not used"), std::string::npos) << result.message;
+    EXPECT_LE(result.objective.value_or(0), -2.579);
+  }
 }
 
 TEST(Rays, MayBeCurved) {
