@@ -15,6 +15,13 @@ LevelSearch follower_search(const RandomModel& model, const Level& follower) {
   return {model, follower, continuous > 1 ? 1024 : 128};
 }
 
+/// Where the best value is only approached, the leader may come within a few last digits of the choice at
+/// which another integer reply becomes feasible.
+bool is_just_shut_out(const LevelSearch& search, const Optima& best) {
+  const auto misses_a_row = [&](const Point& reply) { return search.excess(reply) > kRounding / 10; };
+  return search.all_integer() && !best.points.empty() && std::ranges::all_of(best.points, misses_a_row);
+}
+
 int leader_grid_size(const RandomModel& model) {
   if (!model.followers.empty()) return 64;
   if (!model.requirements.empty()) return 256;
@@ -142,7 +149,8 @@ std::string refutation(const RandomModel& model, const Point& point, double tole
     const LevelSearch search = follower_search(model, follower);
     if (search.violation(point) > tolerance) return "it breaks a follower's row";
     const double value = follower.objective.at(point);
-    if (search.optima(point).value < value - 2e-5 * (1 + std::abs(value)))
+    const Optima best = search.optima(point);
+    if (best.value < value - 2e-5 * (1 + std::abs(value)) && !is_just_shut_out(search, best))
       return "a follower has a better reply";
   }
   for (const Requirement& requirement : model.requirements) {
