@@ -219,7 +219,9 @@ TYPED_TEST(Driving, LeavesTheRunsNodeLimitAndReportsToTheTopLevel) {
   ToyRun<TypeParam> run(problem, options, {});
   run.driver.run();
   EXPECT_EQ(run.bound(), problem.optimum());
-  EXPECT_TRUE(run.budget.record.history.empty());
+  // A slow run records that it is alive, but none of the subproblem's values.
+  const auto has_values = [](const Progress& progress) { return progress.objective || progress.bound; };
+  EXPECT_TRUE(std::ranges::none_of(run.budget.record.history, has_values));
 }
 
 TYPED_TEST(Driving, LosesNoNodeInAPause) {
