@@ -93,13 +93,15 @@ void fall_back_on(const Foothold& start, const PreparedModel& prepared, Discover
       "The start is feasible within the tolerances, but the search found that no point is exactly so.";
 }
 
-/// A point and a bound from different runs may prove more together than the last search has.
-void accept_if_closed(const PreparedModel& prepared, const Options& options, Discovery& discovery) {
+/// A point and a bound from different runs may prove more together than the last search has. A loose point
+/// proves nothing: it may be a start that no search has accepted.
+void accept_if_closed(Campaign& campaign, const PreparedModel& prepared, Discovery& discovery) {
   Result& result = discovery.result;
   if (result.status != Status::limit || discovery.point.empty()) return;
   const Result claims{.objective = prepared.written().leader().sign() * objective_of(discovery, prepared),
                       .bound = result.bound};
-  if (!is_gap_closed(prepared.scaled(), claims, options)) return;
+  if (!is_gap_closed(prepared.scaled(), claims, campaign.options())) return;
+  if (is_loose(prepared, discovery.point, campaign.grace(), campaign.budget().elapsed())) return;
   result.status = Status::optimal;
   result.stop_reason = StopReason::proved;
 }
@@ -159,7 +161,7 @@ Result solve(const Model& source, const Options& options) try {
   for (const Foothold& earlier : {start, to_beat, continuity.saved_point()})
     fall_back_on(earlier, judged, discovery);
   continuity.end(discovery, objective_of(discovery, judged));
-  if (!options.resume.empty()) accept_if_closed(judged, options, discovery);
+  if (!options.resume.empty()) accept_if_closed(campaign, judged, discovery);
   Result result = conclude(campaign, judged, discovery);
   append(result.message, notes);
   campaign.finish(result);

@@ -17,8 +17,6 @@ namespace {
 /// The start may take one of so many parts of the time and the nodes.
 constexpr int kPartsOfTheLimits = 5;
 constexpr std::int64_t kNodesForTheStart = 200;
-/// A violation beyond this share of the tolerance makes a start loose.
-constexpr double kLooseShare = 1e-3;
 
 bool is_open_choice(const VariableData& variable) {
   return variable.block == ModelData::kLeader && variable.lower != variable.upper;
@@ -97,9 +95,9 @@ Foothold foothold_at(Campaign& campaign, const PreparedModel& prepared, std::vec
   Budget checking(limits);
   const Verification verification = verify_point(prepared, discovery.point, limits, checking);
   if (verification.verdict != Verification::Verdict::feasible) throw InputError(verification.faults.front());
+  const bool loose = is_loose(prepared, discovery.point, limits, campaign.budget().elapsed());
   return {std::move(discovery.point), model.leader().sign() * *verification.objective,
-          std::move(discovery.result.scenarios),
-          verification.violation > kLooseShare * campaign.options().feas_tol};
+          std::move(discovery.result.scenarios), loose};
 }
 
 }  // namespace

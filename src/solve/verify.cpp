@@ -22,6 +22,10 @@ namespace {
 using Verdict = Verification::Verdict;
 
 constexpr std::size_t kMostListedFaults = 20;
+/// A violation beyond this share of the tolerance makes a point loose.
+constexpr double kLooseShare = 1e-3;
+/// Scenarios can be far harder to examine so closely. That may take this long, or as long as the run has.
+constexpr double kLeastSecondsForLooseness = 1;
 
 class Verifier {
  public:
@@ -34,7 +38,8 @@ class Verifier {
         options_(options),
         budget_(budget) {}
 
-  Verification run() {
+  /// The replies have a tolerance of their own, so a second look with another `feas_tol` leaves them out.
+  Verification run(bool with_replies = true) {
     check_variables();
     check_constraints();
     for (const PairData& pair : scaled_.pairs) check_pair(pair);
@@ -45,7 +50,9 @@ class Verifier {
     } else {
       fail(fmt::format("The objective '{}' is undefined at the point.", model_.leader().objective_name));
     }
-    for (const int block : model_.blocks_of(BlockKind::follower)) check_follower(block);
+    if (with_replies) {
+      for (const int block : model_.blocks_of(BlockKind::follower)) check_follower(block);
+    }
     if (model_.problem_class() == ProblemClass::semi_infinite) check_scenarios();
     if (has_pessimists(model_) && result_.verdict != Verdict::infeasible) {
       for (TieFault& fault : tie_faults(prepared_, point_, options_, budget_))
@@ -201,6 +208,13 @@ std::vector<double> point_from(const ModelData& model, const std::vector<NamedVa
 Verification verify_point(const PreparedModel& model, std::span<const double> point, const Options& options,
                           Budget& budget) {
   return Verifier(model, point, options, budget).run();
+}
+
+bool is_loose(const PreparedModel& model, std::span<const double> point, Options options, double elapsed) {
+  options.feas_tol *= kLooseShare;
+  options.time_limit = std::min(options.time_limit, std::max(elapsed, kLeastSecondsForLooseness));
+  Budget budget(options);
+  return Verifier(model, point, options, budget).run(false).verdict != Verification::Verdict::feasible;
 }
 
 Verification verify(const Model& model, const std::vector<NamedValue>& values, const Options& options) {

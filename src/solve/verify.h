@@ -14,6 +14,10 @@ namespace stackel {
 Verification verify_point(const PreparedModel& model, std::span<const double> point, const Options& options,
                           Budget& budget);
 
+/// May the point owe its feasibility to the tolerance, and so be better than any exact one? `elapsed` is the
+/// time that the run has taken.
+bool is_loose(const PreparedModel& model, std::span<const double> point, Options options, double elapsed);
+
 /// Named values by the model's variables, NaN for those without one. Throws InputError if a name is unknown.
 std::vector<double> values_from(const ModelData& model, const std::vector<NamedValue>& values);
 

@@ -92,6 +92,27 @@ TEST_F(CheckpointFile, KeepsTheStartOfTheFirstRun) {
   EXPECT_EQ(resumed.objective, exact.objective);
 }
 
+// The start misses a row by just so much that it meets the root's bound. The optimum is 0.
+TEST(Checkpoints, ProveNothingWithALooseStart) {
+  const Model model = parse(
+      "var x >= 0, <= 2; var w{1..4} >= -2, <= 3; c: x^2 <= 1;"
+      "maximize F: 1e6*(x - 1) - 0.01*sum{i in 1..4} (30*w[i]^2 - sin(5*w[i])*sin(5*w[1 + i mod 4]));");
+  Options stage{.node_limit = 1, .threads = 1};
+  const double bound = model.solve(stage).bound.value_or(0);
+  ASSERT_GT(bound, 0.01);
+  const ScratchFile file;
+  stage.checkpoint = file.path;
+  stage.start = {{"x", 1 + 1e-6 * bound}};
+  for (int k = 1; k <= 4; ++k) stage.start.push_back({"w[" + std::to_string(k) + "]", 0});
+  EXPECT_NEAR(model.solve(stage).objective.value_or(0), bound, 1e-6);
+  const Result stopped = model.solve({.node_limit = 0, .threads = 1, .resume = file.path});
+  EXPECT_EQ(stopped.status, Status::limit);
+  EXPECT_NEAR(stopped.objective.value_or(0), bound, 1e-6);
+  const Result finished = model.solve({.threads = 1, .resume = file.path});
+  EXPECT_EQ(finished.status, Status::optimal);
+  EXPECT_NEAR(finished.objective.value_or(1), 0, 1e-5);
+}
+
 TEST_F(CheckpointFile, SurvivesARunThatIsStoppedBeforeItsSearch) {
   std::string before;
   read_checkpoint(file_.path, before);

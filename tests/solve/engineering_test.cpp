@@ -270,6 +270,29 @@ TEST(Starts, GainNothingFromTheTolerance) {
       0);
 }
 
+// The tolerance refers to a row after it is brought to size one, so these miss theirs by next to nothing.
+TEST(Starts, GainNothingFromTheToleranceOfARowInSmallUnits) {
+  for (const std::string unit : {"1e-4", "1e-9"}) {
+    const std::string gate = "var x >= 0, <= 1, := 5e-7; var n binary, := 0; c: " + unit + "*(x - n) <= 0;";
+    expect_optimum(gate + "maximize F: 1e5*x - 1e6*n;", 0);
+    for (const std::string level : {"follower", "pessimistic follower"}) {
+      expect_optimum(gate + "maximize F: 1e5*x - 1e6*n + y;" + level +
+                         " { var y >= 0, <= 9; minimize f: y; g: y >= x; }",
+                     0);
+    }
+    const Result none = parse("var n integer >= 0, <= 5, := 3; maximize F: n; c: " + unit + "*n >= " + unit +
+                              "*2.5; d: " + unit + "*n <= " + unit + "*2.9999995;")
+                            .solve();
+    EXPECT_NE(none.status, Status::optimal) << unit;
+  }
+}
+
+TEST(Starts, GainNothingFromTheToleranceOfAScenario) {
+  expect_optimum(
+      "var x >= 0, <= 5, := 1.00000001; maximize F: 1e7*(x - 1); forall { var u >= 0, <= 1; g: u*x <= 1; }",
+      0);
+}
+
 // x = 0.8597269536 misses the row in its last digits, as the values in any result do.
 TEST(Starts, OfANestedModelMayMissALeadersRowByRounding) {
   for (const char* level : {"follower { var y >= 0, <= 4; minimize f: y; g: y >= x; }",
