@@ -194,6 +194,8 @@ class Case {
   static void expect_identical(Result first, Result second) {
     if (first.stop_reason == StopReason::time_limit || second.stop_reason == StopReason::time_limit) return;
     first.seconds = second.seconds = 0;
+    // An explanation of infeasibility has a time limit of its own, so its wording can vary.
+    if (first.status == Status::infeasible) first.message = second.message;
     EXPECT_EQ(to_json(first), to_json(second));
   }
 
