@@ -2,6 +2,7 @@
 
 #include "nested/examples.h"
 #include "search/lanes.h"
+#include "solve/repeated_run.h"
 
 namespace stackel {
 namespace {
@@ -17,10 +18,9 @@ Options threaded(int threads, Method method = Method::automatic) {
 void expect_repeatable(const Reference& reference, const Options& options) {
   const Model model = read(reference.path);
   const Result first = model.solve(options);
-  Result second = model.solve(options);
   expect_agreement(first, reference, options.node_limit != Options().node_limit);
-  second.seconds = first.seconds;
-  EXPECT_EQ(to_json(first), to_json(second)) << reference.path;
+  SCOPED_TRACE(reference.path);
+  expect_same_run(first, model.solve(options));
 }
 
 TEST(Lanes, CollectInOrderOnTheCallingThread) {

@@ -11,6 +11,7 @@
 #include "random/series.h"
 #include "random/spelling.h"
 #include "search/thread_ranks.h"
+#include "solve/repeated_run.h"
 #include "stackel/error.h"
 #include "stackel/io.h"
 #include "stackel/option_table.h"
@@ -191,12 +192,9 @@ class Case {
     return model.solve(options);
   }
 
-  static void expect_identical(Result first, Result second) {
+  static void expect_identical(const Result& first, const Result& second) {
     if (first.stop_reason == StopReason::time_limit || second.stop_reason == StopReason::time_limit) return;
-    first.seconds = second.seconds = 0;
-    // An explanation of infeasibility has a time limit of its own, so its wording can vary.
-    if (first.status == Status::infeasible) first.message = second.message;
-    EXPECT_EQ(to_json(first), to_json(second));
+    expect_same_run(first, second);
   }
 
   const ProblemSet& set_;
