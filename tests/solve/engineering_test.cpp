@@ -272,16 +272,16 @@ TEST(Starts, GainNothingFromTheTolerance) {
 
 // The tolerance refers to a row after it is brought to size one, so these miss theirs by next to nothing.
 TEST(Starts, GainNothingFromTheToleranceOfARowInSmallUnits) {
-  for (const std::string unit : {"1e-4", "1e-9"}) {
-    const std::string gate = "var x >= 0, <= 1, := 5e-7; var n binary, := 0; c: " + unit + "*(x - n) <= 0;";
+  for (const std::string unit : {"param unit := 1e-4;", "param unit := 1e-9;"}) {
+    const std::string gate = unit + "var x >= 0, <= 1, := 5e-7; var n binary, := 0; c: unit*(x - n) <= 0;";
     expect_optimum(gate + "maximize F: 1e5*x - 1e6*n;", 0);
-    for (const std::string level : {"follower", "pessimistic follower"}) {
-      expect_optimum(gate + "maximize F: 1e5*x - 1e6*n + y;" + level +
-                         " { var y >= 0, <= 9; minimize f: y; g: y >= x; }",
-                     0);
+    for (const char* level : {"follower", "pessimistic follower"}) {
+      std::string text = gate + "maximize F: 1e5*x - 1e6*n + y;";
+      expect_optimum(text.append(level).append(" { var y >= 0, <= 9; minimize f: y; g: y >= x; }"), 0);
     }
-    const Result none = parse("var n integer >= 0, <= 5, := 3; maximize F: n; c: " + unit + "*n >= " + unit +
-                              "*2.5; d: " + unit + "*n <= " + unit + "*2.9999995;")
+    const Result none = parse(unit +
+                              "var n integer >= 0, <= 5, := 3; maximize F: n;"
+                              "c: unit*n >= unit*2.5; d: unit*n <= unit*2.9999995;")
                             .solve();
     EXPECT_NE(none.status, Status::optimal) << unit;
   }
