@@ -19,9 +19,6 @@
 namespace stackel {
 namespace {
 
-/// Explaining infeasibility may take as long as proving it did, or this many seconds.
-constexpr double kLeastExplaining = 0.25;
-
 constexpr const char* kTooImprecise = "The gap could not be closed within the precision of the arithmetic.";
 
 /// The levels whose multipliers mean something at the result's point.

@@ -2,16 +2,20 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
+
+#include "solve/explain.h"
 #include "stackel/io.h"
 #include "stackel/solve.h"
 
 namespace stackel {
 
-/// Two runs agree in all that does not follow the clock. An explanation of infeasibility does follow it,
-/// since it has a time limit of its own.
+/// Two runs agree in all but their times. An explanation of infeasibility has a time limit of its own, so its
+/// wording may differ if a run was long enough to meet that.
 inline void expect_same_run(const Result& first, Result second) {
+  if (first.status == Status::infeasible && std::max(first.seconds, second.seconds) >= kLeastExplaining)
+    second.message = first.message;
   second.seconds = first.seconds;
-  if (first.status == Status::infeasible) second.message = first.message;
   EXPECT_EQ(to_json(first), to_json(second));
 }
 
